@@ -1,0 +1,108 @@
+package mapping
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
+)
+
+// A Class is what a vendor's class name becomes. The zero value is no class.
+type Class struct {
+	// Type is an ONVIF object type, or free text.
+	Type string
+	// Vehicle is an ONVIF vehicle type, if Type is "Vehicle".
+	Vehicle string
+	// Drop hides the object.
+	Drop bool
+}
+
+const (
+	human   = "Human"
+	vehicle = "Vehicle"
+	other   = "Other"
+)
+
+func objectTypes() []string {
+	return []string{human, "HumanFace", "Animal", vehicle, "Bicycle", "Bike", "LicensePlate", "Barcode", "Fire", "Smoke", other}
+}
+
+func vehicleTypes() []string {
+	return []string{"Car", "Truck", "Bus", "Bicycle", "Motorcycle"}
+}
+
+func find(name string, choices []string) (string, bool) {
+	for _, choice := range choices {
+		if strings.EqualFold(fold(name), choice) {
+			return choice, true
+		}
+	}
+	return "", false
+}
+
+// ParseClass reads a value under `classes:`: "Human", "Vehicle/Truck", "drop",
+// or a type of the user's own.
+func ParseClass(s string) (Class, error) {
+	s = strings.TrimSpace(s)
+	if first, second, refined := strings.Cut(s, "/"); refined {
+		if name, ok := find(second, vehicleTypes()); ok && fold(first) == "vehicle" {
+			return Class{Type: vehicle, Vehicle: name}, nil
+		}
+		guess, _ := nearest.Of(second, vehicleTypes())
+		return Class{}, fmt.Errorf("unknown class %q; did you mean \"Vehicle/%s\"?", s, guess)
+	}
+	if class, ok := standardClass(s); ok {
+		return class, nil
+	}
+	switch fold(s) {
+	case "drop":
+		return Class{Drop: true}, nil
+	case "":
+		return Class{}, errors.New("the class is empty; write an ONVIF type such as Human, or drop")
+	}
+	// ONVIF allows free text, but a near miss is a slip of the pen.
+	choices := append(objectTypes(), vehicleTypes()...)
+	if guess, edits := nearest.Of(s, choices); len(s) >= 5 && edits <= len(s)/3 {
+		return Class{}, fmt.Errorf("unknown class %q; did you mean %q?", s, guess)
+	}
+	return Class{Type: s}, nil
+}
+
+func standardClass(name string) (Class, bool) {
+	if found, ok := find(name, objectTypes()); ok {
+		return Class{Type: found}, true
+	}
+	if found, ok := find(name, vehicleTypes()); ok {
+		return Class{Type: vehicle, Vehicle: found}, true
+	}
+	return Class{}, false
+}
+
+// defaultClass knows ONVIF's own words and the vendors' synonyms for them.
+func defaultClass(name string) (Class, bool) {
+	switch fold(name) {
+	case "person", "person1", "person2", "head", "groupofpersons", "groupofpeople":
+		return Class{Type: human}, true
+	case "face":
+		return Class{Type: "HumanFace"}, true
+	case "flame":
+		return Class{Type: "Fire"}, true
+	case "unknown", "unclassified":
+		return Class{}, true
+	}
+	return standardClass(name)
+}
+
+// legacyType is the class in ClassCandidate's closed list.
+func legacyType(objectType string) string {
+	switch objectType {
+	case human, "Animal":
+		return objectType
+	case "HumanFace":
+		return "Face"
+	case vehicle, "Bicycle", "Bike":
+		return "Vehical" // The schema's spelling.
+	}
+	return other
+}

@@ -1,0 +1,95 @@
+package mapping
+
+import (
+	"slices"
+
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// clip also turns NaN into low.
+func clip(v, low, high float64) float64 {
+	switch {
+	case v > high:
+		return high
+	case v >= low:
+		return v
+	}
+	return low
+}
+
+func normalise(p vendorin.Point) metadata.Point {
+	return metadata.Point{X: clip(2*p.X-1, -1, 1), Y: clip(1-2*p.Y, -1, 1)}
+}
+
+func setShape(out *metadata.Object, in *vendorin.Object) {
+	var a, b metadata.Point
+	switch {
+	case in.Box.Valid:
+		box := &in.Box.Value
+		a, b = normalise(vendorin.Point{X: box.Left, Y: box.Top}), normalise(vendorin.Point{X: box.Right, Y: box.Bottom})
+	case len(in.Polygon) > 0:
+		a, b = hull(in.Polygon)
+	default:
+		return
+	}
+	if a.X > b.X {
+		a.X, b.X = b.X, a.X
+	}
+	if a.Y < b.Y {
+		a.Y, b.Y = b.Y, a.Y
+	}
+	out.HasShape = true
+	out.Box = metadata.Box{Left: a.X, Top: a.Y, Right: b.X, Bottom: b.Y}
+	out.Centre = metadata.Point{X: (a.X + b.X) / 2, Y: (a.Y + b.Y) / 2}
+	if in.Centre.Valid {
+		out.Centre = normalise(in.Centre.Value)
+	}
+	out.Polygon = appendAnticlockwise(out.Polygon, in.Polygon)
+}
+
+func hull(points []vendorin.Point) (a, b metadata.Point) {
+	low, high := points[0], points[0]
+	for _, p := range points {
+		low = vendorin.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}
+		high = vendorin.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+	}
+	return normalise(low), normalise(high)
+}
+
+// appendAnticlockwise appends nothing for a polygon with no area in the picture.
+func appendAnticlockwise(out []metadata.Point, in []vendorin.Point) []metadata.Point {
+	if n := len(in); n > 1 && in[0] == in[n-1] {
+		in = in[:n-1] // ONVIF's polygons close by themselves.
+	}
+	if len(in) < 3 {
+		return out
+	}
+	area, previous := 0.0, normalise(in[len(in)-1])
+	for _, point := range in {
+		p := normalise(point)
+		area += previous.X*p.Y - p.X*previous.Y
+		out, previous = append(out, p), p
+	}
+	const negligible = 1e-9
+	switch {
+	case area < -negligible:
+		slices.Reverse(out)
+	case area < negligible:
+		return out[:0]
+	}
+	return out
+}
+
+// placeGrid does not clip: a grid may overhang the picture.
+func placeGrid(g *vendorin.Grid) metadata.Grid {
+	return metadata.Grid{
+		Source:  g.Name + "Grid",
+		Columns: g.Columns,
+		Rows:    g.Rows,
+		Cells:   g.Cells,
+		Area: metadata.Box{
+			Left: 2*g.Area.Left - 1, Top: 1 - 2*g.Area.Top, Right: 2*g.Area.Right - 1, Bottom: 1 - 2*g.Area.Bottom,
+		},
+	}
+}

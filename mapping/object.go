@@ -1,0 +1,85 @@
+package mapping
+
+import (
+	"math"
+	"slices"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/reuse"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+const maxColours = 3
+
+// addObject appends an object without its ids, or returns nil if it is hidden.
+func (m *Mapper) addObject(in *vendorin.Object) *metadata.Object {
+	out := reuse.Next(&m.scene.Objects)
+	*out = metadata.Object{
+		Polygon:       out.Polygon[:0],
+		Colours:       out.Colours[:0],
+		Classes:       out.Classes[:0],
+		LegacyClasses: out.LegacyClasses[:0],
+		Details:       out.Details[:0],
+		Idle:          in.Idle,
+		Removed:       in.Removed,
+		Speed:         in.Speed.Value,
+		HasSpeed:      in.Speed.Valid,
+	}
+	if !m.classifier.classify(out, in.Classes) {
+		m.removeLastObject()
+		return nil
+	}
+	setShape(out, in)
+	setColours(out, in.Colours)
+
+	if p := &in.Position.Value; in.Position.Valid && math.Abs(p.Latitude) <= 90 && math.Abs(p.Longitude) <= 180 {
+		out.HasPosition, out.Latitude, out.Longitude = true, p.Latitude, p.Longitude
+		out.HasElevation, out.Elevation = p.Elevation.Valid, p.Elevation.Value
+	}
+	if in.Height.Valid {
+		if len(out.Classes) > 0 && out.Classes[0].Type == human {
+			out.BodyHeight = int(math.Round(clip(in.Height.Value*100, 0, math.MaxInt16)))
+		}
+		height := addDetail(&out.Details, "height")
+		height.Numbers = append(height.Numbers, in.Height.Value)
+	}
+
+	if m.extensions {
+		addDetails(&out.Details, in.Details)
+	} else {
+		out.Details = out.Details[:0]
+	}
+	return out
+}
+
+func (m *Mapper) removeLastObject() {
+	m.scene.Objects = m.scene.Objects[:len(m.scene.Objects)-1]
+}
+
+// setColours keeps the heaviest colours, heaviest first.
+func setColours(out *metadata.Object, colours []vendorin.Colour) {
+	for _, c := range colours {
+		c.Weight = clip(c.Weight, 0, 1)
+		at := len(out.Colours)
+		for at > 0 && out.Colours[at-1].Weight < c.Weight {
+			at--
+		}
+		if at < maxColours {
+			out.Colours = slices.Insert(out.Colours[:min(len(out.Colours), maxColours-1)], at, metadata.Colour(c))
+		}
+	}
+}
+
+func addDetail(details *[]metadata.Detail, name string) *metadata.Detail {
+	d := reuse.Next(details)
+	*d = metadata.Detail{Name: name, Numbers: d.Numbers[:0], Children: d.Children[:0]}
+	return d
+}
+
+func addDetails(out *[]metadata.Detail, in vendorin.Details) {
+	for i := range in {
+		d := addDetail(out, in[i].Name)
+		d.Text, d.Numbers = in[i].Text, append(d.Numbers, in[i].Numbers...)
+		addDetails(&d.Children, in[i].Children)
+	}
+}

@@ -1,0 +1,128 @@
+package metadata
+
+// An Object is one tt:Object. Each Has field says whether its namesake is set.
+type Object struct {
+	ID     int
+	Parent int
+
+	Box    Box
+	Centre Point
+	// Polygon runs anticlockwise.
+	Polygon []Point
+
+	Colours []Colour
+	// Classes come most likely first, and LegacyClasses likewise.
+	Classes       []Class
+	LegacyClasses []Class
+	// Vehicle is the type of a vehicle, if its Type is set.
+	Vehicle Class
+	// BodyHeight is a person's height in centimetres, or zero.
+	BodyHeight int
+
+	Latitude, Longitude, Elevation float64
+	// Speed is in metres a second.
+	Speed         float64
+	Idle, Removed bool
+
+	HasParent, HasShape, HasPosition, HasElevation, HasSpeed bool
+
+	Details []Detail
+}
+
+// A Class is an ONVIF type and its likelihood, from 0 to 1.
+type Class struct {
+	Type       string
+	Likelihood float64
+}
+
+// A Colour covers the share Weight of an object.
+type Colour struct {
+	R, G, B uint8
+	Weight  float64
+}
+
+func (o *Object) write(w writer, s *Selection) writer {
+	w = w.raw(`<tt:Object ObjectId="`).int(o.ID)
+	if o.HasParent {
+		w = w.raw(`" Parent="`).int(o.Parent)
+	}
+	w = o.writeAppearance(w.raw(`"><tt:Appearance>`), s).raw(`</tt:Appearance>`)
+
+	if o.Removed || o.Idle || o.HasSpeed {
+		w = w.raw(`<tt:Behaviour>`)
+		if o.Removed {
+			w = w.raw(`<tt:Removed/>`)
+		}
+		if o.Idle {
+			w = w.raw(`<tt:Idle/>`)
+		}
+		if o.HasSpeed {
+			w = w.raw(`<tt:Speed>`).number(o.Speed).raw(`</tt:Speed>`)
+		}
+		w = w.raw(`</tt:Behaviour>`)
+	}
+	return w.extension(o.Details).raw(`</tt:Object>`)
+}
+
+func (o *Object) writeAppearance(w writer, s *Selection) writer {
+	if o.HasShape {
+		w = o.writeShape(w, s)
+	}
+	if len(o.Colours) > 0 {
+		w = w.raw(`<tt:Color>`)
+		for _, c := range o.Colours {
+			w = w.raw(`<tt:ColorCluster><tt:Color X="`).int(int(c.R)).raw(`" Y="`).int(int(c.G)).raw(`" Z="`).int(int(c.B))
+			w = w.raw(`" Colorspace="http://www.onvif.org/ver10/colorspace/RGB"/><tt:Weight>`).number(c.Weight)
+			w = w.raw(`</tt:Weight></tt:ColorCluster>`)
+		}
+		w = w.raw(`</tt:Color>`)
+	}
+	if len(o.Classes) > 0 {
+		w = o.writeClasses(w)
+	}
+	if o.HasPosition && !s.NoGeoLocation {
+		w = w.raw(`<tt:GeoLocation lon="`).precise(o.Longitude).raw(`" lat="`).precise(o.Latitude)
+		if o.HasElevation {
+			w = w.raw(`" elevation="`).number(o.Elevation)
+		}
+		w = w.raw(`"/>`)
+	}
+	if o.Vehicle.Type != "" {
+		w = o.Vehicle.write(w.raw(`<tt:VehicleInfo>`)).raw(`</tt:VehicleInfo>`)
+	}
+	if o.BodyHeight > 0 {
+		w = w.raw(`<tt:HumanBody xmlns:bd="http://www.onvif.org/ver20/analytics/humanbody"><bd:BodyMetric><bd:Height>`)
+		w = w.int(o.BodyHeight).raw(`</bd:Height></bd:BodyMetric></tt:HumanBody>`)
+	}
+	return w
+}
+
+func (o *Object) writeShape(w writer, s *Selection) writer {
+	w = w.raw(`<tt:Shape><tt:BoundingBox left="`).number(o.Box.Left).raw(`" top="`).number(o.Box.Top)
+	w = w.raw(`" right="`).number(o.Box.Right).raw(`" bottom="`).number(o.Box.Bottom)
+	w = w.raw(`"/><tt:CenterOfGravity x="`).number(o.Centre.X).raw(`" y="`).number(o.Centre.Y).raw(`"/>`)
+	if len(o.Polygon) > 0 && !s.NoPolygons {
+		w = w.raw(`<tt:Polygon>`)
+		for _, p := range o.Polygon {
+			w = w.raw(`<tt:Point x="`).number(p.X).raw(`" y="`).number(p.Y).raw(`"/>`)
+		}
+		w = w.raw(`</tt:Polygon>`)
+	}
+	return w.raw(`</tt:Shape>`)
+}
+
+func (o *Object) writeClasses(w writer) writer {
+	w = w.raw(`<tt:Class>`)
+	for _, c := range o.LegacyClasses {
+		w = w.raw(`<tt:ClassCandidate><tt:Type>`).text(c.Type).raw(`</tt:Type><tt:Likelihood>`).number(c.Likelihood)
+		w = w.raw(`</tt:Likelihood></tt:ClassCandidate>`)
+	}
+	for _, c := range o.Classes {
+		w = c.write(w)
+	}
+	return w.raw(`</tt:Class>`)
+}
+
+func (c Class) write(w writer) writer {
+	return w.raw(`<tt:Type Likelihood="`).number(c.Likelihood).raw(`">`).text(c.Type).raw(`</tt:Type>`)
+}

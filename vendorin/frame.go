@@ -1,0 +1,76 @@
+package vendorin
+
+import (
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/reuse"
+)
+
+// A Frame is everything that a source says about one moment.
+type Frame struct {
+	// Time is by the vendor's clock, and zero if the record has none.
+	Time time.Time
+	// Timestamp is the frame's RTP timestamp, if it came in packets of its own.
+	Timestamp Optional[uint32]
+
+	// Objects are all the objects in view.
+	Objects []Object
+	// Ended are the tracks that the vendor has declared over.
+	Ended []ID
+	// Signals are states and pulses. A state that is not listed stays as it was.
+	Signals []Signal
+	Grids   []Grid
+	PTZ     Optional[PTZ]
+	Details Details
+
+	// Device is what the source says about itself.
+	Device Device
+	// Notice is advice for the user, such as a setting that the camera needs.
+	Notice string
+}
+
+// PTZ is where a moving camera points, in degrees.
+type PTZ struct {
+	Pan, Tilt float64
+	// HorizontalView and VerticalView are the field of view, or zero.
+	HorizontalView, VerticalView float64
+}
+
+// A Device identifies a source. Unknown fields are empty.
+type Device struct {
+	Hardware, Firmware, Serial string
+}
+
+// Optional is a value that may be absent.
+type Optional[T any] struct {
+	Value T
+	Valid bool
+}
+
+// Some returns a present value.
+func Some[T any](v T) Optional[T] {
+	return Optional[T]{Value: v, Valid: true}
+}
+
+// Reset empties the frame and keeps its memory.
+func (f *Frame) Reset() {
+	*f = Frame{
+		Objects: f.Objects[:0],
+		Ended:   f.Ended[:0],
+		Signals: f.Signals[:0],
+		Grids:   f.Grids[:0],
+		Details: f.Details[:0],
+	}
+}
+
+// AddObject appends an empty object. The pointer is valid until the next call.
+func (f *Frame) AddObject(id ID) *Object {
+	o := reuse.Next(&f.Objects)
+	o.Reset(id)
+	return o
+}
+
+// AddState appends the state of a signal that a source has only one of.
+func (f *Frame) AddState(kind SignalKind, active bool) {
+	f.Signals = append(f.Signals, Signal{Kind: kind, Active: active})
+}

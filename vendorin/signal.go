@@ -1,0 +1,82 @@
+package vendorin
+
+import "time"
+
+// A SignalKind is the meaning of a signal.
+type SignalKind uint8
+
+// The kinds of signal. Those from Window on are numbered by Signal.ID.
+const (
+	Motion SignalKind = iota + 1
+	Tamper
+	TooBright
+	TooDark
+	TooBlurry
+	NoVideo
+	Sound
+
+	PIR
+	Temperature
+	Flame
+	Smoke
+	InfraredLight
+	WhiteLight
+
+	TooNoisy
+	BadConfiguration
+	Learning
+	Unlicensed
+	Inhibited
+	EngineError
+	FireTrouble
+	NoMetadata
+
+	Window
+	Input
+	Relay
+	Rule
+	Counter
+	MotionLevel
+	CrowdDensity
+)
+
+// A RuleType says what a rule detects.
+type RuleType string
+
+// The rule types. A rule with none is an alarm.
+const (
+	RuleAlarm     RuleType = "alarm"
+	RuleLine      RuleType = "line"
+	RuleField     RuleType = "field"
+	RuleLoitering RuleType = "loitering"
+	RuleAbandoned RuleType = "abandoned"
+	RuleRemoved   RuleType = "removed"
+)
+
+// A Signal is a state, a pulse or a value.
+type Signal struct {
+	Kind SignalKind
+	// ID is the vendor's number for the window, input, rule or counter.
+	ID string
+	// Name is the vendor's name for a rule or counter, if it has one.
+	Name string
+	Type RuleType
+
+	// Active is the state.
+	Active bool
+	// Pulse says that something happened once. Active is then ignored. In a
+	// frame, a rule's state comes before its pulses.
+	Pulse bool
+	// Echo marks a state that merely accompanies a rule's pulses: its rise
+	// is not a crossing of its own.
+	Echo bool
+	// Gone says that the rule no longer exists.
+	Gone bool
+	// Hold is how long an active state lasts unless it is repeated. Zero means for ever.
+	Hold time.Duration
+
+	// Value is a counter's count, or a level from 0 to 100.
+	Value int64
+	// Objects are those that caused the signal.
+	Objects []ID
+}
