@@ -15,6 +15,8 @@ type Format struct {
 	Carriers Carrier
 	// PayloadType is the RTP payload type of the format's own track, if it is fixed.
 	PayloadType uint8
+	// Encoding is the encoding name of that track, in upper case, if it is known.
+	Encoding string
 	// Silence is how long a healthy source may say nothing. Zero means for ever.
 	Silence time.Duration
 

@@ -1,0 +1,128 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
+)
+
+var secretParameter = regexp.MustCompile(`(?i)((?:pass(?:word|wd)?|pwd?|token|secret|key|auth)=)[^&;/]*`)
+
+// An Address is where a source is: a URL or a file. It prints without passwords.
+type Address struct {
+	// location has no credentials.
+	location       string
+	user, password string
+	hasUser        bool
+	path           string
+}
+
+// ParseAddress reads a URL, whose password need not be escaped, or a path
+// relative to dir. Its errors never repeat the text.
+func ParseAddress(text, dir string) (Address, error) {
+	text = strings.TrimSpace(text)
+	scheme, rest, isURL := strings.Cut(text, "://")
+	if scheme = strings.ToLower(scheme); !isURL || scheme == "file" {
+		if isURL {
+			text = rest
+		}
+		return parsePath(text, dir)
+	}
+	if schemes := []string{"rtsp", "rtsps", "http", "https", "tcp", "file"}; !slices.Contains(schemes, scheme) {
+		guess, _ := nearest.Of(scheme, schemes)
+		return Address{}, fmt.Errorf("unknown scheme %.12q; did you mean %q?", scheme, guess)
+	}
+
+	var a Address
+	if at := CredentialsEnd(rest); at >= 0 {
+		user, password, _ := strings.Cut(rest[:at], ":")
+		a.user, a.password, a.hasUser, rest = unescape(user), unescape(password), true, rest[at+1:]
+	}
+	u, err := url.Parse(scheme + "://" + rest)
+	switch {
+	case err != nil || u.Hostname() == "" || u.User != nil:
+		return Address{}, errors.New("this is not a URL of the form scheme://user:password@host:port/path")
+	case scheme == "tcp" && u.Port() == "":
+		return Address{}, errors.New("a tcp:// address needs a port")
+	}
+	a.location = u.String()
+	return a, nil
+}
+
+func parsePath(path, dir string) (Address, error) {
+	switch {
+	case path == "":
+		return Address{}, errors.New("the address is empty")
+	case strings.Contains(path, "@") && strings.Contains(path[min(2, len(path)):], ":"):
+		return Address{}, errors.New("this looks like a URL without its scheme, such as rtsp://")
+	case !filepath.IsAbs(path):
+		path = filepath.Join(dir, path)
+	}
+	return Address{path: path}, nil
+}
+
+// CredentialsEnd returns the index of the @ that ends the credentials in what
+// follows a URL's scheme, or -1. Passwords may hold any character.
+func CredentialsEnd(rest string) int {
+	for from := 0; ; {
+		authority, _, _ := strings.Cut(rest[from:], "/")
+		next := strings.IndexByte(rest[from:], '@')
+		if next < 0 || next > len(authority) && isHost(authority, from == 0) {
+			return from - 1
+		}
+		from += next + 1
+	}
+}
+
+// isHost reports whether text is surely a host, and not a piece of a password.
+func isHost(text string, first bool) bool {
+	u, err := url.Parse("//" + text)
+	if err != nil || u.Host != text {
+		return false
+	}
+	name := u.Hostname()
+	if net.ParseIP(name) != nil || name == "localhost" {
+		return true
+	}
+	return first && (strings.Contains(name, ".") || !strings.Contains(text, ":"))
+}
+
+// unescape leaves text as it is if a % in it starts no escape.
+func unescape(text string) string {
+	if plain, err := url.PathUnescape(text); err == nil {
+		return plain
+	}
+	return text
+}
+
+// IsZero reports whether there is no address.
+func (a Address) IsZero() bool {
+	return a == Address{}
+}
+
+// Path returns the file's path, or "" for a URL.
+func (a Address) Path() string {
+	return a.path
+}
+
+// Scheme returns the URL's scheme, or "" for a file.
+func (a Address) Scheme() string {
+	scheme, _, _ := strings.Cut(a.location, "://")
+	return scheme
+}
+
+func (a Address) String() string {
+	return a.path + secretParameter.ReplaceAllString(a.location, "${1}***")
+}
+
+func (a Address) url() *url.URL {
+	u, _ := url.Parse(a.location) // ParseAddress has checked it.
+	return u
+}

@@ -1,0 +1,178 @@
+package source
+
+import (
+	"bytes"
+	"slices"
+	"time"
+	"unicode/utf8"
+
+	"github.com/bluenviron/gortsplib/v5/pkg/description"
+	"github.com/bluenviron/gortsplib/v5/pkg/format"
+	"github.com/gopacket/gopacket"
+	"github.com/pion/rtp"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// reorderDepth is how many packets may overtake one before it counts as lost.
+const reorderDepth = 32
+
+// A flowKey tells the RTP streams of a capture apart.
+type flowKey struct {
+	hosts, ports gopacket.Flow
+	channel      byte
+	payloadType  uint8
+}
+
+// A flow puts the packets of one stream back in order.
+type flow struct {
+	key   flowKey
+	track *rtpTrack
+	// waiting has overtaken a missing packet, and is in order.
+	waiting []capturedPacket
+	heard   time.Time
+}
+
+type capturedPacket struct {
+	*rtp.Packet
+	time time.Time
+}
+
+// flows finds the tracks in a capture. It follows the first stream of each
+// kind, and moves on to another when that one has ended.
+type flows struct {
+	session rtpSession
+	// offered are the medias of the SDP, if the capture holds it.
+	offered []*description.Media
+	active  []*flow
+	clock   time.Time
+}
+
+func newFlows(r *receiver) flows {
+	return flows{session: rtpSession{receiver: r}}
+}
+
+func (fs *flows) readRTP(key flowKey, data []byte) {
+	packet := &rtp.Packet{}
+	if packet.Unmarshal(data) != nil || packet.Version != 2 {
+		return
+	}
+	if isRTCP := packet.PayloadType >= 64 && packet.PayloadType < 96; isRTCP {
+		return
+	}
+	key.payloadType = packet.PayloadType
+	f := fs.flowOf(key, packet)
+	if f == nil {
+		return
+	}
+	f.heard = fs.clock
+
+	at, _ := slices.BinarySearchFunc(f.waiting, packet.SequenceNumber, func(p capturedPacket, sequence uint16) int {
+		return int(int16(p.SequenceNumber - sequence))
+	})
+	f.waiting = slices.Insert(f.waiting, at, capturedPacket{packet, fs.clock})
+	fs.drain(f, time.Time{})
+}
+
+func (fs *flows) flowOf(key flowKey, first *rtp.Packet) *flow {
+	for _, f := range fs.active {
+		if f.key == key {
+			return f
+		}
+	}
+	// A camera that has reconnected sends the same payload type from other ports.
+	for _, f := range fs.active {
+		if f.key.payloadType == key.payloadType && f.key.hosts == key.hosts && fs.clock.Sub(f.heard) > 2*patience {
+			fs.drain(f, fs.clock)
+			f.key, f.track.started = key, false
+			return f
+		}
+	}
+
+	kind, offered := fs.identify(first)
+	if offered == nil {
+		return nil
+	}
+	track := fs.session.addTrack(kind, offered)
+	if track == nil {
+		return nil
+	}
+	if track.audio != nil {
+		fs.session.sink.Connected(fs.session.audioTrack())
+	}
+	f := &flow{key: key, track: track}
+	fs.active = append(fs.active, f)
+	return f
+}
+
+// identify finds a packet's format in the SDP, or else guesses it.
+func (fs *flows) identify(packet *rtp.Packet) (description.MediaType, format.Format) {
+	for _, m := range fs.offered {
+		if m.Formats[0].PayloadType() == packet.PayloadType {
+			return m.Type, m.Formats[0]
+		}
+	}
+	wanted, payload := fs.session.options.Format, packet.Payload
+	generic := func(encoding string) format.Format {
+		return &format.Generic{PayloadTyp: packet.PayloadType, RTPMa: encoding + "/90000", ClockRat: 90000}
+	}
+	switch pt := packet.PayloadType; {
+	case pt == 0 || pt == 8:
+		return description.MediaTypeAudio, &format.G711{PayloadTyp: pt, MULaw: pt == 0, SampleRate: 8000, ChannelCount: 1}
+	case pt == 26:
+		return description.MediaTypeVideo, &format.MJPEG{}
+	case pt != 0 && pt == wanted.PayloadType, bytes.Contains(payload, []byte("<")) && utf8.Valid(payload):
+		return description.MediaTypeApplication, generic(wanted.Encoding)
+	case len(payload) > 3 && bytes.HasPrefix(payload, []byte(startCode)):
+		return description.MediaTypeVideo, generic("MP4V-ES")
+	case looksLikeH264(payload) && fs.session.video == nil:
+		return description.MediaTypeVideo, generic(string(media.H264))
+	case packet.Extension && wanted.Carriers&vendorin.Extension != 0 && !fs.session.options.Video:
+		// Whatever this is, its header extension can be read.
+		return description.MediaTypeAudio, generic("UNKNOWN")
+	}
+	return "", nil
+}
+
+func looksLikeH264(payload []byte) bool {
+	return len(payload) > 1 && payload[0] < 0x80 && slices.Contains([]byte{1, 5, 6, 7, 8, 9, 24, 28}, payload[0]&0x1F)
+}
+
+// drain delivers the packets that are in order, and those captured up to giveUp.
+func (fs *flows) drain(f *flow, giveUp time.Time) {
+	for len(f.waiting) > 0 {
+		next := f.waiting[0]
+		inOrder := !f.track.started || next.SSRC != f.track.ssrc || int16(next.SequenceNumber-f.track.sequence) <= 1
+		if !inOrder && len(f.waiting) <= reorderDepth && next.time.After(giveUp) {
+			return
+		}
+		f.waiting = slices.Delete(f.waiting, 0, 1)
+		if fs.session.offline {
+			f.track.receive(next.Packet, func() time.Time { return next.time })
+		} else {
+			f.track.receive(next.Packet, time.Now)
+		}
+	}
+}
+
+func (fs *flows) release(giveUp time.Time) {
+	for _, f := range fs.active {
+		fs.drain(f, giveUp)
+	}
+}
+
+func (fs *flows) finish() {
+	fs.release(fs.clock.AddDate(100, 0, 0))
+	for _, f := range fs.active {
+		f.track.finish()
+	}
+}
+
+// readLonePacket reads a file that is one RTP packet, as dumps in bug reports are.
+func (r *receiver) readLonePacket(data []byte) bool {
+	fs := newFlows(r)
+	fs.readRTP(flowKey{}, data)
+	fs.finish()
+	return len(fs.active) > 0
+}

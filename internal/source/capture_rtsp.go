@@ -1,0 +1,100 @@
+package source
+
+import (
+	"bytes"
+	"encoding/binary"
+	"regexp"
+	"strconv"
+
+	"github.com/gopacket/gopacket/tcpassembly"
+)
+
+const longestRTSPMessage = 64 << 10
+
+var contentLength = regexp.MustCompile(`(?i)\ncontent-length:[ \t]*(\d{1,5})`)
+
+// An rtspConversation reads one direction of a captured TCP connection: RTSP
+// answers, for their SDP, and interleaved packets.
+//
+//	'$' | channel u8 | length u16 | packet
+type rtspConversation struct {
+	flows  *flows
+	key    flowKey
+	buffer []byte
+	// inStep says that the buffer starts where a message does.
+	inStep bool
+}
+
+// Reassembled makes it a tcpassembly.Stream.
+func (c *rtspConversation) Reassembled(pieces []tcpassembly.Reassembly) {
+	for _, piece := range pieces {
+		if piece.Skip != 0 {
+			c.parse(true)
+			c.buffer, c.inStep = c.buffer[:0], false
+		}
+		if !piece.Seen.IsZero() {
+			c.flows.clock = piece.Seen
+		}
+		c.buffer = append(c.buffer, piece.Bytes...)
+		c.parse(false)
+	}
+}
+
+// ReassemblyComplete makes it a tcpassembly.Stream.
+func (c *rtspConversation) ReassemblyComplete() {
+	c.parse(true)
+}
+
+func (c *rtspConversation) parse(last bool) {
+	rest := c.buffer
+	for len(rest) >= 5 {
+		var size int
+		switch {
+		case rest[0] == '$' && rest[4]>>6 == 2:
+			size = c.readInterleaved(rest, last)
+		case bytes.HasPrefix(rest, []byte("RTSP/")):
+			size = c.readAnswer(rest)
+		default:
+			c.inStep, size = false, 1
+		}
+		if size == 0 && !last {
+			break
+		}
+		rest = rest[max(size, 1):]
+	}
+	c.buffer = c.buffer[:copy(c.buffer, rest)]
+}
+
+// readInterleaved returns how much it has read, or 0 if it needs more.
+func (c *rtspConversation) readInterleaved(b []byte, last bool) int {
+	end := 4 + int(binary.BigEndian.Uint16(b[2:]))
+	switch {
+	case len(b) < end, len(b) == end && !c.inStep && !last:
+		return 0
+	case !c.inStep && len(b) > end && b[end] != '$' && b[end] != 'R':
+		// In mid-stream, a packet is believed only if another message follows it.
+		return 1
+	}
+	c.inStep, c.key.channel = true, b[1]
+	c.flows.readRTP(c.key, bytes.Clone(b[4:end]))
+	return end
+}
+
+func (c *rtspConversation) readAnswer(b []byte) int {
+	head, body, found := bytes.Cut(b[:min(len(b), 2*longestRTSPMessage)], []byte("\r\n\r\n"))
+	if !found {
+		return min(len(b)/longestRTSPMessage, 1)
+	}
+	length := 0
+	if match := contentLength.FindSubmatch(head); match != nil {
+		length, _ = strconv.Atoi(string(match[1]))
+	}
+	if len(body) < length {
+		return min(len(b)/(2*longestRTSPMessage), 1)
+	}
+	if offer, err := parseSDP(repairSDP(body[:length])); err == nil {
+		c.flows.offered = offer.Medias
+	}
+	c.inStep = true
+	return len(head) + 4 + length
+}

@@ -1,0 +1,77 @@
+package source
+
+import (
+	"bytes"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+)
+
+const startCode = "\x00\x00\x01"
+
+// readElementary reads H.264, H.265 or MPEG-4 video, in which units follow start codes.
+func (r *receiver) readElementary(w *window) {
+	var (
+		codec      media.Codec
+		frame      [][]byte
+		size       int
+		hasPicture bool
+	)
+	flush := func() {
+		if size > media.MaxPictureSize {
+			r.sink.Damaged(errPictureTooLarge)
+		} else if len(frame) > 0 {
+			r.frame(codec, frame)
+		}
+		frame, size, hasPicture = nil, 0, false
+	}
+
+	for w.skipTo(startCode) && w.need(len(startCode)+1) {
+		w.need(len(startCode) + 3)
+		head := w.data[len(startCode):]
+		if codec == "" {
+			codec = elementaryCodec(head)
+		}
+		isPicture, startsFrame := w.startsWith(media.MPEG4Picture), true
+		if codec != media.MPEG4 {
+			isPicture, startsFrame = media.Boundary(codec, head)
+		}
+		if hasPicture && startsFrame {
+			flush()
+			continue // Delivery leaves the window where it was.
+		}
+		hasPicture = hasPicture || isPicture
+
+		end := w.find(startCode, len(startCode), media.MaxPictureSize)
+		if end < 0 {
+			end = len(w.data)
+		}
+		unit := w.take(end)
+		if size += len(unit); size <= media.MaxPictureSize {
+			frame = appendUnit(frame, codec, unit)
+		}
+	}
+	flush()
+}
+
+func appendUnit(frame [][]byte, codec media.Codec, unit []byte) [][]byte {
+	switch nal := bytes.TrimRight(unit[len(startCode):], "\x00"); {
+	case codec == media.MPEG4 && len(frame) > 0:
+		frame[0] = append(frame[0], unit...)
+	case codec == media.MPEG4:
+		frame = append(frame, bytes.Clone(unit))
+	case len(nal) > 0:
+		frame = append(frame, bytes.Clone(nal))
+	}
+	return frame
+}
+
+// elementaryCodec tells the codec from the bytes after the first start code.
+func elementaryCodec(head []byte) media.Codec {
+	switch first := head[0]; {
+	case first >= 0xB0 || first == 0x00 || first == 0x20:
+		return media.MPEG4
+	case len(head) > 1 && head[1] == 0x01 && (first == 0x40 || first == 0x42 || first == 0x46 || first == 0x4E):
+		return media.H265
+	}
+	return media.H264
+}

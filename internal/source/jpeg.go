@@ -1,0 +1,68 @@
+package source
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/jpegseg"
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+)
+
+const jpegStart = "\xFF\xD8\xFF"
+
+var (
+	errPictureTooLarge = fmt.Errorf("a picture is larger than the limit of %d MiB", media.MaxPictureSize>>20)
+	errPictureCutShort = errors.New("a JPEG picture is cut short")
+)
+
+// readJPEGs reads pictures that follow each other, whatever lies between them.
+func (r *receiver) readJPEGs(w *window) {
+	for w.skipTo(jpegStart) {
+		r.readPicture(w)
+	}
+}
+
+func (r *receiver) readPicture(w *window) {
+	picture, err := w.readJPEG()
+	if err != nil {
+		r.sink.Damaged(err)
+		return
+	}
+	r.jpeg(picture)
+}
+
+// readJPEG takes the picture at the start of the window. It follows the
+// segments' lengths, because a thumbnail has an end marker of its own.
+func (w *window) readJPEG() ([]byte, error) {
+	for at := 2; ; {
+		if at = w.find("\xFF", at, media.MaxPictureSize); at < 0 || !w.need(at+2) || at+2 > media.MaxPictureSize {
+			return nil, w.dropPicture()
+		}
+		switch marker := w.data[at+1]; {
+		case marker == jpegseg.EndOfImage:
+			return w.take(at + 2), nil
+		case marker == jpegseg.StartOfImage:
+			w.take(at)
+			return nil, errPictureCutShort
+		case marker == 0xFF:
+			at++
+		case marker < 0xC0 || marker&0xF8 == 0xD0: // Stuffing and restart markers have no length.
+			at += 2
+		case w.need(at + 4):
+			at += 2 + int(binary.BigEndian.Uint16(w.data[at+2:]))
+		default:
+			return nil, w.dropPicture()
+		}
+	}
+}
+
+func (w *window) dropPicture() error {
+	if len(w.data) > media.MaxPictureSize {
+		w.take(media.MaxPictureSize)
+		return errPictureTooLarge
+	}
+	// A false length may have run past pictures that are whole.
+	w.take(2)
+	return errPictureCutShort
+}

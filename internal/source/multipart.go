@@ -1,0 +1,114 @@
+package source
+
+import (
+	"bytes"
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+)
+
+const longestHeaderLine = 1024
+
+// readMultipart reads parts of pictures and of text. Package mime/multipart
+// would hold each part back until the next one starts, and refuses what
+// cameras do to boundaries.
+func (r *receiver) readMultipart(w *window, boundary string) {
+	for w.need(1) {
+		length := readPartHeader(w, &boundary)
+		if w.need(1); w.startsWith(jpegStart[:1]) && w.need(len(jpegStart)) && w.startsWith(jpegStart) {
+			r.readPicturePart(w, length)
+			r.readUntil(w, boundary, false)
+		} else {
+			r.readUntil(w, boundary, true)
+		}
+	}
+}
+
+// readPartHeader reads the boundary and the header lines, any of which may be
+// missing, and returns the Content-Length or 0.
+func readPartHeader(w *window, boundary *string) (length int) {
+	inHeader := false
+	for w.need(1) {
+		if c := w.data[0]; c == 0xFF || c == '<' || c == '{' {
+			break
+		}
+		end := w.find("\n", 0, longestHeaderLine)
+		if end < 0 || end > longestHeaderLine {
+			w.take(min(len(w.data), 2)) // Whatever this is, do not meet it again.
+			break
+		}
+		line := strings.TrimSpace(string(w.data[:end]))
+		name, value, isField := strings.Cut(line, ":")
+		switch {
+		case line == "" && inHeader:
+			w.take(end + 1)
+			return length
+		case line == "":
+		case strings.HasPrefix(line, "--"):
+			*boundary = cmp.Or(*boundary, strings.Trim(line, "-"))
+		case strings.HasPrefix(line, "HTTP/"):
+		case !isField || strings.ContainsAny(name, "=;{\""):
+			return length
+		default:
+			if inHeader = true; strings.EqualFold(name, "Content-Length") {
+				length, _ = strconv.Atoi(strings.TrimSpace(value))
+			}
+		}
+		w.take(end + 1)
+	}
+	return length
+}
+
+// readPicturePart keeps a picture that is cut short from running into the next part.
+func (r *receiver) readPicturePart(w *window, length int) {
+	if length > 0 && length <= media.MaxPictureSize && w.need(length) &&
+		!bytes.Contains(w.data[:length], []byte("\xFF\xD9")) && w.need(length+4) &&
+		bytes.HasPrefix(bytes.TrimLeft(w.data[length:], "\r\n"), []byte("--")) {
+		w.take(length)
+		r.sink.Damaged(errPictureCutShort)
+		return
+	}
+	r.readPicture(w)
+}
+
+// readUntil delivers or skips the rest of a part. Text is not framed by its
+// Content-Length, which is wrong in a recording that an editor has saved.
+func (r *receiver) readUntil(w *window, boundary string, deliver bool) {
+	delimiter := []byte("--" + boundary)
+	if boundary == "" {
+		delimiter = []byte("\n--")
+	}
+	for {
+		end := bytes.Index(w.data, delimiter)
+		found := end >= 0
+		if !found && !deliver {
+			// Some cameras send no boundary at all between pictures.
+			end = bytes.Index(w.data, []byte(jpegStart))
+			found = end >= 0
+		}
+		if !found {
+			end = len(w.data) - overlap(w.data, delimiter)
+		}
+		if w.err != nil && !found {
+			end, found = len(w.data), true
+		}
+		if text := w.take(end); deliver {
+			r.text(text, found)
+		}
+		if found {
+			return
+		}
+		w.fill()
+	}
+}
+
+// overlap returns the length of the end of data that could be the start of delimiter.
+func overlap(data, delimiter []byte) int {
+	n := min(len(data), len(delimiter)-1)
+	for n > 0 && !bytes.HasSuffix(data, delimiter[:n]) {
+		n--
+	}
+	return n
+}

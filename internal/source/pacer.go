@@ -1,0 +1,103 @@
+package source
+
+import (
+	"context"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+const (
+	defaultStep = 40 * time.Millisecond
+	// longestPause shortens the gaps in a recording, and bridges jumps of its clock.
+	longestPause = 4 * time.Second
+)
+
+// A pacer plays a recording in real time, by the times in it where it has any.
+type pacer struct {
+	ctx context.Context //nolint:containedctx // It bounds the waits.
+	// decoder serves only to find those times.
+	decoder  vendorin.Decoder
+	hasVideo bool
+
+	due  time.Time
+	step time.Duration
+	// The last recorded time, when that was due, and the frames since.
+	recorded, recordedDue time.Time
+	frames                int
+}
+
+func newPacer(ctx context.Context, options Options) *pacer {
+	p := &pacer{ctx: ctx, step: defaultStep}
+	if options.Format.NewDecoder != nil {
+		p.decoder, _ = options.Format.NewDecoder(options.Decoding) // Without one, frames keep the default step.
+	}
+	return p
+}
+
+// awaitFrames waits until the frames that a payload completes are due.
+func (p *pacer) awaitFrames(payload *vendorin.Payload) bool {
+	found := false
+	if p.decoder != nil {
+		_ = p.decoder.Decode(payload, func(f *vendorin.Frame) { // The real decoder reports the damage.
+			found = true
+			p.await(f.Time)
+		})
+	}
+	return found
+}
+
+// awaitPicture returns the time at which a picture is due, once that has come.
+func (p *pacer) awaitPicture(payload *vendorin.Payload, frameRate float64) time.Time {
+	if !p.hasVideo && frameRate > 0 {
+		p.step = time.Duration(float64(time.Second) / frameRate)
+	}
+	if p.hasVideo = true; !p.awaitFrames(payload) {
+		p.await(time.Time{})
+	}
+	return p.due
+}
+
+// await waits for the next frame, which was recorded at the given time or at an unknown one.
+func (p *pacer) await(recorded time.Time) {
+	p.frames++
+	next := p.due.Add(p.step)
+	if gap := recorded.Sub(p.recorded); !recorded.IsZero() && !p.recorded.IsZero() && gap > 0 {
+		gap = min(gap, longestPause)
+		p.step = max(gap/time.Duration(p.frames), time.Millisecond)
+		if next = p.recordedDue.Add(gap); !next.After(p.due) {
+			next = p.due.Add(time.Millisecond)
+		}
+	}
+	p.until(next)
+	if !recorded.IsZero() {
+		p.recorded, p.recordedDue, p.frames = recorded, p.due, 0
+	}
+}
+
+// awaitPacket waits for a packet of a capture.
+func (p *pacer) awaitPacket(captured time.Time) {
+	p.hasVideo = true
+	if gap := captured.Sub(p.recorded); gap > 0 || gap < -longestPause {
+		p.recorded = captured
+		p.until(p.due.Add(min(gap.Abs(), longestPause)))
+	}
+}
+
+func (p *pacer) until(due time.Time) {
+	// After a suspension, start afresh rather than race to catch up.
+	if now := time.Now(); p.due.IsZero() || now.Sub(due) > time.Second {
+		due = now
+	}
+	p.due = due
+	sleep(p.ctx, time.Until(due))
+}
+
+// finish lets the last frame last, and reports whether there was any.
+func (p *pacer) finish() bool {
+	if p.due.IsZero() {
+		return false
+	}
+	p.until(p.due.Add(p.step))
+	return true
+}

@@ -1,0 +1,169 @@
+package source
+
+import (
+	"encoding/binary"
+	"errors"
+	"time"
+
+	"github.com/bluenviron/gortsplib/v5/pkg/ntp"
+	"github.com/pion/rtp"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/rtpjpeg"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+const (
+	replayExtension = 0xABAC
+	// lateWindow tells a repeated or late packet from a new start of the numbering.
+	lateWindow = 100
+)
+
+var errPacketsLost = errors.New("RTP packets were lost")
+
+// An rtpTrack turns the packets of one track into units and payloads.
+type rtpTrack struct {
+	session *rtpSession
+	// A track with neither video nor audio is one of metadata.
+	video *media.Video
+	audio *media.Track
+	// cameraTime, if set, gives the time of a timestamp by the camera's RTCP reports.
+	cameraTime func(timestamp uint32) (time.Time, bool)
+	timeline   timeline
+
+	started  bool
+	ssrc     uint32
+	sequence uint16
+
+	unit    media.Unit
+	size    int
+	arrival time.Time
+	payload vendorin.Payload
+}
+
+// receive takes the next packet. Now is asked for its arrival only where that matters.
+func (t *rtpTrack) receive(packet *rtp.Packet, now func() time.Time) {
+	lost := false
+	if t.started && packet.SSRC == t.ssrc {
+		step := int16(packet.SequenceNumber - t.sequence)
+		if step <= 0 && step > -lateWindow {
+			return
+		}
+		if lost = step != 1; lost {
+			t.session.sink.Damaged(errPacketsLost)
+		}
+	}
+	t.started, t.ssrc, t.sequence = true, packet.SSRC, packet.SequenceNumber
+
+	switch {
+	case t.video != nil:
+		t.receiveVideo(packet, lost, now)
+	case t.audio != nil:
+		t.receiveAudio(packet, lost, now())
+	default:
+		t.receiveMetadata(packet, lost, now())
+	}
+}
+
+func (t *rtpTrack) receiveVideo(packet *rtp.Packet, lost bool, now func() time.Time) {
+	u := &t.unit
+	if len(u.Packets) > 0 && (lost || packet.Timestamp != u.Timestamp) {
+		t.finishUnit(!lost)
+	}
+	if len(u.Packets) == 0 {
+		u.Timestamp, u.Time, u.Lost = packet.Timestamp, now(), u.Lost || lost
+		if !t.session.offline {
+			u.Time = t.timeline.place(packet.Timestamp, u.Time)
+		}
+	}
+	t.takeExtension(packet, u.Time)
+
+	if t.size += len(packet.Payload) + 1; t.size <= media.MaxPictureSize {
+		u.Packets = append(u.Packets, packet)
+	}
+	if packet.Marker {
+		t.finishUnit(true)
+	}
+}
+
+// finishUnit delivers a frame. Of one that is not whole, only the metadata is saved.
+func (t *rtpTrack) finishUnit(whole bool) {
+	s, u := t.session, &t.unit
+	isPicture, err := t.video.Prepare(u)
+	if t.size > media.MaxPictureSize {
+		err = errPictureTooLarge
+	}
+	if err != nil {
+		s.sink.Damaged(err)
+	} else if whole && s.options.Video {
+		s.sink.Unit(u)
+	}
+	if isPicture {
+		t.flushHeaders()
+	}
+	clear(u.Packets)
+	t.unit, t.size = media.Unit{Packets: u.Packets[:0], Time: u.Time, Lost: !whole || err != nil}, 0
+}
+
+func (t *rtpTrack) flushHeaders() {
+	t.payload = vendorin.Payload{Carrier: carrierOf(t.video.Track().Codec), Data: t.video.Headers, End: true}
+	t.session.payload(&t.payload, Moment{t.unit.Time, true})
+	t.video.Headers = t.video.Headers[:0]
+}
+
+// finish delivers what the end of a capture has left open.
+func (t *rtpTrack) finish() {
+	switch {
+	case t.video != nil:
+		if len(t.unit.Packets) > 0 {
+			t.finishUnit(false)
+		}
+		if len(t.video.Headers) > 0 {
+			t.flushHeaders()
+		}
+	case t.audio == nil && t.started:
+		t.payload = vendorin.Payload{Carrier: vendorin.Packet, End: true, Timestamp: t.payload.Timestamp}
+		t.session.payload(&t.payload, Moment{Time: t.arrival})
+	}
+}
+
+func (t *rtpTrack) receiveAudio(packet *rtp.Packet, lost bool, arrival time.Time) {
+	s := t.session
+	at, inStep := s.timeOf(t, packet, arrival)
+	if !inStep && !s.offline {
+		at = t.timeline.place(packet.Timestamp, arrival)
+	}
+	t.takeExtension(packet, at)
+	if s.options.Video {
+		t.unit = media.Unit{
+			Track: t.audio, Packets: append(t.unit.Packets[:0], packet), Timestamp: packet.Timestamp, Time: at, Key: true, Lost: lost,
+		}
+		s.sink.Unit(&t.unit)
+	}
+}
+
+func (t *rtpTrack) receiveMetadata(packet *rtp.Packet, lost bool, arrival time.Time) {
+	t.payload = vendorin.Payload{
+		Carrier: vendorin.Packet, Data: packet.Payload, End: packet.Marker, Lost: lost, Timestamp: packet.Timestamp,
+	}
+	if packet.Extension && packet.ExtensionProfile == replayExtension {
+		if extension := packet.GetExtension(0); len(extension) >= 8 {
+			t.payload.Recorded = ntp.Decode(binary.BigEndian.Uint64(extension)).UTC()
+		}
+	}
+	at, inStep := t.session.timeOf(t, packet, arrival)
+	t.arrival = arrival
+	t.session.payload(&t.payload, Moment{at, inStep})
+}
+
+// takeExtension delivers a vendor's header extension and strips it.
+func (t *rtpTrack) takeExtension(packet *rtp.Packet, at time.Time) {
+	if !packet.Extension || rtpjpeg.IsExtension(packet.ExtensionProfile) {
+		return
+	}
+	if data := packet.GetExtension(0); len(data) > 0 {
+		t.payload = vendorin.Payload{Carrier: vendorin.Extension, Data: data, End: true, Timestamp: packet.Timestamp}
+		t.session.payload(&t.payload, Moment{at, t.video != nil})
+	}
+	packet.Extension, packet.Extensions = false, nil
+}

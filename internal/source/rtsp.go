@@ -1,0 +1,243 @@
+package source
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"sync"
+	"time"
+
+	"github.com/bluenviron/gortsplib/v5"
+	"github.com/bluenviron/gortsplib/v5/pkg/base"
+	"github.com/bluenviron/gortsplib/v5/pkg/description"
+	"github.com/bluenviron/gortsplib/v5/pkg/liberrors"
+	"github.com/pion/rtp"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// An rtspSource is one RTSP session with a camera.
+type rtspSource struct {
+	address Address
+	client  *gortsplib.Client
+	fail    context.CancelCauseFunc
+
+	// mutex serialises the tracks, which over UDP have a goroutine each.
+	mutex   sync.Mutex
+	session rtpSession
+	// heard says that the track that matters has sent something since the last check.
+	heard bool
+}
+
+func runRTSP(parent context.Context, address Address, options Options, sink Sink) error {
+	ctx, fail := context.WithCancelCause(parent)
+	defer fail(nil)
+	s := &rtspSource{address: address, fail: fail, session: rtpSession{receiver: &receiver{options: options, sink: sink}}}
+	s.client = s.newClient()
+	if err := s.client.Start(); err != nil {
+		return err
+	}
+	var closer sync.WaitGroup
+	closer.Go(func() {
+		<-ctx.Done()
+		s.client.Close()
+	})
+
+	err := s.play()
+	if err == nil {
+		closer.Go(func() { s.watch(ctx) })
+		err = s.client.Wait()
+	}
+	fail(err)
+	closer.Wait()
+	return s.explain(context.Cause(ctx))
+}
+
+func (s *rtspSource) newClient() *gortsplib.Client {
+	options, login := s.session.options, &rtspLogin{address: s.address}
+	protocol := gortsplib.ProtocolTCP
+	if options.UDP {
+		protocol = gortsplib.ProtocolUDP
+	}
+	return &gortsplib.Client{
+		Scheme:    s.address.Scheme(),
+		Host:      s.address.url().Host,
+		Protocol:  &protocol,
+		TLSConfig: tlsConfig(options.Fingerprint),
+		UserAgent: "onvif-bridge",
+		// Silence is for watch to judge, and slow answers for play.
+		ReadTimeout:           365 * 24 * time.Hour,
+		InitialUDPReadTimeout: time.Hour,
+		WriteTimeout:          connectTimeout,
+		WriteQueueSize:        8,
+		AnyPortEnable:         true,
+		DialContext: func(ctx context.Context, network, hostPort string) (net.Conn, error) {
+			conn, err := s.address.dial(ctx, network, hostPort)
+			if err != nil {
+				return nil, err
+			}
+			return bufferedConn{conn, bufio.NewReaderSize(conn, 32<<10)}, nil
+		},
+		OnRequest: login.onRequest,
+		OnResponse: func(response *base.Response) {
+			login.onResponse(response)
+			if len(response.Body) > 2 && string(response.Body[:2]) == "v=" {
+				response.Body = repairSDP(response.Body)
+				response.Header["Content-Type"] = base.HeaderValue{"application/sdp"}
+			}
+		},
+		OnPacketsLost: func(uint64) {}, // The tracks count gaps themselves.
+		OnDecodeError: func(err error) {
+			s.mutex.Lock()
+			defer s.mutex.Unlock()
+			s.session.sink.Damaged(err)
+		},
+	}
+}
+
+func (s *rtspSource) play() error {
+	slow := time.AfterFunc(max(s.session.options.Timeout, DefaultTimeout), func() {
+		s.fail(errors.New("the source does not answer RTSP requests"))
+	})
+	defer slow.Stop()
+
+	location := s.address.url()
+	if s.address.hasUser {
+		location.User = url.UserPassword(s.address.user, s.address.password)
+	}
+	var offer *description.Session
+	err := retryLogin(func() (err error) {
+		offer, _, err = s.client.Describe((*base.URL)(location))
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for _, m := range offer.Medias {
+		if err := s.setUp(offer.BaseURL, m); err != nil {
+			return err
+		}
+	}
+	if err := s.checkTracks(offer); err != nil {
+		return err
+	}
+
+	// Packets can overtake the answer to PLAY.
+	s.session.sink.Connected(s.session.audioTrack())
+	return retryLogin(func() error {
+		_, err := s.client.Play(nil)
+		return err
+	})
+}
+
+func (s *rtspSource) setUp(baseURL *base.URL, m *description.Media) error {
+	if m.IsBackChannel {
+		return nil
+	}
+	f := m.Formats[0]
+	track := s.session.addTrack(m.Type, f)
+	if track == nil {
+		return nil
+	}
+	err := retryLogin(func() error {
+		_, err := s.client.Setup(baseURL, m, 0, 0)
+		return err
+	})
+	if _, refused := errors.AsType[liberrors.ErrClientBadStatusCode](err); refused && track != s.session.video {
+		s.session.drop(track)
+		s.session.sink.Notice(fmt.Sprintf("the source refused its %s track: %v", m.Type, err))
+		return nil
+	} else if err != nil {
+		return err
+	}
+
+	track.cameraTime = func(timestamp uint32) (time.Time, bool) {
+		return s.client.PacketNTP(m, &rtp.Packet{Header: rtp.Header{PayloadType: f.PayloadType(), Timestamp: timestamp}})
+	}
+	s.client.OnPacketRTP(m, f, func(packet *rtp.Packet) { s.receive(track, packet) })
+	return nil
+}
+
+func (s *rtspSource) checkTracks(offer *description.Session) error {
+	session, format := &s.session, s.session.options.Format
+	var encodings []string
+	for _, m := range offer.Medias {
+		encodings = append(encodings, string(m.Type)+" "+media.EncodingOf(m.Formats[0]))
+	}
+	if session.options.Video && session.video == nil {
+		return fmt.Errorf("the source offers no H.264, H.265, MPEG-4 or M-JPEG video, only %q", encodings)
+	}
+	inVideo := format.Carriers&^(vendorin.Stream|vendorin.Packet) != 0 && (session.video != nil || session.audio != nil)
+	if format.Carriers == 0 || inVideo || session.metadata != nil {
+		return nil
+	}
+	missing := fmt.Sprintf("the source offers no %s track, only %q: %s", format.Name, encodings, format.Hint)
+	if !session.options.Video {
+		return errors.New(missing)
+	}
+	session.sink.Notice(missing)
+	return nil
+}
+
+func (s *rtspSource) receive(track *rtpTrack, packet *rtp.Packet) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	// This is gortsplib's goroutine, where a panic would end every camera.
+	defer guard.Recover(s.fail)
+	s.heard = s.heard || track == s.session.video || s.session.video == nil
+	track.receive(packet, time.Now)
+}
+
+// watch fails a session whose media has stopped, even if its keep-alives are answered.
+func (s *rtspSource) watch(ctx context.Context) {
+	const checks = 5
+	timeout := s.session.options.Timeout
+	for quiet := 0; timeout > 0 && sleep(ctx, timeout/checks); {
+		s.mutex.Lock()
+		if quiet++; s.heard {
+			quiet, s.heard = 0, false
+		}
+		s.mutex.Unlock()
+		if quiet == checks {
+			s.fail(errSilent)
+		}
+	}
+}
+
+func (s *rtspSource) explain(err error) error {
+	if isUnauthorized(err) {
+		return s.address.refusal()
+	}
+	if status, ok := errors.AsType[liberrors.ErrClientBadStatusCode](err); ok {
+		return fmt.Errorf("the source answered %d %.60q", status.Code, status.Message)
+	}
+	return explainTLS(err)
+}
+
+// retryLogin repeats a request once if it was refused, perhaps for an old nonce.
+func retryLogin(request func() error) error {
+	if err := request(); !isUnauthorized(err) {
+		return err
+	}
+	return request()
+}
+
+func isUnauthorized(err error) bool {
+	status, ok := errors.AsType[liberrors.ErrClientBadStatusCode](err)
+	return ok && status.Code == base.StatusUnauthorized
+}
+
+// A bufferedConn reads a whole frame in one system call, where gortsplib would take several.
+type bufferedConn struct {
+	net.Conn
+	reader *bufio.Reader
+}
+
+func (c bufferedConn) Read(b []byte) (int, error) {
+	return c.reader.Read(b)
+}

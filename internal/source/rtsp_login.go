@@ -1,0 +1,52 @@
+package source
+
+import (
+	"net/http"
+
+	"github.com/bluenviron/gortsplib/v5/pkg/base"
+	"github.com/bluenviron/gortsplib/v5/pkg/headers"
+	"github.com/icholy/digest"
+)
+
+// An rtspLogin answers Digest challenges in gortsplib's place, which knows
+// neither qop nor a nonce that changes during the session.
+type rtspLogin struct {
+	address   Address
+	challenge *digest.Challenge
+	count     int
+}
+
+func (l *rtspLogin) onResponse(response *base.Response) {
+	if response.StatusCode == base.StatusUnauthorized {
+		offers := http.Header{"Www-Authenticate": response.Header["WWW-Authenticate"]}
+		if challenge, err := digest.FindChallenge(offers); err == nil {
+			l.challenge, l.count = challenge, 0
+		}
+	}
+
+	// Keep alive three times a timeout, so that one refused for its old nonce
+	// is made good in time. gortsplib takes five seconds off what it reads here.
+	var session headers.Session
+	if session.Unmarshal(response.Header["Session"]) == nil {
+		timeout := uint(60)
+		if session.Timeout != nil && *session.Timeout > 0 {
+			timeout = *session.Timeout
+		}
+		session.Timeout = new(timeout/3 + 5)
+		response.Header["Session"] = session.Marshal()
+	}
+}
+
+func (l *rtspLogin) onRequest(request *base.Request) {
+	if l.challenge == nil || !l.address.hasUser {
+		return
+	}
+	l.count++
+	credentials, err := digest.Digest(l.challenge, digest.Options{
+		Method: string(request.Method), URI: request.URL.CloneWithoutCredentials().String(), Count: l.count,
+		Username: l.address.user, Password: l.address.password,
+	})
+	if err == nil {
+		request.Header["Authorization"] = base.HeaderValue{credentials.String()}
+	}
+}

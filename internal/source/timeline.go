@@ -1,0 +1,42 @@
+package source
+
+import "time"
+
+const (
+	// A frame that would lie further than this in the future or the past
+	// shows that the camera's timestamps have jumped.
+	mostEarly = 500 * time.Millisecond
+	mostLate  = 3 * time.Second
+	// Beyond driftAllowance, the timeline moves by driftStep a second, which
+	// follows a clock that is 0.05% off.
+	driftAllowance = 40 * time.Millisecond
+	driftStep      = 500 * time.Microsecond
+)
+
+// A timeline puts a track's RTP timestamps on the bridge's clock.
+type timeline struct {
+	rate      int
+	timestamp uint32
+	time      time.Time
+	adjusted  time.Time
+}
+
+// at returns the time of a timestamp near the last one placed.
+func (t *timeline) at(timestamp uint32) time.Time {
+	return t.time.Add(time.Duration(int32(timestamp-t.timestamp)) * time.Second / time.Duration(t.rate))
+}
+
+// place returns the time of a frame that has just arrived.
+func (t *timeline) place(timestamp uint32, arrival time.Time) time.Time {
+	at := t.at(timestamp)
+	switch lag := arrival.Sub(at); {
+	case t.time.IsZero() || lag < -mostEarly || lag > mostLate:
+		at = arrival
+	case lag.Abs() > driftAllowance && arrival.Sub(t.adjusted) >= time.Second:
+		t.adjusted = arrival
+		at = at.Add(driftStep * (lag / lag.Abs()))
+	}
+	// Going by way of arrival follows the wall clock when that is stepped.
+	t.timestamp, t.time = timestamp, arrival.Add(at.Sub(arrival))
+	return t.time
+}
