@@ -1,0 +1,113 @@
+// Package virtual is the contract between the bridge and package onvifout. It
+// is internal so that the two can change without breaking other programs.
+package virtual
+
+import (
+	"context"
+	"crypto/tls"
+	"net"
+	"net/http"
+	"net/netip"
+
+	"github.com/google/uuid"
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+)
+
+// A Server is what the cameras share: the RTSP port, discovery and the state file.
+type Server interface {
+	// AddCamera starts a camera, which has no video until it is given some.
+	AddCamera(CameraConfig) (Camera, error)
+	// Close ends the server, whose cameras should have been closed.
+	Close()
+}
+
+// ServerConfig configures a Server.
+type ServerConfig struct {
+	RTSP string
+	// RTPPort is the even UDP port for RTP, or zero for any.
+	RTPPort int
+	// Advertised is where clients reach the RTSP port through NAT.
+	Advertised Advertised
+	TLS        *tls.Config
+	RequireTLS bool
+	Discovery  bool
+	// StateFile may be empty, to keep nothing.
+	StateFile string
+	// NotifyNetworks may be sent notifications that another address has asked for.
+	NotifyNetworks []netip.Prefix
+	Guard          *access.Guard
+	Log            zerolog.Logger
+}
+
+// An Advertised address is where clients reach a port. Either part may be unset.
+type Advertised struct {
+	Host string
+	Port int
+}
+
+// A Camera is one virtual ONVIF camera. Streams are numbered: 0 is the main one, 1 the sub stream.
+type Camera interface {
+	// Restart says that a stream comes from a new connection. The main one may bring audio.
+	Restart(stream int, audio *media.Track)
+	// WriteUnit sends video or audio to the readers.
+	WriteUnit(stream int, u *media.Unit)
+	// Publish sends a document to the readers, and its events to the subscribers.
+	Publish(*metadata.Document)
+	// SetSource records what the source says about itself.
+	SetSource(SourceInfo)
+
+	// URLs returns the addresses for a client that reaches the bridge at host.
+	URLs(host string) (device, stream string)
+	Status() Status
+	// Close says Bye and ends the camera's sessions.
+	Close()
+}
+
+// CameraConfig configures a Camera.
+type CameraConfig struct {
+	Name       string
+	Address    string
+	Advertised Advertised
+	Identity   Identity
+	// Description says what the documents can hold.
+	Description metadata.Description
+	// Videos is the number of video streams.
+	Videos int
+	// Multicast is the group and its first port, if there is multicast.
+	Multicast netip.AddrPort
+	// Snapshot, if set, fetches a picture from the source.
+	Snapshot func(context.Context) ([]byte, error)
+	// Reboot is called when a client asks for one. It must not wait for Close.
+	Reboot func()
+	// Routes are further handlers on the camera's port, by pattern.
+	Routes map[string]http.Handler
+	Log    zerolog.Logger
+}
+
+// An Identity is what a VMS tells cameras apart by.
+type Identity struct {
+	MAC    net.HardwareAddr
+	Serial string
+	UUID   uuid.UUID
+
+	Manufacturer, Model, Firmware string
+}
+
+// SourceInfo is what a source has said about itself.
+type SourceInfo struct {
+	Hardware, Firmware, Serial string
+}
+
+// Status is a camera's output at one moment.
+type Status struct {
+	Address netip.AddrPort
+	// Video is the main stream, or nil.
+	Video                *media.Track
+	Readers, Subscribers int
+	// Dropped counts the frames and documents that slow readers have lost.
+	Dropped uint64
+}

@@ -1,0 +1,100 @@
+package onvifout
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/listen"
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/discovery"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+)
+
+// A camera joins one camera's services to its port, the RTSP server and discovery.
+type camera struct {
+	*services.Camera
+	server *server
+	port   *listen.Port
+	http   *listen.HTTP
+	device *discovery.Device
+}
+
+func (s *server) AddCamera(config virtual.CameraConfig) (virtual.Camera, error) {
+	port, err := listen.Open(config.Address, s.listenOptions(maxCameraConnections))
+	if err != nil {
+		return nil, fmt.Errorf("onvif: %w", err)
+	}
+	config.Advertised.Host = cmp.Or(config.Advertised.Host, s.config.Advertised.Host)
+
+	c := &camera{server: s, port: port}
+	c.Camera = services.NewCamera(services.Config{
+		CameraConfig: config,
+		Addresses: services.Addresses{
+			ONVIF: addrPort(port.Addr()), RTSP: addrPort(s.rtsp.Addr()),
+			AdvertisedONVIF: config.Advertised, AdvertisedRTSP: s.config.Advertised,
+			TLS: s.config.TLS != nil, TLSOnly: s.config.RequireTLS,
+		},
+		NotifyNetworks: s.config.NotifyNetworks,
+		Announce:       c.announce,
+		Discovery:      s.discovery != nil,
+		Store:          s.store,
+		Guard:          s.config.Guard,
+	})
+	c.device = &discovery.Device{
+		Endpoint: config.Identity.UUID.URN(), Listener: c.Addresses.ONVIF.Addr(), Describe: c.Scopes,
+		URL: func(host string) string {
+			device, _ := c.URLs(host)
+			return device
+		},
+	}
+
+	s.rtsp.Add(c.Stream)
+	c.http = listen.NewHTTP(port.Addr(), s.rtsp.Tunnels().Or(c.Handler()), config.Log)
+	port.Serve(c.http.Handle)
+	c.announce()
+	return c, nil
+}
+
+func (c *camera) announce() {
+	if c.server.discovery != nil {
+		c.server.discovery.Announce(c.device)
+	}
+}
+
+func (c *camera) Restart(stream int, audio *media.Track) {
+	c.Stream.Restart(rtsp.Slot(stream), audio)
+}
+
+func (c *camera) WriteUnit(stream int, u *media.Unit) {
+	switch slot := rtsp.Slot(stream); {
+	case u.Track.Codec != media.Audio:
+		if c.Stream.WriteUnit(slot, u) {
+			c.VideoChanged(slot)
+		}
+	case slot == rtsp.MainVideo:
+		c.Stream.WriteUnit(rtsp.Audio, u)
+	}
+}
+
+func (c *camera) Publish(d *metadata.Document) {
+	c.Stream.Publish(d)
+}
+
+func (c *camera) Status() virtual.Status {
+	status := virtual.Status{Address: c.Addresses.ONVIF, Video: c.Stream.Track(rtsp.MainVideo), Subscribers: c.Broker.Subscribers()}
+	status.Readers, status.Dropped = c.Stream.Counts()
+	return status
+}
+
+func (c *camera) Close() {
+	c.server.rtsp.Remove(c.Stream)
+	c.Camera.Close()
+	c.http.Close()
+	c.port.Close()
+	if c.server.discovery != nil {
+		c.server.discovery.Remove(c.device)
+	}
+}

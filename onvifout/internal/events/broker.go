@@ -1,0 +1,123 @@
+// Package events keeps a camera's properties and delivers its events to subscribers.
+package events
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+)
+
+// maxLearned bounds the topics and rules that a source can add.
+const maxLearned = 2000
+
+// A Broker is the event hub of one camera.
+type Broker struct {
+	mutex sync.Mutex
+	// properties is in order of appearance, and index finds them by identity.
+	properties []*metadata.Event
+	index      map[string]*metadata.Event
+	topics     []*metadata.Topic
+	rules      []metadata.Rule
+	knownRules map[metadata.Rule]struct{}
+
+	subscriptions []*Subscription
+}
+
+// NewBroker returns a Broker that knows the given topics and rules.
+func NewBroker(topics []*metadata.Topic, rules []metadata.Rule) *Broker {
+	b := &Broker{index: map[string]*metadata.Event{}, topics: slices.Clone(topics), knownRules: map[metadata.Rule]struct{}{}}
+	for _, rule := range rules {
+		b.learnRule(rule)
+	}
+	return b
+}
+
+// Publish records events and queues them for the subscribers.
+func (b *Broker) Publish(events []metadata.Event) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	for _, e := range events {
+		b.learn(&e)
+		if e.Topic.Property {
+			b.record(e)
+		}
+		for _, s := range b.subscriptions {
+			s.offer(&e)
+		}
+	}
+}
+
+func (b *Broker) record(e metadata.Event) {
+	key := identity(&e)
+	switch known := b.index[key]; {
+	case e.Operation == metadata.Deleted:
+		delete(b.index, key)
+		b.properties = slices.DeleteFunc(b.properties, func(p *metadata.Event) bool { return p == known })
+	case known != nil:
+		*known = e
+	default:
+		b.index[key], b.properties = &e, append(b.properties, &e)
+	}
+}
+
+func identity(e *metadata.Event) string {
+	var key strings.Builder
+	key.WriteString(e.Topic.Name)
+	for _, items := range [...][]metadata.Item{e.Source, e.Key} {
+		for _, item := range items {
+			key.WriteString("\x00")
+			key.WriteString(item.Value)
+		}
+	}
+	return key.String()
+}
+
+func (b *Broker) learn(e *metadata.Event) {
+	known := slices.ContainsFunc(b.topics, func(t *metadata.Topic) bool { return t.Name == e.Topic.Name })
+	if !known && len(b.topics) < maxLearned {
+		b.topics = append(b.topics, e.Topic)
+	}
+	for _, item := range e.Source {
+		if item.Name == "Rule" || item.Name == "RuleName" {
+			b.learnRule(metadata.Rule{Name: item.Value, Topic: e.Topic})
+		}
+	}
+}
+
+func (b *Broker) learnRule(rule metadata.Rule) {
+	if _, known := b.knownRules[rule]; !known && len(b.rules) < maxLearned {
+		b.knownRules[rule], b.rules = struct{}{}, append(b.rules, rule)
+	}
+}
+
+// States returns every property as an Initialized event.
+func (b *Broker) States() []metadata.Event {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	return b.states()
+}
+
+func (b *Broker) states() []metadata.Event {
+	states := make([]metadata.Event, len(b.properties))
+	for i, p := range b.properties {
+		states[i] = *p
+		states[i].Operation = metadata.Initialized
+	}
+	return states
+}
+
+// Topics returns the topics that were declared or have been seen.
+func (b *Broker) Topics() []*metadata.Topic {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	return slices.Clone(b.topics)
+}
+
+// Rules returns the rules that were declared or have been seen.
+func (b *Broker) Rules() []metadata.Rule {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	return slices.Clone(b.rules)
+}

@@ -1,0 +1,98 @@
+package rtsp
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+	"time"
+
+	"github.com/bluenviron/gortsplib/v5/pkg/format"
+	"github.com/bluenviron/gortsplib/v5/pkg/ntp"
+	"github.com/pion/rtcp"
+)
+
+const reportInterval = 4 * time.Second
+
+// A lane is one track on its way to one reader. It appends packets in the
+// interleaved form, whatever the transport.
+//
+//	'$' | channel | length u16 | RTP packet; RTCP takes the next channel
+type lane struct {
+	channel     byte
+	encoding    string
+	payloadType byte
+	clockRate   int
+	ssrc        uint32
+	sequence    uint16
+
+	// dropped is when the reader last had no room, until it has caught up.
+	dropped time.Time
+
+	packets, octets uint32
+	// The last sender report.
+	reported          time.Time
+	reportedTimestamp uint32
+}
+
+func newLane(slot Slot, f format.Format, ssrc uint32) *lane {
+	return &lane{
+		channel: 2 * byte(slot), encoding: encodingOf(f), payloadType: f.PayloadType(), clockRate: f.ClockRate(),
+		ssrc: ssrc, sequence: uint16(rand.Uint32()), //nolint:gosec // It guards nothing.
+	}
+}
+
+// encodingOf returns what must stay the same for a reader to go on decoding.
+func encodingOf(f format.Format) string {
+	if config := f.FMTP()["config"]; f.ClockRate() < 90000 && len(config) <= 16 {
+		return f.RTPMap() + config // AAC's configuration is never in band.
+	}
+	return f.RTPMap()
+}
+
+// An extension is an RTP header extension of whole words, or nothing.
+type extension struct {
+	profile uint16
+	data    []byte
+}
+
+func (l *lane) appendPacket(b []byte, timestamp uint32, marker bool, x extension, payload []byte) []byte {
+	const version, hasExtension, hasMarker = 0x80, 0x10, 0x80
+	first, second, size := byte(version), l.payloadType, 12+len(payload)
+	if marker {
+		second |= hasMarker
+	}
+	if len(x.data) > 0 {
+		first, size = first|hasExtension, size+4+len(x.data)
+	}
+	b = append(b, '$', l.channel, byte(size>>8), byte(size), first, second, byte(l.sequence>>8), byte(l.sequence))
+	b = binary.BigEndian.AppendUint64(b, uint64(timestamp)<<32|uint64(l.ssrc))
+	if len(x.data) > 0 {
+		b = append(binary.BigEndian.AppendUint32(b, uint32(x.profile)<<16|uint32(len(x.data)/4)), x.data...)
+	}
+	l.sequence++
+	l.packets++
+	l.octets += uint32(len(payload))
+	return append(b, payload...)
+}
+
+// appendReport appends a sender report when one is due, or when the last one
+// would give this timestamp another time. So UtcTime and RTCP always agree.
+func (l *lane) appendReport(b []byte, timestamp uint32, at time.Time) []byte {
+	at = at.Round(0) // Reports speak of the wall clock.
+	byClock := at.Sub(l.reported)
+	byTimestamp := time.Duration(int32(timestamp-l.reportedTimestamp)) * time.Second / time.Duration(l.clockRate)
+	if byClock.Abs() < reportInterval && (byClock-byTimestamp).Abs() < time.Millisecond {
+		return b
+	}
+	l.reported, l.reportedTimestamp = at, timestamp
+
+	report := &rtcp.SenderReport{
+		SSRC: l.ssrc, NTPTime: ntp.Encode(l.reported), RTPTime: l.reportedTimestamp, PacketCount: l.packets, OctetCount: l.octets,
+	}
+	// One name on every track tells clients to play them in step.
+	name := rtcp.NewCNAMESourceDescription(l.ssrc, "onvif-bridge")
+	compound, err := rtcp.Marshal([]rtcp.Packet{report, name})
+	if err != nil {
+		return b
+	}
+	return append(append(b, '$', l.channel+1, byte(len(compound)>>8), byte(len(compound))), compound...)
+}

@@ -1,0 +1,108 @@
+package rtsp
+
+import (
+	"errors"
+	"net/netip"
+	"slices"
+)
+
+// A member is a session that is playing.
+type member struct {
+	profile string
+	lanes   [slotCount]*lane
+	// reader is nil for a member of the multicast groups.
+	reader *reader
+	end    func()
+}
+
+// fits reports whether the member can still decode what the stream sends.
+func (s *Stream) fits(m *member) bool {
+	for slot, l := range m.lanes {
+		if d := s.tracks[slot].description; l != nil && d != nil && l.encoding != encodingOf(d.Format) {
+			return false
+		}
+	}
+	return slices.ContainsFunc(s.layout.Profiles, func(p Profile) bool { return p.Token == m.profile })
+}
+
+// evict ends the sessions that no longer fit, so that their clients describe the stream anew.
+func (s *Stream) evict() {
+	for _, m := range slices.Clone(s.members) {
+		if !s.fits(m) {
+			s.remove(m)
+			m.end()
+		}
+	}
+}
+
+func (s *Stream) join(m *member, local netip.Addr) error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if !s.fits(m) {
+		if m.reader != nil {
+			m.reader.stop()
+		}
+		return errors.New("the stream has changed since it was described")
+	}
+	s.members = append(s.members, m)
+	if m.reader != nil {
+		s.readers = append(s.readers, m.reader)
+	} else if err := s.joinGroups(m, local); err != nil {
+		s.remove(m)
+		return err
+	}
+	s.sendStates()
+	return nil
+}
+
+func (s *Stream) joinGroups(m *member, local netip.Addr) error {
+	for slot, l := range m.lanes {
+		if l == nil {
+			continue
+		}
+		if s.groups[slot] == nil {
+			g, err := s.openGroup(Slot(slot), l, local)
+			if err != nil {
+				clear(m.lanes[slot:]) // Only the groups before it are to be left.
+				return err
+			}
+			s.groups[slot], s.readers = g, append(s.readers, g.reader)
+		}
+		s.groups[slot].members++
+		s.groups[slot].reader.needsStates = true
+	}
+	return nil
+}
+
+func (s *Stream) leave(m *member) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.remove(m)
+}
+
+func (s *Stream) remove(m *member) {
+	at := slices.Index(s.members, m)
+	if at < 0 {
+		return
+	}
+	s.members = slices.Delete(s.members, at, at+1)
+	if m.reader != nil {
+		s.stopReader(m.reader)
+		return
+	}
+	for slot, g := range s.groups {
+		if m.lanes[slot] == nil {
+			continue
+		}
+		if g.members--; g.members == 0 {
+			s.stopReader(g.reader)
+			g.close()
+			s.groups[slot] = nil
+		}
+	}
+}
+
+func (s *Stream) stopReader(r *reader) {
+	r.stop()
+	s.readers = slices.DeleteFunc(s.readers, func(other *reader) bool { return other == r })
+}

@@ -1,0 +1,130 @@
+package rtsp
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+)
+
+const (
+	// A reader this far behind loses frames. Metadata has more room, so that
+	// alarms outlast video.
+	videoBacklog    = 2 << 20
+	metadataBacklog = 16 << 20
+	// keyFrameWait ends the wait in streams that refresh gradually and have no key frames.
+	keyFrameWait = 10 * time.Second
+)
+
+// batches are shared, so that an idle reader holds no memory.
+var batches = sync.Pool{New: func() any { return new([]byte) }}
+
+// A reader is the queue of one destination. Its lanes are guarded by the
+// stream's mutex, and a goroutine of its own empties it.
+type reader struct {
+	lanes  [slotCount]*lane
+	output output
+	fail   func()
+	// needsStates says that the reader is new, or has missed documents.
+	needsStates bool
+
+	mutex   sync.Mutex
+	pending *[]byte
+	wake    chan struct{}
+	stopped bool
+}
+
+func newReader(lanes [slotCount]*lane, out output, fail func()) *reader {
+	return &reader{lanes: lanes, output: out, fail: fail, needsStates: true, wake: make(chan struct{}, 1)}
+}
+
+func (r *reader) start() {
+	go r.run()
+}
+
+func (r *reader) run() {
+	for range r.wake {
+		r.mutex.Lock()
+		batch := r.pending
+		r.pending = nil
+		r.mutex.Unlock()
+		if batch == nil {
+			continue
+		}
+
+		err := r.output.send(*batch)
+		if *batch = (*batch)[:0]; cap(*batch) <= videoBacklog {
+			batches.Put(batch)
+		}
+		if err != nil {
+			r.fail()
+			return
+		}
+	}
+}
+
+// stop drops what is queued.
+func (r *reader) stop() {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if !r.stopped {
+		r.stopped, r.pending = true, nil
+		close(r.wake)
+	}
+}
+
+// enqueue lets fill append to the queue, unless the backlog is over limit.
+func (r *reader) enqueue(limit int, fill func([]byte) []byte) bool {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.stopped {
+		return true
+	}
+	if r.pending == nil {
+		r.pending, _ = batches.Get().(*[]byte)
+	}
+	// The batch being written does not count, or a large picture would cost the next.
+	if len(*r.pending) > limit {
+		return false
+	}
+	*r.pending = fill(*r.pending)
+	select {
+	case r.wake <- struct{}{}:
+	default:
+	}
+	return true
+}
+
+// writeUnit reports false if the reader has no room for the unit.
+func (r *reader) writeUnit(l *lane, u *media.Unit, timestamp uint32) bool {
+	if !l.dropped.IsZero() && !u.Key && time.Since(l.dropped) < keyFrameWait {
+		return false
+	}
+	written := r.enqueue(videoBacklog, func(b []byte) []byte {
+		if u.Lost {
+			l.sequence++ // The gap tells the decoder.
+		}
+		for _, p := range u.Packets {
+			b = l.appendPacket(b, timestamp, p.Marker, extension{p.ExtensionProfile, p.GetExtension(0)}, p.Payload)
+		}
+		return l.appendReport(b, timestamp, u.Time)
+	})
+	if l.dropped = (time.Time{}); !written {
+		l.dropped = time.Now()
+	}
+	return written
+}
+
+// writeDocument reports false if the reader has no room for the document.
+func (r *reader) writeDocument(document []byte, timestamp uint32, now time.Time) bool {
+	l := r.lanes[Metadata]
+	return r.enqueue(metadataBacklog, func(b []byte) []byte {
+		left := len(document)
+		for piece := range slices.Chunk(document, media.MaxPayload) {
+			left -= len(piece)
+			b = l.appendPacket(b, timestamp, left == 0, extension{}, piece)
+		}
+		return l.appendReport(b, timestamp, now)
+	})
+}

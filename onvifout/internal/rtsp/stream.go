@@ -1,0 +1,183 @@
+package rtsp
+
+import (
+	"math/rand/v2"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+)
+
+// A Slot is one of the tracks that a camera can have.
+type Slot int
+
+// The slots, in the order of the SDP.
+const (
+	MainVideo Slot = iota
+	SubVideo
+	Audio
+	Metadata
+	slotCount
+)
+
+// StreamConfig configures a Stream.
+type StreamConfig struct {
+	Name string
+	// Videos is the number of video slots that will be filled.
+	Videos int
+	// Multicast is the group and first port, if there is multicast.
+	Multicast netip.AddrPort
+	// Broker is given the events of each document.
+	Broker *events.Broker
+}
+
+// A Profile is a choice of tracks.
+type Profile struct {
+	Token string
+	Slots []Slot
+}
+
+// A Layout is what clients have configured.
+type Layout struct {
+	Profiles  []Profile
+	Selection metadata.Selection
+	Gzip      bool
+}
+
+// A Stream is the tracks of one camera, and their readers.
+type Stream struct {
+	config  StreamConfig
+	created time.Time
+	// described is closed once every video track is known.
+	described chan struct{}
+	once      sync.Once
+
+	mutex   sync.Mutex
+	layout  Layout
+	tracks  [slotCount]track
+	members []*member
+	readers []*reader
+	groups  [slotCount]*group
+	writer  documentWriter
+	dropped uint64
+}
+
+// NewStream returns a Stream without tracks or profiles.
+func NewStream(config StreamConfig) *Stream {
+	s := &Stream{config: config, created: time.Now(), described: make(chan struct{})}
+	ssrc := rand.Uint32() //nolint:gosec // It guards nothing.
+	for slot := range s.tracks {
+		s.tracks[slot] = track{ssrc: ssrc + uint32(slot), timestamp: rand.Uint32(), time: s.created} //nolint:gosec // Likewise.
+	}
+	s.noteDescribed()
+	return s
+}
+
+// SetLayout applies to the sessions that are playing, too.
+func (s *Stream) SetLayout(layout Layout) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.layout = layout
+	s.evict()
+}
+
+func (s *Stream) close() {
+	s.SetLayout(Layout{})
+	s.once.Do(func() { close(s.described) })
+}
+
+// AwaitVideo waits for the video to be known, but no longer than limit after the stream was made.
+func (s *Stream) AwaitVideo(limit time.Duration) {
+	select {
+	case <-s.described:
+	case <-time.After(time.Until(s.created.Add(limit))):
+	}
+}
+
+func (s *Stream) noteDescribed() {
+	for slot := range s.config.Videos {
+		if s.tracks[slot].description == nil {
+			return
+		}
+	}
+	s.once.Do(func() { close(s.described) })
+}
+
+// Restart says that a track comes from a new connection, with new timestamps.
+// Audio is announced here, since it may be long silent or absent.
+func (s *Stream) Restart(slot Slot, audio *media.Track) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.tracks[slot].continuous = false
+	if slot == MainVideo {
+		s.tracks[Audio].continuous = false
+		s.describe(Audio, audio)
+	}
+}
+
+func (s *Stream) describe(slot Slot, description *media.Track) {
+	s.tracks[slot].description = description
+	s.evict()
+	s.noteDescribed()
+}
+
+// WriteUnit sends video or audio to the readers of its track. It reports
+// whether the track's description has changed.
+func (s *Stream) WriteUnit(slot Slot, u *media.Unit) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	t := &s.tracks[slot]
+	// Video whose size is not known yet cannot be decoded either.
+	changed := u.Track != t.description && (slot == Audio || u.Track.Width > 0 || u.Key)
+	if changed {
+		s.describe(slot, u.Track)
+	} else if u.Track != t.description {
+		return false
+	}
+
+	timestamp := t.place(u)
+	for _, r := range s.readers {
+		if l := r.lanes[slot]; l != nil && !r.writeUnit(l, u, timestamp) {
+			s.dropped++
+		}
+	}
+	return changed
+}
+
+// Track returns the description of a track, or nil.
+func (s *Stream) Track(slot Slot) *media.Track {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.tracks[slot].description
+}
+
+// KeyFrame returns the main video's last key frame, or nil.
+func (s *Stream) KeyFrame() *media.Unit {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.tracks[MainVideo].key
+}
+
+// Counts returns the number of sessions playing, and of frames that slow ones have lost.
+func (s *Stream) Counts() (readers int, dropped uint64) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return len(s.members), s.dropped
+}
+
+func (s *Stream) timestampAt(slot Slot, at time.Time) uint32 {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if slot == Metadata {
+		return s.tracks[slot].timestampAt(at, metadataClockRate)
+	}
+	// Frames are a little older than their arrival, and none may precede RTP-Info.
+	t := &s.tracks[slot]
+	if t.description == nil || at.Sub(t.time) < time.Second {
+		return t.timestamp
+	}
+	return t.timestampAt(at.Add(-time.Second), t.description.Format.ClockRate())
+}

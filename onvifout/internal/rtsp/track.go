@@ -1,0 +1,43 @@
+package rtsp
+
+import (
+	"slices"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+)
+
+// A track keeps one RTP timeline going through everything its source does.
+type track struct {
+	description *media.Track
+	ssrc        uint32
+	key         *media.Unit
+
+	// The last timestamp sent and its time, and what was added to the source's to get it.
+	timestamp  uint32
+	time       time.Time
+	offset     uint32
+	continuous bool
+}
+
+func (t *track) timestampAt(at time.Time, rate int) uint32 {
+	elapsed := at.Sub(t.time)
+	return t.timestamp + uint32(int64(elapsed/time.Second)*int64(rate)+int64(elapsed%time.Second)*int64(rate)/1e9)
+}
+
+// place returns the timestamp under which a unit is sent.
+func (t *track) place(u *media.Unit) uint32 {
+	rate := u.Track.Format.ClockRate()
+	step := time.Duration(int32(u.Timestamp+t.offset-t.timestamp)) * time.Second / time.Duration(rate)
+	elapsed := max(u.Time.Sub(t.time), time.Millisecond)
+	// B-frames step back a little. Anything more is a jump of the source's clock.
+	if !t.continuous || step < -time.Second/2 || step > elapsed+time.Second/2 {
+		t.offset, t.continuous = t.timestampAt(t.time.Add(elapsed), rate)-u.Timestamp, true
+	}
+	t.timestamp, t.time = u.Timestamp+t.offset, u.Time
+
+	if u.Key && u.Track.Codec != media.Audio {
+		t.key = &media.Unit{Track: u.Track, Packets: slices.Clone(u.Packets), Time: u.Time, Key: true}
+	}
+	return t.timestamp
+}

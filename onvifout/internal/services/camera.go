@@ -1,0 +1,157 @@
+// Package services answers the ONVIF operations of one virtual camera.
+package services
+
+import (
+	"context"
+	"net/http"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+)
+
+// Config is what one camera's services need to know.
+type Config struct {
+	virtual.CameraConfig
+	Addresses Addresses
+	// NotifyNetworks may be sent notifications that another address has asked for.
+	NotifyNetworks []netip.Prefix
+	// Announce is called when what discovery says of the camera has changed.
+	Announce func()
+	// Discovery says whether the bridge does WS-Discovery at all.
+	Discovery bool
+
+	Store *settings.Store
+	Guard *access.Guard
+}
+
+// A Camera is the services of one virtual camera.
+type Camera struct {
+	Config
+	Broker *events.Broker
+	Stream *rtsp.Stream
+
+	// changing keeps a change and its effects together.
+	changing  sync.Mutex
+	source    atomic.Pointer[virtual.SourceInfo]
+	snapshots snapshots
+
+	profileChanged, configurationChanged *metadata.Topic
+
+	// ctx ends the work that outlives a request.
+	ctx     context.Context //nolint:containedctx // It is the camera's lifetime.
+	cancel  context.CancelFunc
+	workers sync.WaitGroup
+}
+
+// NewCamera returns a camera whose stream is ready for its sources.
+func NewCamera(config Config) *Camera {
+	token, kind := metadata.Item{Name: "Token", Value: "tt:ReferenceToken"}, metadata.Item{Name: "Type", Value: "xs:string"}
+	c := &Camera{
+		Config: config,
+		profileChanged: &metadata.Topic{
+			Name: "tns1:Media/ProfileChanged", Namespace: metadata.StandardTopics, Source: []metadata.Item{token},
+		},
+		configurationChanged: &metadata.Topic{
+			Name: "tns1:Media/ConfigurationChanged", Namespace: metadata.StandardTopics, Source: []metadata.Item{token, kind},
+		},
+	}
+	c.ctx, c.cancel = context.WithCancel(context.Background())
+	c.source.Store(&virtual.SourceInfo{})
+	topics := append([]*metadata.Topic{c.profileChanged, c.configurationChanged}, config.Description.Topics...)
+	c.Broker = events.NewBroker(topics, config.Description.Rules)
+	c.Stream = rtsp.NewStream(rtsp.StreamConfig{
+		Name: config.Name, Videos: config.Videos, Multicast: config.Multicast, Broker: c.Broker,
+	})
+	c.applySettings()
+	return c
+}
+
+// Handler returns the handler of all the camera's paths.
+func (c *Camera) Handler() http.Handler {
+	handler := &soap.Handler{Guard: c.Guard, Log: c.Log, Services: map[string]soap.Operations{
+		soap.Notification: c.notificationOperations(),
+	}}
+	for _, s := range c.services() {
+		handler.Services[s.namespace] = s.operations()
+		handler.Services[s.namespace]["GetServiceCapabilities"] = s.capabilitiesOperation()
+	}
+
+	mux := http.NewServeMux()
+	mux.Handle("/onvif/", handler)
+	mux.Handle(subscriptionPath+"{id}", handler)
+	mux.Handle("GET "+snapshotPath, c.Guard.Require(access.Viewer, http.HandlerFunc(c.serveSnapshot)))
+	for pattern, route := range c.Routes {
+		mux.Handle(pattern, route)
+	}
+	return mux
+}
+
+// SetSource records what the source says about itself.
+func (c *Camera) SetSource(info virtual.SourceInfo) {
+	c.source.Store(&info)
+}
+
+// Close ends the subscriptions and waits for what they have started.
+func (c *Camera) Close() {
+	c.changing.Lock()
+	c.cancel()
+	c.changing.Unlock()
+	c.Broker.Close()
+	c.workers.Wait()
+}
+
+// spawn runs work that Close waits for, unless the camera is closed already.
+func (c *Camera) spawn(work func()) {
+	c.changing.Lock()
+	defer c.changing.Unlock()
+	if c.ctx.Err() == nil {
+		c.workers.Go(work)
+	}
+}
+
+// change stores a change of the settings, and lets it reach the live sessions.
+func (c *Camera) change(edit func(*view) error) error {
+	c.changing.Lock()
+	defer c.changing.Unlock()
+	err := c.Store.Update(c.Name, func(s *settings.Settings) error { return edit(c.viewOf(s)) })
+	if err == nil {
+		c.applySettings()
+	}
+	return err
+}
+
+// notify sends one of the camera's own events, whose Source has the given values.
+func (c *Camera) notify(topic *metadata.Topic, values ...string) {
+	e := metadata.Event{Topic: topic, Time: time.Now()}
+	for i, value := range values {
+		e.Source = append(e.Source, metadata.Item{Name: topic.Source[i].Name, Value: value})
+	}
+	c.Stream.Publish(&metadata.Document{Events: []metadata.Event{e}})
+}
+
+// An answer is the function behind an operation.
+type answer = func(r *soap.Request, out soap.Node) error
+
+func open(a answer) soap.Operation   { return soap.Operation{Role: access.Anyone, Answer: a} }
+func viewer(a answer) soap.Operation { return soap.Operation{Role: access.Viewer, Answer: a} }
+
+func operator(a answer) soap.Operation { return soap.Operation{Role: access.Operator, Answer: a} }
+func admin(a answer) soap.Operation    { return soap.Operation{Role: access.Administrator, Answer: a} }
+
+// nothing answers with an empty response: an empty list, or a mere acknowledgement.
+func nothing(*soap.Request, soap.Node) error {
+	return nil
+}
+
+func refuse(fault *soap.Fault) answer {
+	return func(*soap.Request, soap.Node) error { return fault }
+}

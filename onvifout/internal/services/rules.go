@@ -1,0 +1,103 @@
+package services
+
+import (
+	"slices"
+
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+)
+
+// A ruleType is the kind of rule that sends a topic.
+type ruleType struct {
+	name string
+	// geometry is the parameter that ONVIF's definition requires, and its type.
+	// No format tells its value, so rules leave it out.
+	geometry, geometryType string
+}
+
+func ruleTypeOf(topic *metadata.Topic) (ruleType, bool) {
+	t, ok := map[string]ruleType{
+		"tns1:RuleEngine/LineDetector/Crossed":                {"tt:LineDetector", "Segments", "tt:Polyline"},
+		"tns1:RuleEngine/CountAggregation/Counter":            {"tt:LineCounting", "Segments", "tt:Polyline"},
+		"tns1:RuleEngine/FieldDetector/ObjectsInside":         {"tt:FieldDetector", "Field", "tt:Polygon"},
+		"tns1:RuleEngine/LoiteringDetector/ObjectIsLoitering": {"tt:LoiteringDetector", "Field", "tt:Polygon"},
+		"tns1:RuleEngine/ObjectAbandoned":                     {"tt:ObjectAbandoned", "Field", "tt:Polygon"},
+		"tns1:RuleEngine/ObjectRemoved":                       {"tt:ObjectRemoved", "Field", "tt:Polygon"},
+		"tns1:RuleEngine/MotionRegionDetector/Motion":         {"tt:MotionRegionDetector", "MotionRegion", "tt:MotionRegionConfig"},
+		"tns1:RuleEngine/CellMotionDetector/Motion":           {name: "tt:CellMotionDetector"},
+		"tns1:RuleEngine/TamperDetector/Tamper":               {name: "br:TamperDetector"},
+		"tns1:RuleEngine/ObjectDetection/Object":              {name: "tt:ObjectDetection"},
+		"tnsbridge:Analytics/Alarm":                           {name: "br:Alarm"},
+	}[topic.Name]
+	return t, ok
+}
+
+// rules returns the rules that are configured or have been seen, one of each name.
+func (c *Camera) rules() []metadata.Rule {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(c.Broker.Rules(), func(rule metadata.Rule) bool {
+		_, isRule := ruleTypeOf(rule.Topic)
+		repeated := seen[rule.Name]
+		seen[rule.Name] = repeated || isRule
+		return !isRule || repeated
+	})
+}
+
+func (c *Camera) getSupportedRules(_ *soap.Request, out soap.Node) error {
+	const maxInstances = 2000
+	supported := out.Add("SupportedRules")
+	for _, topic := range c.Broker.Topics() {
+		t, ok := ruleTypeOf(topic)
+		if !ok {
+			continue
+		}
+		description := supported.Add("tt:RuleDescription").Attr("Name", t.name).Flags(true, "fixed").IntAttr("maxInstances", maxInstances)
+		if parameters := description.Add("Parameters"); t.geometry != "" {
+			parameters.Add("ElementItemDescription").Attr("Name", t.geometry).Attr("Type", t.geometryType)
+		}
+		messages := description.Add("Messages")
+		writeMessageDescription(messages, topic)
+		messages.Text("ParentTopic", topic.Name)
+	}
+	return nil
+}
+
+// getRuleOptions lists none, since no parameter can be changed.
+func (c *Camera) getRuleOptions(r *soap.Request, _ soap.Node) error {
+	given := r.Child("RuleType")
+	if given.Exists() && !slices.ContainsFunc(c.Broker.Topics(), func(topic *metadata.Topic) bool {
+		t, ok := ruleTypeOf(topic)
+		return ok && t.name == given.Resolve(given.Value())
+	}) {
+		return soap.InvalidValue("there is no such type of rule", "ter:RuleNotExistent")
+	}
+	return nil
+}
+
+func (c *Camera) getRules(_ *soap.Request, out soap.Node) error {
+	c.writeRules(out, "Rule")
+	return nil
+}
+
+func (c *Camera) writeRules(out soap.Node, element string) {
+	for _, rule := range c.rules() {
+		t, _ := ruleTypeOf(rule.Topic)
+		out.Add(element).Attr("Name", rule.Name).Attr("Type", t.name).Add("tt:Parameters")
+	}
+}
+
+func (c *Camera) modifyRules(r *soap.Request, _ soap.Node) error {
+	return c.checkRules(r.All("Rule"), soap.InvalidValue("rules are set up in the source", "ter:InvalidRule"))
+}
+
+// checkRules accepts rules that are sent back as they were read.
+func (c *Camera) checkRules(given []soap.Field, refusal error) error {
+	rules := c.rules()
+	for _, rule := range given {
+		known := slices.ContainsFunc(rules, func(r metadata.Rule) bool { return r.Name == rule.Attr("Name") })
+		if !known || len(rule.Child("Parameters").Children()) > 0 {
+			return refusal
+		}
+	}
+	return nil
+}

@@ -1,0 +1,128 @@
+package services
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"image/jpeg"
+	"net/http"
+	"os/exec"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+)
+
+const (
+	snapshotPath    = "/onvif/snapshot.jpg"
+	snapshotTimeout = 10 * time.Second
+	// snapshotReuse keeps a wall of thumbnails from loading the source.
+	snapshotReuse = 500 * time.Millisecond
+	// oldestKeyFrame keeps a lost camera's last picture from passing for a current one.
+	oldestKeyFrame = 30 * time.Second
+)
+
+type snapshots struct {
+	mutex   sync.Mutex
+	picture []byte
+	err     error
+	taken   time.Time
+	warned  bool
+}
+
+func (c *Camera) serveSnapshot(w http.ResponseWriter, _ *http.Request) {
+	picture, err := c.snapshot()
+	if err != nil {
+		// The cause may name the source, which is no client's business.
+		http.Error(w, "the camera has no current picture", http.StatusServiceUnavailable)
+		return
+	}
+	w.Header().Set("Content-Type", "image/jpeg")
+	w.Header().Set("Content-Length", strconv.Itoa(len(picture)))
+	w.Header().Set("Cache-Control", "no-store")
+	_, _ = w.Write(picture) // The client has gone, and is owed nothing more.
+}
+
+func (c *Camera) snapshot() ([]byte, error) {
+	s := &c.snapshots
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if time.Since(s.taken) > snapshotReuse {
+		ctx, cancel := context.WithTimeout(c.ctx, snapshotTimeout)
+		defer cancel()
+		s.picture, s.err = c.takeSnapshot(ctx)
+		s.taken = time.Now()
+	}
+	return s.picture, s.err
+}
+
+func (c *Camera) takeSnapshot(ctx context.Context) ([]byte, error) {
+	if c.Snapshot != nil {
+		picture, err := c.Snapshot(ctx)
+		if err == nil {
+			return picture, nil
+		}
+		c.warnOfSnapshots(err, "the snapshot URL fails; using the video instead")
+	}
+
+	c.Stream.AwaitVideo(firstVideoWait)
+	key := c.Stream.KeyFrame()
+	if key == nil || time.Since(key.Time) > oldestKeyFrame {
+		return nil, errors.New("there is no recent key frame")
+	}
+	parts, err := media.Depacketize(key)
+	if err != nil {
+		return nil, err
+	}
+	if key.Track.Codec == media.JPEG {
+		return parts[0], nil
+	}
+	picture, err := decodeKeyFrame(ctx, key.Track, parts)
+	if errors.Is(err, exec.ErrNotFound) {
+		c.warnOfSnapshots(err, "snapshots are blank: set `snapshot:` to the camera's own URL, or install ffmpeg")
+		return blankPicture()
+	} else if err != nil {
+		c.warnOfSnapshots(err, "cannot make a snapshot")
+	}
+	return picture, err
+}
+
+func (c *Camera) warnOfSnapshots(err error, message string) {
+	if !c.snapshots.warned {
+		c.snapshots.warned = true
+		c.Log.Warn().Err(err).Msg(message)
+	}
+}
+
+func decodeKeyFrame(ctx context.Context, track *media.Track, parts [][]byte) ([]byte, error) {
+	container, separator := map[media.Codec]string{media.H264: "h264", media.H265: "hevc"}[track.Codec], []byte{0, 0, 0, 1}
+	if track.Codec == media.MPEG4 {
+		container, separator = "m4v", nil
+	}
+	var stream []byte
+	for _, part := range append(track.Parameters[:len(track.Parameters):len(track.Parameters)], parts...) {
+		stream = append(append(stream, separator...), part...)
+	}
+
+	ffmpeg := exec.CommandContext(ctx, "ffmpeg", "-v", "error", "-threads", "1", "-f", container, "-i", "pipe:0", //nolint:gosec // The container is one of three constants.
+		"-frames:v", "1", "-c:v", "mjpeg", "-q:v", "3", "-f", "image2pipe", "pipe:1")
+	ffmpeg.Stdin = bytes.NewReader(stream)
+	picture, err := ffmpeg.Output()
+	if err == nil && len(picture) == 0 {
+		err = errors.New("it gave no picture")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("ffmpeg: %w", err)
+	}
+	return picture, nil
+}
+
+// blankPicture is for the clients that refuse a camera without snapshots.
+func blankPicture() ([]byte, error) {
+	var out bytes.Buffer
+	err := jpeg.Encode(&out, image.NewGray(image.Rect(0, 0, 640, 360)), nil)
+	return out.Bytes(), err
+}

@@ -1,0 +1,104 @@
+package services
+
+import (
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
+)
+
+const (
+	subscriptionPath   = "/onvif/subscription/"
+	notificationAction = "http://docs.oasis-open.org/wsn/bw-2/"
+
+	// A shorter life than shortestLife is lengthened, since some clients ask
+	// for less than they then need.
+	shortestLife = time.Minute
+	defaultLife  = 10 * time.Minute
+	longestLife  = 24 * time.Hour
+)
+
+func (c *Camera) notificationOperations() soap.Operations {
+	return soap.Operations{
+		"Subscribe":   withAction(notificationAction+"NotificationProducer/SubscribeResponse", c.subscribe),
+		"Renew":       withAction(notificationAction+"SubscriptionManager/RenewResponse", c.renew),
+		"Unsubscribe": withAction(notificationAction+"SubscriptionManager/UnsubscribeResponse", c.unsubscribe),
+	}
+}
+
+func errNoSubscription() error {
+	return notificationFault("wsrf-r:ResourceUnknownFault", "there is no such subscription; it may have expired", nil)
+}
+
+// subscription finds the one that the request's URL names. Only its owner and administrators can.
+func (c *Camera) subscription(r *soap.Request) (*events.Subscription, error) {
+	s := c.Broker.Find(r.HTTP.PathValue("id"))
+	if s == nil || s.Terms().Owner != r.Login.Name && r.Login.Role < access.Administrator {
+		return nil, errNoSubscription()
+	}
+	return s, nil
+}
+
+func readTerms(r *soap.Request) (events.Terms, error) {
+	terms := events.Terms{Owner: r.Login.Name, ChangedOnly: r.Child("SubscriptionPolicy").Child("ChangedOnly").Exists()}
+	var err error
+	if _, terms.Filter, err = readFilter(r.Child("Filter")); err != nil {
+		return terms, err
+	}
+	terms.Expiry, err = readExpiry(r.Text("InitialTerminationTime"), "wsnt:UnacceptableInitialTerminationTimeFault")
+	return terms, err
+}
+
+// readExpiry takes a duration, a time or nothing.
+func readExpiry(text, faultName string) (time.Time, error) {
+	now := time.Now()
+	life, isDuration := soap.ParseDuration(text)
+	switch at, err := access.ParseTime(text); {
+	case text == "":
+		life = defaultLife
+	case isDuration:
+	case err == nil && at.After(now):
+		life = at.Sub(now)
+	default:
+		return now, notificationFault(faultName, "the termination time is neither a duration nor a time to come",
+			func(n soap.Node) { n.Time("MinimumTime", now.Add(time.Second)) })
+	}
+	return now.Add(min(max(life, shortestLife), longestLife)), nil
+}
+
+func (c *Camera) writeSubscription(r *soap.Request, out soap.Node, s *events.Subscription) {
+	out.Add("SubscriptionReference").Text("wsa:Address", c.Addresses.originOf(r.HTTP).http(subscriptionPath+s.ID))
+	now, expiry := lifetime(s.Terms().Expiry)
+	out.Time("wsnt:CurrentTime", now).Time("wsnt:TerminationTime", expiry)
+}
+
+// lifetime returns two times whose difference survives being cut to whole seconds.
+func lifetime(expiry time.Time) (from, to time.Time) {
+	now := time.Now()
+	from = now.Truncate(time.Second)
+	return from, from.Add(expiry.Sub(now).Round(time.Second))
+}
+
+func (c *Camera) renew(r *soap.Request, out soap.Node) error {
+	s, err := c.subscription(r)
+	if err != nil {
+		return err
+	}
+	expiry, err := readExpiry(r.Text("TerminationTime"), "wsnt:UnacceptableTerminationTimeFault")
+	if err != nil {
+		return err
+	}
+	s.Renew(expiry)
+	now, expiry := lifetime(expiry)
+	out.Time("TerminationTime", expiry).Time("CurrentTime", now)
+	return nil
+}
+
+func (c *Camera) unsubscribe(r *soap.Request, _ soap.Node) error {
+	s, err := c.subscription(r)
+	if err == nil {
+		s.Cancel()
+	}
+	return err
+}

@@ -1,0 +1,80 @@
+package services
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
+)
+
+const nominalFrameRate = 25
+
+func videoInfoOf(t *media.Track) settings.Video {
+	if t == nil || t.Width <= 0 || t.Height <= 0 {
+		return settings.Video{}
+	}
+	info := settings.Video{
+		Codec: string(t.Codec), Width: t.Width, Height: t.Height, FrameRate: cmp.Or(int(math.Round(t.FrameRate)), nominalFrameRate),
+	}
+	switch t.Codec {
+	case media.H264:
+		info.Profile = cmp.Or(map[byte]string{66: "Baseline", 77: "Main", 88: "Extended"}[t.Parameters[0][1]], "High")
+	case media.H265:
+		info.Profile = "Main"
+	case media.MPEG4:
+		const firstAdvancedSimple = 0xF0
+		info.Profile = "SP"
+		if level, _ := strconv.Atoi(t.Format.FMTP()["profile-level-id"]); level >= firstAdvancedSimple {
+			info.Profile = "ASP"
+		}
+	default:
+	}
+	return info
+}
+
+// VideoChanged stores the description of the video, and tells clients if it is not what they knew.
+func (c *Camera) VideoChanged(slot rtsp.Slot) {
+	// The disk is too slow for the goroutine that carries the video.
+	c.spawn(func() {
+		var before, now settings.Video
+		err := c.Store.Update(c.Name, func(s *settings.Settings) error {
+			before, now = s.Videos[slot], videoInfoOf(c.Stream.Track(slot))
+			s.Videos[slot] = cmp.Or(now, before)
+			return nil
+		})
+		if err != nil {
+			c.Log.Warn().Err(err).Msg("changes by ONVIF clients will be refused")
+		}
+		if before.Codec != "" && now.Codec != "" && before != now {
+			c.notify(c.configurationChanged, [...]string{mainEncoderToken, subEncoderToken}[slot], videoEncoder)
+		}
+	})
+}
+
+// audioInfo describes audio that ONVIF has a name for. Other audio plays all the same.
+type audioInfo struct {
+	// encoding is Media2's name and olderEncoding the first Media service's.
+	encoding, olderEncoding string
+	kilobits, kilohertz     int
+}
+
+func audioInfoOf(t *media.Track) audioInfo {
+	if t == nil {
+		return audioInfo{}
+	}
+	kilohertz := t.Format.ClockRate() / 1000
+	switch name := media.EncodingOf(t.Format); {
+	case name == "PCMU" || name == "PCMA":
+		return audioInfo{name, "G711", 64, kilohertz}
+	case name == "MPEG4-GENERIC" || name == "MP4A-LATM":
+		return audioInfo{name, "AAC", 64, kilohertz}
+	case strings.HasPrefix(name, "G726-"):
+		kilobits, _ := strconv.Atoi(name[len("G726-"):])
+		return audioInfo{"G726", "G726", kilobits, kilohertz}
+	}
+	return audioInfo{}
+}

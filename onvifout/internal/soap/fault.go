@@ -1,0 +1,62 @@
+package soap
+
+import "net/http"
+
+// A Fault is an error that a client is told of. Its reason never holds the
+// letters "auth" unless the login failed: Home Assistant takes them to mean that.
+type Fault struct {
+	Code     string
+	Subcodes []string
+	Reason   string
+	// Detail, if set, fills in the Detail element.
+	Detail func(Node)
+
+	status int
+}
+
+// Sender returns a fault of the client's making.
+func Sender(reason string, subcodes ...string) *Fault {
+	return &Fault{Code: "env:Sender", Subcodes: subcodes, Reason: reason}
+}
+
+// Receiver returns a fault of the device's making.
+func Receiver(reason string, subcodes ...string) *Fault {
+	return &Fault{Code: "env:Receiver", Subcodes: subcodes, Reason: reason}
+}
+
+// InvalidValue returns the fault for a bad argument.
+func InvalidValue(reason string, subcodes ...string) *Fault {
+	return Sender(reason, append([]string{"ter:InvalidArgVal"}, subcodes...)...)
+}
+
+// NotSupported returns the fault for what a bridge cannot do.
+func NotSupported(reason string, subcodes ...string) *Fault {
+	return Receiver(reason, append([]string{"ter:ActionNotSupported"}, subcodes...)...)
+}
+
+func (f *Fault) Error() string {
+	return f.Reason
+}
+
+func (f *Fault) httpStatus() int {
+	switch {
+	case f.status != 0:
+		return f.status
+	case f.Code == "env:Sender":
+		return http.StatusBadRequest
+	}
+	return http.StatusInternalServerError
+}
+
+// Write puts the fault in a message's body.
+func (f *Fault) Write(body Node) {
+	fault := body.Add("Fault")
+	code := fault.Add("Code").Text("Value", f.Code)
+	for _, subcode := range f.Subcodes {
+		code = code.Add("Subcode").Text("Value", subcode)
+	}
+	fault.Add("Reason").Add("Text").Attr("xml:lang", "en").SetText(f.Reason)
+	if f.Detail != nil {
+		f.Detail(fault.Add("Detail"))
+	}
+}

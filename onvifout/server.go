@@ -1,0 +1,63 @@
+// Package onvifout presents virtual ONVIF cameras: their streams, services,
+// events and discovery. Only package bridge can configure it; other programs
+// use that package, or package metadata for the XML alone.
+package onvifout
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/listen"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/discovery"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
+)
+
+const (
+	maxRTSPConnections = 4096
+	// maxCameraConnections lets every subscription pull at once, twice over.
+	maxCameraConnections = 512
+)
+
+type server struct {
+	config    virtual.ServerConfig
+	store     *settings.Store
+	rtsp      *rtsp.Server
+	discovery *discovery.Responder
+}
+
+// NewServer starts a server without cameras.
+func NewServer(config virtual.ServerConfig) (virtual.Server, error) {
+	s := &server{config: config}
+	var err error
+	if s.store, err = settings.Open(config.StateFile); err != nil {
+		return nil, fmt.Errorf("state: %w", err)
+	}
+	s.rtsp, err = rtsp.NewServer(rtsp.Config{
+		Address: config.RTSP, RTPPort: config.RTPPort, Listen: s.listenOptions(maxRTSPConnections), Guard: config.Guard, Log: config.Log,
+	})
+	if err != nil {
+		return nil, fmt.Errorf("rtsp: %w", err)
+	}
+	if config.Discovery {
+		s.discovery = discovery.NewResponder(config.Log)
+	}
+	return s, nil
+}
+
+func (s *server) listenOptions(maxConnections int) listen.Options {
+	return listen.Options{MaxConnections: maxConnections, TLS: s.config.TLS, RequireTLS: s.config.RequireTLS, Log: s.config.Log}
+}
+
+func (s *server) Close() {
+	if s.discovery != nil {
+		s.discovery.Close()
+	}
+	s.rtsp.Close()
+}
+
+func addrPort(address *net.TCPAddr) netip.AddrPort {
+	return netip.AddrPortFrom(address.AddrPort().Addr().Unmap(), address.AddrPort().Port())
+}
