@@ -29,3 +29,15 @@ func Links(listener netip.Addr) []Link {
 	}
 	return links
 }
+
+// Reachable returns an address at which a listener can be reached: its own, or
+// if that is unspecified, the host's first.
+func Reachable(listener netip.Addr) netip.Addr {
+	if !listener.IsUnspecified() {
+		return listener
+	}
+	if links := Links(listener); len(links) > 0 {
+		return links[0].Prefix.Addr()
+	}
+	return netip.AddrFrom4([4]byte{127, 0, 0, 1})
+}

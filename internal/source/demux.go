@@ -19,7 +19,7 @@ const sniffSize = 4
 func (r *receiver) demux(in io.Reader, boundary string) error {
 	w := &window{r: in}
 	w.need(sniffSize)
-	if order := utf16Order(w.data); order != nil {
+	if order := UTF16(w.data); order != nil {
 		w = &window{r: order.NewDecoder().Reader(w)}
 		w.need(sniffSize)
 	}
@@ -47,8 +47,8 @@ func (r *receiver) demux(in io.Reader, boundary string) error {
 	return w.failure()
 }
 
-// utf16Order recognises UTF-16 by its byte order mark, or by the zeros in ASCII text.
-func utf16Order(head []byte) encoding.Encoding {
+// UTF16 recognises UTF-16 by its byte order mark, or by the zeros in ASCII text.
+func UTF16(head []byte) encoding.Encoding {
 	isText := func(c byte) bool { return c >= '\t' && c < 0x7F }
 	switch {
 	case len(head) < sniffSize:

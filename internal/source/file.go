@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
 const (
@@ -51,6 +53,28 @@ func runFile(ctx context.Context, path string, options Options, sink Sink) error
 	return ctx.Err()
 }
 
+// HasVideo reports whether there is video near the start of a recording.
+func HasVideo(path string) (bool, error) {
+	file, err := os.Open(path) //nolint:gosec // The user named it.
+	if err != nil {
+		return false, err
+	}
+	defer file.Close()
+	var found videoFinder
+	r := &receiver{options: Options{Video: true}, sink: &found, offline: true}
+	err = r.demux(io.LimitReader(file, 4<<20), "")
+	return found.video, err
+}
+
+type videoFinder struct {
+	Discard
+	video bool
+}
+
+func (f *videoFinder) Unit(u *media.Unit) {
+	f.video = f.video || u.Track.Codec != media.Audio
+}
+
 // A tailReader reads a file, and goes on past its end once it has seen it grow.
 type tailReader struct {
 	ctx       context.Context //nolint:containedctx // It bounds Read.
@@ -77,7 +101,7 @@ func (t *tailReader) open(file *os.File, skipHistory bool) (io.Reader, error) {
 		return nil, err
 	}
 	t.offset = info.Size()
-	if utf16Order(head) == nil {
+	if UTF16(head) == nil {
 		return io.MultiReader(bytes.NewReader([]byte("    ")), t), nil
 	}
 	return io.MultiReader(bytes.NewReader(head[:2]), t), nil

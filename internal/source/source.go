@@ -38,6 +38,16 @@ type Sink interface {
 	Rewound()
 }
 
+// Discard is a Sink that ignores everything, for others to embed.
+type Discard struct{}
+
+func (Discard) Connected(*media.Track)            {} //nolint:revive // See Sink.
+func (Discard) Unit(*media.Unit)                  {} //nolint:revive // See Sink.
+func (Discard) Payload(*vendorin.Payload, Moment) {} //nolint:revive // See Sink.
+func (Discard) Damaged(error)                     {} //nolint:revive // See Sink.
+func (Discard) Notice(string)                     {} //nolint:revive // See Sink.
+func (Discard) Rewound()                          {} //nolint:revive // See Sink.
+
 // A Moment is the time of a payload. In Read it is the capture's time, or zero.
 type Moment struct {
 	Time time.Time

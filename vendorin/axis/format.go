@@ -2,7 +2,11 @@
 // put in H.264 SEI, MPEG-4 user data and JPEG comments.
 package axis
 
-import "github.com/onvif-bridge/onvif-bridge/vendorin"
+import (
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
 
 const hint = "set Image.TriggerDataEnabled=yes and Image.I0.MPEG.UserDataEnabled=yes, then restart the camera; " +
 	"M-JPEG carries the data only over HTTP (/axis-cgi/mjpg/video.cgi)"
@@ -14,6 +18,7 @@ func Format() vendorin.Format {
 		Vendor:     "Axis",
 		NewDecoder: newDecoder,
 		Carriers:   vendorin.H264 | vendorin.MPEG4 | vendorin.JPEG,
+		Silence:    10 * time.Second,
 		Signals: []vendorin.SignalKind{
 			vendorin.Window, vendorin.MotionLevel, vendorin.Tamper, vendorin.NoVideo, vendorin.Sound, vendorin.Input,
 		},

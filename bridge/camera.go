@@ -1,0 +1,101 @@
+package bridge
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// A camera joins its sources, through a pipeline, to a virtual camera.
+type camera struct {
+	config *config.Camera
+	log    zerolog.Logger
+	out    virtual.Camera
+	links  []*link
+	detach []func()
+	stop   chan struct{}
+	done   chan struct{}
+
+	// videoTime is the time of the last video frame, in Unix nanoseconds.
+	videoTime   atomic.Int64
+	videoFrames atomic.Uint64
+
+	// mutex guards the pipeline and all below. Video does not need it.
+	mutex    sync.Mutex
+	pipeline *pipeline
+	clock    liveClock
+	outage   *mapping.Outage
+	// silent says that the metadata has stopped although its source is connected.
+	silent                  bool
+	lastFrame, lastDocument time.Time
+	device                  vendorin.Device
+	counts                  counts
+}
+
+func (s *service) startCamera(c *config.Camera) (*camera, error) {
+	format := s.formatNamed(c.Format)
+	cam := &camera{
+		config: c, log: s.log.With().Str("camera", c.Name).Logger(), links: planLinks(c, format),
+		stop: make(chan struct{}), done: make(chan struct{}), lastDocument: time.Now(),
+	}
+	cam.clock = liveClock{useCamera: c.CameraClock, videoTime: &cam.videoTime}
+	cam.pipeline = newPipeline(format, c, cam, cam.log)
+
+	settings := virtual.CameraConfig{
+		Name: c.Name, Address: c.ONVIF, Advertised: c.Advertised, Multicast: c.Multicast, Identity: c.Identity,
+		Description: cam.pipeline.mapper.Describe(), Log: cam.log,
+		Reboot: func() { s.requestRestart(c.Name) },
+	}
+	settings.Identity.Manufacturer, settings.Identity.Model, settings.Identity.Firmware = "onvif-bridge", format.Vendor+" bridge", Version()
+	for _, l := range cam.links {
+		if l.camera = cam; l.options.Video {
+			settings.Videos++
+		}
+	}
+	if !c.Snapshot.IsZero() {
+		settings.Snapshot = func(ctx context.Context) ([]byte, error) { return source.Fetch(ctx, c.Snapshot, c.Fingerprint) }
+	}
+
+	var err error
+	if cam.out, err = s.server.AddCamera(settings); err != nil {
+		return nil, fmt.Errorf("camera %q: %w", c.Name, err)
+	}
+	for _, l := range cam.links {
+		cam.detach = append(cam.detach, s.feeds.attach(l))
+	}
+	go cam.keepTime()
+	return cam, nil
+}
+
+func (c *camera) close() {
+	close(c.stop)
+	<-c.done
+	for _, detach := range c.detach {
+		detach()
+	}
+	c.out.Close()
+}
+
+// silenceOf returns how long a camera's metadata may pause, or zero for any time.
+func silenceOf(c *config.Camera, format vendorin.Format) time.Duration {
+	if format.Silence == 0 {
+		return 0
+	}
+	return max(format.Silence, c.Timeout)
+}
+
+func (c *camera) noteVideo(u *media.Unit) {
+	c.videoTime.Store(u.Time.UnixNano())
+	c.videoFrames.Add(1)
+}

@@ -1,0 +1,169 @@
+package bridge
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+const (
+	// idleInterval is how often a stream with nothing to say sends an empty frame.
+	idleInterval = time.Second
+	// damageInterval is the least time between two log lines about damaged records.
+	damageInterval = time.Minute
+)
+
+// counts are what a camera has met since it started.
+type counts struct {
+	frames, events, damaged, reconnects, restarts uint64
+	lastDamage                                    error
+	// damageLogged is the value of damaged at the last log line, which was written at damageLoggedAt.
+	damageLogged   uint64
+	damageLoggedAt time.Time
+}
+
+// guarded runs a step of the pipeline. A panic in it restarts this camera's
+// analytics, and leaves its video and all other cameras alone.
+func (c *camera) guarded(step func()) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	defer guard.Recover(c.restartPipeline)
+	step()
+}
+
+func (c *camera) restartPipeline(cause error) {
+	if c.counts.restarts++; c.counts.restarts&(c.counts.restarts-1) == 0 {
+		// A record that always crashes must not fill the disk, so only the 1st, 2nd, 4th… is logged.
+		crash, _ := errors.AsType[*guard.PanicError](cause)
+		c.log.Error().Err(cause).Uint64("count", c.counts.restarts).Str("stack", crash.Stack).Msg("restarting the camera's pipeline")
+	}
+	c.damaged(cause)
+
+	// The mapper knows which alarms and tracks to end, so it is replaced only if it is what broke.
+	defer guard.Recover(func(error) { c.pipeline = newPipeline(c.pipeline.format, c.config, c, c.log) })
+	c.startAfresh()
+}
+
+func (c *camera) startAfresh() {
+	c.pipeline.resetDecoder()
+	c.send(c.pipeline.mapper.Restart(c.clock.now()))
+}
+
+func (c *camera) payload(p *vendorin.Payload, at source.Moment) {
+	c.guarded(func() { c.pipeline.decode(p, at) })
+}
+
+func (c *camera) rewind()                 { c.guarded(c.startAfresh) }
+func (c *camera) notice(text string)      { c.guarded(func() { c.pipeline.notice(text) }) }
+func (c *camera) sourceDamaged(err error) { c.guarded(func() { c.damaged(err) }) }
+
+func (c *camera) linkChanged(l *link, failure error) {
+	c.guarded(func() {
+		l.logChange(failure)
+		if l.up && failure != nil {
+			c.counts.reconnects++
+		}
+		if l.up, l.failure = failure == nil, failure; l.carriesMetadata() {
+			c.silent, c.lastFrame = false, time.Now()
+			if failure != nil {
+				c.pipeline.resetDecoder()
+			}
+		}
+		c.updateOutage()
+	})
+}
+
+// updateOutage tells the mapper of a change. For a device without video, the
+// loss of its one source is the loss of signal.
+func (c *camera) updateOutage() {
+	main := c.links[0]
+	if !main.up && main.failure == nil && c.outage == nil {
+		return // The first attempt is under way, and SignalLoss is not known yet.
+	}
+	outage := mapping.Outage{Video: main.failure != nil, Metadata: c.silent}
+	for _, l := range c.links {
+		outage.Metadata = outage.Metadata || l.carriesMetadata() && l.failure != nil
+	}
+	if c.outage == nil || *c.outage != outage {
+		c.outage = &outage
+		c.send(c.pipeline.mapper.SetOutage(outage, c.clock.now()))
+	}
+}
+
+func (c *camera) timeOf(f *vendorin.Frame, at source.Moment) time.Time {
+	if c.lastFrame = time.Now(); c.silent {
+		c.silent = false
+		c.updateOutage()
+	}
+	return c.clock.of(f, at)
+}
+
+func (c *camera) publish(f *vendorin.Frame, d *metadata.Document) {
+	if c.counts.frames++; f.Device != c.device && f.Device != (vendorin.Device{}) {
+		c.device = f.Device
+		c.out.SetSource(virtual.SourceInfo(f.Device))
+	}
+	c.send(d)
+}
+
+func (c *camera) send(d *metadata.Document) {
+	c.counts.events += uint64(len(d.Events))
+	c.lastDocument = time.Now()
+	c.out.Publish(d)
+}
+
+func (c *camera) damaged(err error) {
+	c.counts.damaged++
+	c.counts.lastDamage = err
+}
+
+// keepTime does what no payload prompts: empty frames, timeouts and the summary of damage.
+func (c *camera) keepTime() {
+	defer close(c.done)
+	timer := time.NewTimer(idleInterval)
+	defer timer.Stop()
+	for {
+		select {
+		case <-timer.C:
+		case <-c.stop:
+			return
+		}
+		next := idleInterval
+		c.guarded(func() {
+			c.checkSilence()
+			c.logDamage()
+			if time.Since(c.lastDocument) >= idleInterval {
+				c.send(c.pipeline.mapper.Tick(c.clock.now()))
+			}
+			next -= time.Since(c.lastDocument)
+		})
+		timer.Reset(next)
+	}
+}
+
+func (c *camera) checkSilence() {
+	format := c.pipeline.format
+	limit := silenceOf(c.config, format)
+	if limit == 0 || c.outage == nil || c.outage.Metadata || c.lastFrame.IsZero() || time.Since(c.lastFrame) < limit {
+		return
+	}
+	c.pipeline.notice(fmt.Sprintf("no %s metadata has come for %s: %s", format.Name, limit, format.Hint))
+	c.silent = true
+	c.pipeline.resetDecoder()
+	c.updateOutage()
+}
+
+func (c *camera) logDamage() {
+	n := &c.counts
+	if n.damaged > n.damageLogged && time.Since(n.damageLoggedAt) >= damageInterval {
+		c.log.Warn().Uint64("count", n.damaged-n.damageLogged).AnErr("last", n.lastDamage).Msg("damaged records were skipped")
+		n.damageLogged, n.damageLoggedAt = n.damaged, time.Now()
+	}
+}

@@ -1,0 +1,23 @@
+package bridge
+
+import (
+	"slices"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/axis"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/vcasys"
+)
+
+// Formats returns the formats that the bridge reads.
+func Formats() []vendorin.Format {
+	return []vendorin.Format{
+		axis.Format(),
+		vcasys.Format(),
+	}
+}
+
+// formatNamed is for names that the configuration has checked.
+func formatNamed(name string) vendorin.Format {
+	formats := Formats()
+	return formats[slices.IndexFunc(formats, func(f vendorin.Format) bool { return f.Name == name })]
+}

@@ -1,0 +1,205 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"net/netip"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// A Camera is one entry under `cameras:`. Two are equal, by reflect.DeepEqual, if they mean the same.
+type Camera struct {
+	Name string
+	// Format is the format's name, which is in the table.
+	Format string
+
+	Source, Substream, Metadata, Snapshot source.Address
+	UDP, Follow                           bool
+	Timeout                               time.Duration
+	Fingerprint                           []byte
+
+	ONVIF      string
+	Advertised virtual.Advertised
+	Multicast  netip.AddrPort
+	Identity   virtual.Identity
+
+	CameraClock                                bool
+	Classes                                    map[string]mapping.Class
+	Rules                                      map[string]mapping.Rule
+	Extensions, LegacyClasses, PulsesAsChanged bool
+
+	Picture                   [2]int
+	Timezone                  string
+	CameraID                  string
+	LengthAlongY, Centimetres bool
+}
+
+var cameraName = regexp.MustCompile(`^[A-Za-z0-9][\w.-]{0,39}$`)
+
+func newCamera() *Camera {
+	return &Camera{
+		Timeout: source.DefaultTimeout, Extensions: true, LegacyClasses: true, Timezone: "UTC",
+		Classes: map[string]mapping.Class{}, Rules: map[string]mapping.Rule{},
+	}
+}
+
+// Decoding returns the options of the camera's decoder.
+func (c *Camera) Decoding() vendorin.Options {
+	zone, _ := time.LoadLocation(c.Timezone) // It has been loaded before.
+	return vendorin.Options{
+		Width: c.Picture[0], Height: c.Picture[1], Location: zone, CameraID: c.CameraID,
+		LengthAlongY: c.LengthAlongY, Centimetres: c.Centimetres,
+	}
+}
+
+// Mapping returns the options of the camera's mapper.
+func (c *Camera) Mapping() mapping.Options {
+	return mapping.Options{
+		Classes: c.Classes, Rules: c.Rules,
+		NoExtensions: !c.Extensions, NoLegacyClasses: !c.LegacyClasses, PulsesAsChanged: c.PulsesAsChanged,
+	}
+}
+
+// sharedFields are the keys that `defaults:` may have too.
+func (c *Camera) sharedFields(d *decoder) fields {
+	return fields{
+		"format":      value(d, &c.Format, d.parseFormat),
+		"source":      d.address(&c.Source),
+		"substream":   d.address(&c.Substream),
+		"metadata":    d.address(&c.Metadata),
+		"snapshot":    d.address(&c.Snapshot),
+		"transport":   d.either(&c.UDP, "tcp", "udp"),
+		"follow":      d.boolean(&c.Follow),
+		"timeout":     value(d, &c.Timeout, parseTimeout),
+		"fingerprint": value(d, &c.Fingerprint, parseFingerprint),
+		"advertise":   value(d, &c.Advertised, parseAdvertised),
+
+		"clock":             d.either(&c.CameraClock, "bridge", "camera"),
+		"classes":           func(n *node) error { return d.each(n, mappingShape, func(n *node) error { return c.readClass(d, n) }) },
+		"rules":             func(n *node) error { return d.each(n, mappingShape, func(n *node) error { return c.readRule(d, n) }) },
+		"extensions":        d.boolean(&c.Extensions),
+		"legacy_classes":    d.boolean(&c.LegacyClasses),
+		"pulses_as_changed": d.boolean(&c.PulsesAsChanged),
+
+		"picture":     value(d, &c.Picture, parsePicture),
+		"timezone":    value(d, &c.Timezone, parseZone),
+		"camera_id":   d.text(&c.CameraID),
+		"length_axis": d.either(&c.LengthAlongY, "x", "y"),
+		"world_unit":  d.either(&c.Centimetres, "m", "cm"),
+	}
+}
+
+func (c *Camera) fields(d *decoder) fields {
+	all := fields{
+		"name":      value(d, &c.Name, parseName),
+		"onvif":     value(d, &c.ONVIF, parseListener),
+		"multicast": value(d, &c.Multicast, parseMulticast),
+		"mac":       value(d, &c.Identity.MAC, parseMAC),
+		"serial":    d.text(&c.Identity.Serial),
+		"uuid":      value(d, &c.Identity.UUID, uuid.Parse),
+	}
+	maps.Copy(all, c.sharedFields(d))
+	return all
+}
+
+func parseName(s string) (string, error) {
+	if !cameraName.MatchString(s) {
+		return "", fmt.Errorf("%q cannot stand in a URL; use up to 40 letters, digits, dashes and underscores", s)
+	}
+	return s, nil
+}
+
+func parseTimeout(s string) (time.Duration, error) {
+	timeout, err := parseDuration(s)
+	if err == nil && timeout < time.Second {
+		return 0, errors.New("the timeout must be at least 1s")
+	}
+	return timeout, err
+}
+
+func (d *decoder) parseFormat(s string) (string, error) {
+	names := make([]string, len(d.formats))
+	for i, format := range d.formats {
+		names[i] = format.Name
+	}
+	_, err := choose(s, names...)
+	return strings.ToLower(s), err
+}
+
+func (c *Camera) readClass(d *decoder, n *node) error {
+	var class mapping.Class
+	err := value(d, &class, mapping.ParseClass)(n)
+	c.Classes[n.key] = class
+	return err
+}
+
+func (c *Camera) readRule(d *decoder, n *node) error {
+	var rule mapping.Rule
+	readType := value(d, &rule.Type, mapping.ParseRuleType)
+	defer func() { c.Rules[n.key] = rule }()
+	if n.shape == scalarShape {
+		return readType(n)
+	}
+	return d.mapping(n, fields{"name": d.text(&rule.Name), "type": readType})
+}
+
+// camera reads an entry over the defaults. Classes and rules add to theirs.
+func (d *decoder) camera(n, defaults *node) (*Camera, error) {
+	c := newCamera()
+	if defaults != nil {
+		// Their errors are reported once, where they stand.
+		quiet := &decoder{dir: d.dir, formats: d.formats, offline: d.offline}
+		if quiet.mapping(defaults, c.sharedFields(quiet)) != nil || len(quiet.errors) > 0 {
+			return c, nil
+		}
+	}
+	before := len(d.errors)
+	if err := d.mapping(n, c.fields(d)); err != nil || len(d.errors) > before {
+		return c, err
+	}
+	d.checkDecoder(c, n)
+	if !d.offline {
+		d.checkLive(c, n)
+	}
+	return c, nil
+}
+
+func (d *decoder) checkDecoder(c *Camera, n *node) {
+	for _, format := range d.formats {
+		if format.Name == c.Format {
+			_, err := format.NewDecoder(c.Decoding())
+			d.failAt(n, "format", err)
+			return
+		}
+	}
+	d.failAt(n, "format", errors.New("this key is needed; `probe URL` finds a source's format"))
+}
+
+func (d *decoder) checkLive(c *Camera, n *node) {
+	if c.Name == "" {
+		d.failAt(n, "name", errors.New("this key is needed"))
+	}
+	if c.ONVIF == "" {
+		d.failAt(n, "onvif", errors.New(`this key is needed: a port for this camera alone, such as ":8001"`))
+	}
+	switch {
+	case c.Source.IsZero() && c.Metadata.IsZero():
+		d.failAt(n, "source", errors.New("this key is needed, or `metadata` for a device without video"))
+	case c.Source.IsZero() && !c.Substream.IsZero():
+		d.failAt(n, "substream", errors.New("a sub stream needs a `source`"))
+	}
+	if !c.Snapshot.IsZero() && !strings.HasPrefix(c.Snapshot.Scheme(), "http") {
+		d.failAt(n, "snapshot", errors.New("expected an http:// or https:// URL"))
+	}
+	c.Identity = c.Identity.Derive(c.Name)
+}

@@ -1,0 +1,120 @@
+package bridge
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// A link is one of a camera's sources. Its feed calls its methods one at a time.
+type link struct {
+	camera *camera
+	// key is the configuration key that names the source.
+	key     string
+	address source.Address
+	options source.Options
+	// stream is the number of the video stream, if options ask for video.
+	stream int
+
+	// flowing says that the source has delivered what it is there for.
+	flowing bool
+	// up and failure are the same for other goroutines, under the camera's mutex.
+	up      bool
+	failure error
+}
+
+// planLinks returns the sources of a camera, the main one first.
+func planLinks(c *config.Camera, format vendorin.Format) []*link {
+	video := source.Options{Video: true, UDP: c.UDP, Timeout: c.Timeout, Fingerprint: c.Fingerprint, Decoding: c.Decoding()}
+	analytics := video
+	analytics.Video, analytics.Format, analytics.Follow, analytics.Timeout = false, format, c.Follow, silenceOf(c, format)
+
+	var links []*link
+	switch main := (&link{key: "source", address: c.Source, options: video}); {
+	case c.Source.IsZero():
+	case !c.Metadata.IsZero():
+		links = append(links, main)
+	case holdsOnlyMetadata(c.Source, format):
+		return []*link{{key: "source", address: c.Source, options: analytics}}
+	default:
+		main.options.Format, main.options.Follow = format, c.Follow
+		links = append(links, main)
+	}
+	if !c.Substream.IsZero() {
+		links = append(links, &link{key: "substream", address: c.Substream, options: video, stream: 1})
+	}
+	if !c.Metadata.IsZero() {
+		links = append(links, &link{key: "metadata", address: c.Metadata, options: analytics})
+	}
+	return links
+}
+
+// holdsOnlyMetadata lets `source:` stand for `metadata:` where it cannot be meant as video.
+func holdsOnlyMetadata(address source.Address, format vendorin.Format) bool {
+	if format.Carriers&^(vendorin.Stream|vendorin.Packet) != 0 || strings.HasPrefix(address.Scheme(), "rtsp") {
+		return false
+	}
+	if address.Path() == "" {
+		return true
+	}
+	hasVideo, err := source.HasVideo(address.Path())
+	return err == nil && !hasVideo
+}
+
+func (l *link) carriesMetadata() bool {
+	return l.options.Format.Carriers != 0
+}
+
+func (l *link) connected(audio *media.Track) {
+	if l.options.Video {
+		l.camera.out.Restart(l.stream, audio)
+	} else {
+		l.setState(nil)
+	}
+}
+
+func (l *link) unit(u *media.Unit) {
+	if u.Track.Codec != media.Audio {
+		if !l.flowing {
+			l.setState(nil)
+		}
+		if l.stream == 0 {
+			l.camera.noteVideo(u)
+		}
+	}
+	l.camera.out.WriteUnit(l.stream, u)
+}
+
+func (l *link) rewound() {
+	if l.carriesMetadata() {
+		l.camera.rewind()
+	}
+}
+
+func (l *link) lost(err error) {
+	l.setState(err)
+}
+
+func (l *link) setState(failure error) {
+	l.flowing = failure == nil
+	l.camera.linkChanged(l, failure)
+}
+
+// logChange says what is new about the link. A source that stays away is logged once.
+func (l *link) logChange(failure error) {
+	log := l.camera.log.With().Stringer(l.key, l.address).Logger()
+	switch crash, crashed := errors.AsType[*guard.PanicError](failure); {
+	case failure == nil && !l.up:
+		log.Info().Msg("connected")
+	case failure == nil || !l.up && l.failure != nil && l.failure.Error() == failure.Error():
+	case crashed:
+		log.Error().Err(failure).Str("stack", crash.Stack).Msg("restarting the source")
+	default:
+		log.Warn().Err(failure).Msg("source lost; retrying")
+	}
+}

@@ -1,0 +1,107 @@
+package bridge
+
+import (
+	"slices"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// maxRemarks bounds the notices and unmapped names that a source can have remembered.
+const maxRemarks = 200
+
+// A stage is what differs between a live camera and a conversion.
+type stage interface {
+	// timeOf returns the time that a frame is to bear.
+	timeOf(f *vendorin.Frame, at source.Moment) time.Time
+	// publish takes the document that was made of a frame.
+	publish(f *vendorin.Frame, d *metadata.Document)
+	damaged(err error)
+}
+
+// A pipeline takes payloads through a decoder and a mapper.
+type pipeline struct {
+	format   vendorin.Format
+	decoding vendorin.Options
+	stage    stage
+	log      zerolog.Logger
+
+	decoder vendorin.Decoder
+	mapper  *mapping.Mapper
+	// These belong to the payload being decoded. As fields, they spare a closure for each.
+	moment    source.Moment
+	timestamp uint32
+	emit      func(*vendorin.Frame)
+
+	notices, unmapped []string
+}
+
+func newPipeline(format vendorin.Format, camera *config.Camera, stage stage, log zerolog.Logger) *pipeline {
+	p := &pipeline{format: format, decoding: camera.Decoding(), stage: stage, log: log}
+	options := camera.Mapping()
+	options.OnUnmapped = p.noteUnmapped
+	p.mapper, p.emit = mapping.New(format, options), p.mapFrame
+	p.resetDecoder()
+	return p
+}
+
+func (p *pipeline) resetDecoder() {
+	p.decoder, _ = p.format.NewDecoder(p.decoding) // The configuration has made one already.
+}
+
+func (p *pipeline) decode(payload *vendorin.Payload, at source.Moment) {
+	p.moment, p.timestamp = at, payload.Timestamp
+	p.report(p.decoder.Decode(payload, p.emit))
+}
+
+func (p *pipeline) mapFrame(f *vendorin.Frame) {
+	at := p.moment
+	// A frame whose last packet was lost comes out with the next one's first.
+	if earlier := time.Duration(int32(p.timestamp-f.Timestamp.Value)) * time.Second / 90000; f.Timestamp.Valid &&
+		!at.Time.IsZero() && earlier > 0 && earlier < time.Second {
+		at.Time = at.Time.Add(-earlier)
+	}
+	p.notice(f.Notice)
+	document, err := p.mapper.Map(f, p.stage.timeOf(f, at))
+	p.report(err)
+	p.stage.publish(f, document)
+}
+
+// report counts each of joined errors on its own.
+func (p *pipeline) report(err error) {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok { //nolint:errorlint // Only the top level is meant.
+		for _, each := range joined.Unwrap() {
+			p.report(each)
+		}
+	} else if err != nil {
+		p.stage.damaged(err)
+	}
+}
+
+// notice logs a piece of advice once.
+func (p *pipeline) notice(text string) {
+	if text != "" && remember(&p.notices, text) {
+		p.log.Warn().Msg(text)
+	}
+}
+
+func (p *pipeline) noteUnmapped(kind, name string) {
+	if remember(&p.unmapped, kind+" "+name) {
+		key := map[string]string{"class": "classes", "rule": "rules"}[kind]
+		p.log.Info().Str(kind, name).Msgf("this %s has no ONVIF meaning yet; `%s:` can give it one", kind, key)
+	}
+}
+
+func remember(list *[]string, text string) bool {
+	isNew := len(*list) < maxRemarks && !slices.Contains(*list, text)
+	if isNew {
+		*list = append(*list, text)
+	}
+	return isNew
+}

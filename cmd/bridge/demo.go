@@ -1,0 +1,98 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge"
+	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
+)
+
+type demo struct {
+	listen, password string
+	freePorts        bool
+}
+
+func newDemo(logs *logFlags) *cobra.Command {
+	var d demo
+	cmd := &cobra.Command{
+		Use:     "demo",
+		Short:   "Bridge a simulated camera of each format",
+		Example: "  NAME demo\n  NAME demo --listen 192.0.2.5 --password secret   # to try it from a VMS",
+		Args:    cobra.NoArgs,
+		PreRunE: func(*cobra.Command, []string) error {
+			if ip := net.ParseIP(d.listen); ip == nil || !ip.IsLoopback() && d.password == "" {
+				return errors.New("--listen takes an IP address, and beyond loopback it needs --password")
+			}
+			return nil
+		},
+		RunE: action(func(cmd *cobra.Command, _ []string) error {
+			cameras, err := simulator.Start(simulator.Options{Listen: loopback})
+			if err != nil {
+				return err
+			}
+			defer cameras.Close()
+			config, err := bridge.ParseConfig([]byte(d.configuration(cameras)))
+			if err != nil {
+				return err
+			}
+			log := logs.logger(cmd.ErrOrStderr())
+			if !cmd.Flags().Changed("log-level") {
+				log = log.Level(zerolog.WarnLevel)
+			}
+			return bridge.Run(cmd.Context(), config, bridge.Options{Log: log, Ready: func(a bridge.Addresses) { d.print(cmd.OutOrStdout(), a) }})
+		}),
+	}
+	cmd.Flags().StringVar(&d.listen, "listen", loopback, "the IP `address` that the bridge listens on")
+	cmd.Flags().StringVar(&d.password, "password", "", "ask for the user admin with this password")
+	cmd.Flags().BoolVar(&d.freePorts, "free-ports", false, "use any free ports instead of the usual ones")
+	return cmd
+}
+
+func (d *demo) configuration(cameras *simulator.Simulator) string {
+	yaml := fmt.Sprintf("rtsp: %q\nweb: %q\nstate: ''\n", d.address(8554), d.address(8080))
+	if d.password == "" {
+		yaml += "anonymous: true\n"
+	} else {
+		yaml += fmt.Sprintf("users: [{name: admin, password: %q}]\n", strings.ReplaceAll(d.password, "${", "$${"))
+	}
+	yaml += "cameras:\n"
+	for i, camera := range cameras.Cameras(loopback) {
+		yaml += camera.YAML(d.address(firstONVIFPort + i))
+	}
+	return yaml
+}
+
+// address gives way to whatever has the usual port, so that the demo always starts.
+func (d *demo) address(usual int) string {
+	if address := net.JoinHostPort(d.listen, strconv.Itoa(usual)); !d.freePorts {
+		if listener, err := net.Listen("tcp", address); err == nil { //nolint:noctx // It returns at once.
+			listener.Close()
+			return address
+		}
+	}
+	return net.JoinHostPort(d.listen, "0")
+}
+
+func (d *demo) print(out io.Writer, addresses bridge.Addresses) {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "CAMERA\tONVIF\tRTSP")
+	for _, camera := range addresses.Cameras {
+		fmt.Fprintf(table, "%s\t%s\t%s\n", camera.Name, camera.ONVIF, camera.RTSP)
+	}
+	table.Flush()
+	login := "Any user name and password will do."
+	if d.password != "" {
+		login = "The user is admin."
+	}
+	fmt.Fprintf(out, "%s\n%s Press Ctrl+C to stop.\n", &text, login)
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge"
+)
+
+const defaultConfig = "bridge.yml"
+
+func newRun(logs *logFlags) *cobra.Command {
+	var path string
+	cmd := &cobra.Command{
+		Use:     "run",
+		Short:   "Bridge the cameras of a configuration",
+		Example: "  NAME run -c /etc/onvif-bridge/bridge.yml",
+		Args:    cobra.NoArgs,
+		RunE: action(func(cmd *cobra.Command, _ []string) error {
+			config, err := bridge.LoadConfig(path)
+			if err != nil {
+				return err
+			}
+			return bridge.Run(cmd.Context(), config, bridge.Options{Log: logs.logger(cmd.ErrOrStderr())})
+		}),
+	}
+	configFlag(cmd, &path, defaultConfig)
+	return cmd
+}
+
+func newCheck() *cobra.Command {
+	var path string
+	cmd := &cobra.Command{
+		Use:     "check",
+		Short:   "Check a configuration, without connecting to anything",
+		Example: "  NAME check -c bridge.yml",
+		Args:    cobra.NoArgs,
+		RunE: action(func(cmd *cobra.Command, _ []string) error {
+			config, err := bridge.LoadConfig(path)
+			if err == nil {
+				fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: %s\n", path, count(len(config.Cameras()), "camera"))
+			}
+			return err
+		}),
+	}
+	configFlag(cmd, &path, defaultConfig)
+	return cmd
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

@@ -1,0 +1,170 @@
+// Package simulator runs cameras that speak the real wire formats, for the
+// demo, the tests and the benchmark.
+package simulator
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/simulator/scene"
+)
+
+const frameInterval = time.Second / scene.FrameRate
+
+// A tick is one frame of the world, with its times.
+type tick struct {
+	scene.Moment
+	time      time.Time
+	timestamp uint32
+	stills    *stills
+}
+
+// A model is one kind of simulated camera. Each function makes one frame's data.
+type model struct {
+	format string
+	// keys is its configuration. RTSP, HTTP and TCP stand for the simulator's addresses.
+	keys []string
+
+	// path is that of its H.264 stream, which may have any of three kinds of metadata.
+	path      string
+	sei       func(tick) []byte
+	extension func(tick) (profile uint16, data []byte)
+	track     *track
+
+	// streams are its endless HTTP bodies, by path.
+	streams map[string]stream
+	// socket is what it writes to TCP clients.
+	socket *stream
+}
+
+// A track is a metadata track beside the video.
+type track struct {
+	payloadType uint8
+	encoding    string
+	payloads    func(tick) [][]byte
+}
+
+type stream struct {
+	contentType string
+	greeting    string
+	next        func(tick) []byte
+}
+
+func models() []model {
+	return []model{axisCamera(), vcasysCamera()}
+}
+
+// Options say where the simulator listens.
+type Options struct {
+	// Listen is an IP address.
+	Listen string
+	// FirstPort is that of RTSP; HTTP and the TCP streams take the next ones. Zero picks free ports.
+	FirstPort int
+}
+
+// A Simulator is a set of running cameras, one of each format.
+type Simulator struct {
+	options Options
+	models  []model
+	stills  stills
+	frame   atomic.Int64
+
+	rtsp       *RTSPServer
+	listeners  []net.Listener
+	ports      map[string]int
+	publishers []func(tick)
+
+	stop     chan struct{}
+	routines sync.WaitGroup
+}
+
+// Start starts the cameras.
+func Start(options Options) (*Simulator, error) {
+	s := &Simulator{options: options, models: models(), ports: map[string]int{}, stop: make(chan struct{})}
+	if err := errors.Join(s.serveRTSP(), s.serveHTTP(), s.serveSockets()); err != nil {
+		s.Close()
+		return nil, fmt.Errorf("simulator: %w", err)
+	}
+	s.routines.Go(s.run)
+	return s, nil
+}
+
+// listen opens the next port, and remembers it under a name.
+func (s *Simulator) listen(name string) (net.Listener, error) {
+	port := s.options.FirstPort
+	if port != 0 {
+		port += len(s.ports)
+	}
+	listener, err := net.Listen("tcp", net.JoinHostPort(s.options.Listen, strconv.Itoa(port)))
+	if err != nil {
+		return nil, err
+	}
+	address, _ := listener.Addr().(*net.TCPAddr)
+	s.listeners, s.ports[name] = append(s.listeners, listener), address.Port
+	return listener, nil
+}
+
+func (s *Simulator) run() {
+	start := time.Now()
+	for number := 0; ; number++ {
+		due := start.Add(time.Duration(number) * frameInterval)
+		select {
+		case <-time.After(time.Until(due)):
+		case <-s.stop:
+			return
+		}
+		if time.Since(due) > time.Second {
+			start = start.Add(time.Since(due)) // The machine slept.
+		}
+		s.frame.Store(int64(number))
+		t := tick{Moment: scene.At(number), time: due, timestamp: uint32(number * 90000 / scene.FrameRate), stills: &s.stills}
+		for _, publish := range s.publishers {
+			publish(t)
+		}
+	}
+}
+
+// Close stops the cameras.
+func (s *Simulator) Close() {
+	close(s.stop)
+	for _, listener := range s.listeners {
+		listener.Close()
+	}
+	s.routines.Wait()
+	if s.rtsp != nil {
+		s.rtsp.Close()
+	}
+}
+
+// A Camera is how to bridge one simulated camera.
+type Camera struct {
+	Format string
+	// Keys are lines of YAML for its entry under `cameras:`.
+	Keys []string
+}
+
+// Cameras returns the cameras, as reached at host.
+func (s *Simulator) Cameras(host string) []Camera {
+	at := func(name string) string { return net.JoinHostPort(host, strconv.Itoa(s.ports[name])) }
+	var cameras []Camera
+	for _, m := range s.models {
+		addresses := strings.NewReplacer("RTSP", "rtsp://"+at("rtsp"), "HTTP", "http://"+at("http"), "TCP", "tcp://"+at(m.format))
+		c := Camera{Format: m.format, Keys: []string{"format: " + m.format}}
+		for _, key := range append(m.keys, "snapshot: HTTP"+snapshotPath) {
+			c.Keys = append(c.Keys, addresses.Replace(key))
+		}
+		cameras = append(cameras, c)
+	}
+	return cameras
+}
+
+// YAML returns the camera's entry, named after its format.
+func (c Camera) YAML(onvif string) string {
+	return fmt.Sprintf("  - name: %s\n    onvif: %q\n    %s\n", c.Format, onvif, strings.Join(c.Keys, "\n    "))
+}
