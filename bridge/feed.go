@@ -47,7 +47,7 @@ func (f *feed) run(ctx context.Context) {
 		}
 		// Jitter keeps the cameras behind one failed switch from returning in step.
 		select {
-		case <-time.After(backoff - rand.N(backoff/4)): //nolint:gosec // It guards nothing.
+		case <-time.After(backoff - rand.N(backoff/4)):
 		case <-ctx.Done():
 			return
 		}

@@ -75,7 +75,7 @@ func (p *pipeline) mapFrame(f *vendorin.Frame) {
 
 // report counts each of joined errors on its own.
 func (p *pipeline) report(err error) {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok { //nolint:errorlint // Only the top level is meant.
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, each := range joined.Unwrap() {
 			p.report(each)
 		}

@@ -59,7 +59,7 @@ func newConvert(logs *logFlags) *cobra.Command {
 func convert(cmd *cobra.Command, path string, options bridge.ConvertOptions) error {
 	in := &progress{reader: cmd.InOrStdin(), shown: time.Now()}
 	if path != "-" {
-		file, err := os.Open(path) //nolint:gosec // The user named it.
+		file, err := os.Open(path)
 		if err != nil {
 			return err
 		}

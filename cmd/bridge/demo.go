@@ -58,23 +58,24 @@ func newDemo(logs *logFlags) *cobra.Command {
 }
 
 func (d *demo) configuration(cameras *simulator.Simulator) string {
-	yaml := fmt.Sprintf("rtsp: %q\nweb: %q\nstate: ''\n", d.address(8554), d.address(8080))
+	var yaml strings.Builder
+	yaml.WriteString(fmt.Sprintf("rtsp: %q\nweb: %q\nstate: ''\n", d.address(8554), d.address(8080)))
 	if d.password == "" {
-		yaml += "anonymous: true\n"
+		yaml.WriteString("anonymous: true\n")
 	} else {
-		yaml += fmt.Sprintf("users: [{name: admin, password: %q}]\n", strings.ReplaceAll(d.password, "${", "$${"))
+		yaml.WriteString(fmt.Sprintf("users: [{name: admin, password: %q}]\n", strings.ReplaceAll(d.password, "${", "$${")))
 	}
-	yaml += "cameras:\n"
+	yaml.WriteString("cameras:\n")
 	for i, camera := range cameras.Cameras(loopback) {
-		yaml += camera.YAML(d.address(firstONVIFPort + i))
+		yaml.WriteString(camera.YAML(d.address(firstONVIFPort + i)))
 	}
-	return yaml
+	return yaml.String()
 }
 
 // address gives way to whatever has the usual port, so that the demo always starts.
 func (d *demo) address(usual int) string {
 	if address := net.JoinHostPort(d.listen, strconv.Itoa(usual)); !d.freePorts {
-		if listener, err := net.Listen("tcp", address); err == nil { //nolint:noctx // It returns at once.
+		if listener, err := net.Listen("tcp", address); err == nil {
 			listener.Close()
 			return address
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -32,11 +33,12 @@ func newSimulate() *cobra.Command {
 			if host == "0.0.0.0" || host == "::" {
 				host = loopback
 			}
-			yaml := "cameras:\n"
+			var yaml strings.Builder
+			yaml.WriteString("cameras:\n")
 			for i, camera := range cameras.Cameras(host) {
-				yaml += camera.YAML(":" + strconv.Itoa(firstONVIFPort+i))
+				yaml.WriteString(camera.YAML(":" + strconv.Itoa(firstONVIFPort+i)))
 			}
-			fmt.Fprint(cmd.OutOrStdout(), yaml)
+			fmt.Fprint(cmd.OutOrStdout(), yaml.String())
 			fmt.Fprintln(cmd.ErrOrStderr(), "The cameras are running. Press Ctrl+C to stop.")
 			<-cmd.Context().Done()
 			return nil

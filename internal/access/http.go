@@ -73,7 +73,7 @@ func (g *Guard) Require(least Role, next http.Handler) http.Handler {
 		switch login, err := g.CheckHTTP(r); {
 		case err != nil:
 			g.Challenge(w.Header(), err)
-			w.Header()["WWW-Authenticate"] = append(w.Header()["WWW-Authenticate"], `Basic realm="`+Realm+`"`) //nolint:staticcheck // See Challenge.
+			w.Header()["WWW-Authenticate"] = append(w.Header()["WWW-Authenticate"], `Basic realm="`+Realm+`"`)
 			http.Error(w, "a user name and password are needed", http.StatusUnauthorized)
 		case login.Role < least:
 			http.Error(w, "this needs the role "+least.String(), http.StatusForbidden)

@@ -16,7 +16,7 @@ func (e *PanicError) Error() string {
 	return "internal error: " + e.Cause
 }
 
-// Recover, when deferred, hands a panic to report as a *PanicError.
+// Recover hands a panic to report, as a *PanicError. It must be deferred.
 func Recover(report func(error)) {
 	if cause := recover(); cause != nil {
 		report(&PanicError{Cause: fmt.Sprint(cause), Stack: string(debug.Stack())})

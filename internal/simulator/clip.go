@@ -4,6 +4,7 @@ import (
 	"bytes"
 	_ "embed"
 	"image/jpeg"
+	"slices"
 	"sync"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/simulator/scene"
@@ -24,7 +25,7 @@ var Clip = sync.OnceValue(func() [][][]byte {
 		}
 		units = append(units, unit)
 		if isSlice := unit[0]&0x1F <= 5; isSlice {
-			pictures, units = append(pictures, units[:len(units):len(units)]), nil
+			pictures, units = append(pictures, slices.Clip(units)), nil
 		}
 	}
 	return pictures

@@ -62,6 +62,9 @@ func UTF16(head []byte) encoding.Encoding {
 }
 
 func isMultipart(w *window) bool {
+	if c := w.data[:min(len(w.data), 1)]; bytes.ContainsAny(c, "CcH\r\n") {
+		w.need(len("\r\ncontent-"))
+	}
 	head := bytes.ToLower(bytes.TrimLeft(w.data[:min(len(w.data), 32)], "\r\n "))
 	return bytes.HasPrefix(head, []byte("--")) && !bytes.HasPrefix(head, []byte("-->")) ||
 		bytes.HasPrefix(head, []byte("content-")) || bytes.HasPrefix(head, []byte("http/1."))

@@ -24,7 +24,7 @@ func runFile(ctx context.Context, path string, options Options, sink Sink) error
 	r := &receiver{options: options, sink: sink}
 	tail := &tailReader{ctx: ctx, receiver: r, following: options.Follow}
 	for first := true; ctx.Err() == nil; first = false {
-		file, err := os.Open(path) //nolint:gosec // The user named it.
+		file, err := os.Open(path)
 		if err != nil {
 			return err
 		}
@@ -55,7 +55,7 @@ func runFile(ctx context.Context, path string, options Options, sink Sink) error
 
 // HasVideo reports whether there is video near the start of a recording.
 func HasVideo(path string) (bool, error) {
-	file, err := os.Open(path) //nolint:gosec // The user named it.
+	file, err := os.Open(path)
 	if err != nil {
 		return false, err
 	}

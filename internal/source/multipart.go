@@ -20,7 +20,7 @@ func (r *receiver) readMultipart(w *window, boundary string) {
 		if w.need(1); w.startsWith(jpegStart[:1]) && w.need(len(jpegStart)) && w.startsWith(jpegStart) {
 			r.readPicturePart(w, length)
 			r.readUntil(w, boundary, false)
-		} else {
+		} else if isEmpty := w.startsWith("-") && w.need(2) && w.startsWith("--"); !isEmpty {
 			r.readUntil(w, boundary, true)
 		}
 	}

@@ -24,18 +24,19 @@ func repairSDP(sdp []byte) []byte {
 		}
 	}
 
-	repaired := sdpHead + joinLines(without(sections[0], "a=rtpmap:", "a=fmtp:", "a=sendonly"))
+	var repaired strings.Builder
+	repaired.WriteString(sdpHead + joinLines(without(sections[0], "a=rtpmap:", "a=fmtp:", "a=sendonly")))
 	for _, section := range sections[1:] {
 		section = repairMedia(section)
 		// Parameter sets also come in band, so bad ones are worth less than the track.
 		for _, attempt := range [][]string{section, without(section, "a=fmtp:")} {
 			if _, err := parseSDP([]byte(sdpHead + joinLines(attempt))); err == nil {
-				repaired += joinLines(attempt)
+				repaired.WriteString(joinLines(attempt))
 				break
 			}
 		}
 	}
-	return []byte(repaired)
+	return []byte(repaired.String())
 }
 
 func repairMedia(section []string) []string {

@@ -49,7 +49,7 @@ type TLS struct {
 
 // ReadFile returns a configuration file's content.
 func ReadFile(path string) ([]byte, error) {
-	file, err := os.Open(path) //nolint:gosec // The user named it.
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}

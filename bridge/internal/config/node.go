@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -177,7 +178,7 @@ func (n *node) inherit(base *node) {
 	}
 	for _, child := range base.children {
 		if !own[canonical(child.key)] {
-			n.children = append(n.children[:len(n.children):len(n.children)], child)
+			n.children = append(slices.Clip(n.children), child)
 		}
 	}
 }

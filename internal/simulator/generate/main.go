@@ -19,7 +19,7 @@ func main() {
 		pictures.Write(moment.Draw().Pix)
 	}
 	rate := strconv.Itoa(scene.FrameRate)
-	ffmpeg := exec.Command("ffmpeg", "-v", "error", "-y", //nolint:gosec,noctx // The arguments are constants.
+	ffmpeg := exec.Command("ffmpeg", "-v", "error", "-y", //nolint:gosec // The arguments are constants.
 		"-f", "rawvideo", "-pix_fmt", "rgba", "-s", fmt.Sprintf("%dx%d", scene.Width, scene.Height), "-r", rate, "-i", "pipe:0",
 		"-c:v", "libx264", "-profile:v", "baseline", "-pix_fmt", "yuv420p", "-preset", "veryslow", "-crf", "27",
 		// One slice a picture, a key frame each second, and no SEI of the encoder's own.

@@ -9,9 +9,10 @@ import (
 
 // The picture, and the length of the loop.
 const (
-	Width, Height = 640, 360
-	FrameRate     = 25
-	Frames        = 8 * FrameRate
+	Width     = 640
+	Height    = 360
+	FrameRate = 25
+	Frames    = 8 * FrameRate
 )
 
 // The yard is a field and the gate a line, both in pixels from the left.

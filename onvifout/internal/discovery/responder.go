@@ -204,7 +204,7 @@ func (r *Responder) answer(q *query, client *net.UDPAddr, arrival *ipv4.ControlM
 		case !q.matches(target) || r.pending.Load() >= maxPending:
 		default:
 			r.pending.Add(1)
-			time.AfterFunc(rand.N(longestDelay), func() { //nolint:gosec // It guards nothing.
+			time.AfterFunc(rand.N(longestDelay), func() {
 				defer r.pending.Add(-1)
 				r.send(r.sequence.match(q, target), link, client)
 			})

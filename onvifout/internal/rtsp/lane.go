@@ -24,8 +24,8 @@ type lane struct {
 	ssrc        uint32
 	sequence    uint16
 
-	// dropped is when the reader last had no room, until it has caught up.
-	dropped time.Time
+	// decodable says that the reader has had every frame since a key frame.
+	decodable bool
 
 	packets, octets uint32
 	// The last sender report.
@@ -36,7 +36,7 @@ type lane struct {
 func newLane(slot Slot, f format.Format, ssrc uint32) *lane {
 	return &lane{
 		channel: 2 * byte(slot), encoding: encodingOf(f), payloadType: f.PayloadType(), clockRate: f.ClockRate(),
-		ssrc: ssrc, sequence: uint16(rand.Uint32()), //nolint:gosec // It guards nothing.
+		ssrc: ssrc, sequence: uint16(rand.Uint32()),
 	}
 }
 

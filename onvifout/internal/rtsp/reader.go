@@ -13,8 +13,6 @@ const (
 	// alarms outlast video.
 	videoBacklog    = 2 << 20
 	metadataBacklog = 16 << 20
-	// keyFrameWait ends the wait in streams that refresh gradually and have no key frames.
-	keyFrameWait = 10 * time.Second
 )
 
 // batches are shared, so that an idle reader holds no memory.
@@ -98,10 +96,7 @@ func (r *reader) enqueue(limit int, fill func([]byte) []byte) bool {
 
 // writeUnit reports false if the reader has no room for the unit.
 func (r *reader) writeUnit(l *lane, u *media.Unit, timestamp uint32) bool {
-	if !l.dropped.IsZero() && !u.Key && time.Since(l.dropped) < keyFrameWait {
-		return false
-	}
-	written := r.enqueue(videoBacklog, func(b []byte) []byte {
+	l.decodable = r.enqueue(videoBacklog, func(b []byte) []byte {
 		if u.Lost {
 			l.sequence++ // The gap tells the decoder.
 		}
@@ -110,10 +105,7 @@ func (r *reader) writeUnit(l *lane, u *media.Unit, timestamp uint32) bool {
 		}
 		return l.appendReport(b, timestamp, u.Time)
 	})
-	if l.dropped = (time.Time{}); !written {
-		l.dropped = time.Now()
-	}
-	return written
+	return l.decodable
 }
 
 // writeDocument reports false if the reader has no room for the document.

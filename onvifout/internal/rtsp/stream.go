@@ -68,9 +68,9 @@ type Stream struct {
 // NewStream returns a Stream without tracks or profiles.
 func NewStream(config StreamConfig) *Stream {
 	s := &Stream{config: config, created: time.Now(), described: make(chan struct{})}
-	ssrc := rand.Uint32() //nolint:gosec // It guards nothing.
+	ssrc := rand.Uint32()
 	for slot := range s.tracks {
-		s.tracks[slot] = track{ssrc: ssrc + uint32(slot), timestamp: rand.Uint32(), time: s.created} //nolint:gosec // Likewise.
+		s.tracks[slot] = track{ssrc: ssrc + uint32(slot), timestamp: rand.Uint32(), time: s.created}
 	}
 	s.noteDescribed()
 	return s
@@ -138,9 +138,9 @@ func (s *Stream) WriteUnit(slot Slot, u *media.Unit) bool {
 		return false
 	}
 
-	timestamp := t.place(u)
+	timestamp, isEntry := t.place(u), t.isEntry(u)
 	for _, r := range s.readers {
-		if l := r.lanes[slot]; l != nil && !r.writeUnit(l, u, timestamp) {
+		if l := r.lanes[slot]; l != nil && (l.decodable || isEntry) && !r.writeUnit(l, u, timestamp) {
 			s.dropped++
 		}
 	}

@@ -7,6 +7,9 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
+// keyFrameWait ends the wait in streams that refresh gradually and have no key frames.
+const keyFrameWait = 10 * time.Second
+
 // A track keeps one RTP timeline going through everything its source does.
 type track struct {
 	description *media.Track
@@ -23,6 +26,11 @@ type track struct {
 func (t *track) timestampAt(at time.Time, rate int) uint32 {
 	elapsed := at.Sub(t.time)
 	return t.timestamp + uint32(int64(elapsed/time.Second)*int64(rate)+int64(elapsed%time.Second)*int64(rate)/1e9)
+}
+
+// isEntry reports whether a reader that is new, or has lost frames, starts at this unit.
+func (t *track) isEntry(u *media.Unit) bool {
+	return u.Key || t.key == nil || u.Time.Sub(t.key.Time) > keyFrameWait
 }
 
 // place returns the timestamp under which a unit is sent.

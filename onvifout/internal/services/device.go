@@ -97,7 +97,7 @@ func (c *Camera) setSystemFactoryDefault(r *soap.Request, _ soap.Node) error {
 		return soap.InvalidValue("FactoryDefault must be Hard or Soft")
 	}
 	err := c.change(func(v *view) error {
-		*v.Settings = settings.Settings{Videos: v.Settings.Videos}
+		*v.Settings = settings.Settings{Videos: v.Videos}
 		return nil
 	})
 	if err == nil {

@@ -27,10 +27,10 @@ func (c *Camera) fixedScopes() []string {
 }
 
 func (v *view) configurableScopes() []string {
-	if v.Settings.Scopes == nil {
+	if v.Scopes == nil {
 		return []string{scopeRoot + "location/unknown"}
 	}
-	return slices.Clone(*v.Settings.Scopes)
+	return slices.Clone(*v.Scopes)
 }
 
 // Scopes returns all of the camera's scopes, and whether it may be discovered.
@@ -102,7 +102,7 @@ func (c *Camera) changeScopes(edit func([]string) ([]string, error)) error {
 				scopes = append(scopes, scope)
 			}
 		}
-		v.Settings.Scopes = &scopes
+		v.Scopes = &scopes
 		return nil
 	})
 }

@@ -9,6 +9,7 @@ import (
 	"image/jpeg"
 	"net/http"
 	"os/exec"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -103,11 +104,12 @@ func decodeKeyFrame(ctx context.Context, track *media.Track, parts [][]byte) ([]
 		container, separator = "m4v", nil
 	}
 	var stream []byte
-	for _, part := range append(track.Parameters[:len(track.Parameters):len(track.Parameters)], parts...) {
+	for _, part := range append(slices.Clip(track.Parameters), parts...) {
 		stream = append(append(stream, separator...), part...)
 	}
 
-	ffmpeg := exec.CommandContext(ctx, "ffmpeg", "-v", "error", "-threads", "1", "-f", container, "-i", "pipe:0", //nolint:gosec // The container is one of three constants.
+	//nolint:gosec // The container is one of three constants.
+	ffmpeg := exec.CommandContext(ctx, "ffmpeg", "-v", "error", "-threads", "1", "-f", container, "-i", "pipe:0",
 		"-frames:v", "1", "-c:v", "mjpeg", "-q:v", "3", "-f", "image2pipe", "pipe:1")
 	ffmpeg.Stdin = bytes.NewReader(stream)
 	picture, err := ffmpeg.Output()

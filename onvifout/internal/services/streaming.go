@@ -12,7 +12,8 @@ func errStreamSetup(reason string) error {
 
 func (c *Camera) getOlderStreamURI(r *soap.Request, out soap.Node) error {
 	setup := r.Child("StreamSetup")
-	protocol := map[string]string{"": "RTSP", "UDP": "RtspUnicast", "TCP": "RTSP", "RTSP": "RTSP", "HTTP": "RtspOverHttp"}[setup.Child("Transport").Text("Protocol")]
+	newer := map[string]string{"": "RTSP", "UDP": "RtspUnicast", "TCP": "RTSP", "RTSP": "RTSP", "HTTP": "RtspOverHttp"}
+	protocol := newer[setup.Child("Transport").Text("Protocol")]
 	switch stream := setup.Text("Stream"); {
 	case stream == "RTP-Multicast" && protocol == "RtspUnicast":
 		protocol = "RtspMulticast"

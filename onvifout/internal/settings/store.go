@@ -33,7 +33,7 @@ type Store struct {
 // Open reads a state file, which need not exist. With an empty path nothing is stored.
 func Open(path string) (*Store, error) {
 	s := &Store{path: path, cameras: map[string]*Settings{}}
-	data, err := os.ReadFile(path) //nolint:gosec // The user named it.
+	data, err := os.ReadFile(path)
 	if path == "" || errors.Is(err, fs.ErrNotExist) {
 		return s, nil
 	} else if err != nil {

@@ -24,7 +24,9 @@ type XML struct {
 	buffer []byte
 	// next is where the search resumes, and start where the open record begins.
 	next, start int
-	open        bool
+	// gap is where the bytes after the previous record begin.
+	gap  int
+	open bool
 	// inRootTag says that the open record's start tag has not ended yet.
 	inRootTag bool
 	charset   charset
@@ -34,7 +36,7 @@ type XML struct {
 type Record struct {
 	// Text is in UTF-8.
 	Text []byte
-	// Before is up to 256 bytes that preceded the element.
+	// Before is up to 256 bytes between the previous element and this one.
 	Before []byte
 }
 
@@ -71,7 +73,7 @@ func (x *XML) Feed(p *vendorin.Payload, handle func(Record) error) error {
 
 func (x *XML) abandon(cause string) []error {
 	wasOpen := x.open
-	x.buffer, x.next, x.open = x.buffer[:0], 0, false
+	x.buffer, x.next, x.gap, x.open = x.buffer[:0], 0, 0, false
 	if wasOpen {
 		return []error{errors.New("a record is cut short by " + cause)}
 	}
@@ -136,12 +138,13 @@ func (x *XML) skipRootTag() bool {
 }
 
 func (x *XML) finish() (Record, bool, error) {
-	x.open = false
+	before := x.buffer[max(0, x.start-keptBefore, x.gap):x.start]
+	x.open, x.gap = false, x.next
 	if x.next-x.start > vendorin.MaxRecordSize {
 		return Record{}, false, errTooLarge
 	}
 	text, err := x.charset.toUTF8(x.buffer[x.start:x.next])
-	return Record{Text: text, Before: x.buffer[max(0, x.start-keptBefore):x.start]}, err == nil, err
+	return Record{Text: text, Before: before}, err == nil, err
 }
 
 type tagKind int
@@ -210,7 +213,6 @@ func (x *XML) compact() {
 	}
 	if drop := keep - keptBefore; drop > 0 {
 		x.buffer = x.buffer[:copy(x.buffer, x.buffer[drop:])]
-		x.next -= drop
-		x.start -= drop
+		x.next, x.start, x.gap = x.next-drop, max(x.start-drop, 0), max(x.gap-drop, 0)
 	}
 }

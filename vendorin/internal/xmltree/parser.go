@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/tdewolff/parse/v2"
 	"github.com/tdewolff/parse/v2/xml"
@@ -148,7 +149,7 @@ func (p *Parser) wantsText() bool {
 func (p *Parser) addText(text []byte) {
 	if p.open.Text == nil {
 		// Without spare capacity, a later append cannot overwrite the source.
-		p.open.Text = text[:len(text):len(text)]
+		p.open.Text = slices.Clip(text)
 	} else {
 		p.open.Text = append(p.open.Text, text...)
 	}

@@ -1,0 +1,109 @@
+# The reference of all keys. Each value that is not commented out is the
+# default, apart from the users and the cameras. Unknown keys are errors.
+#
+# Any value may hold ${NAME}, an environment variable, or ${file:PATH}, a file's
+# content. Write $${ for a plain ${. Paths are relative to this file.
+
+# Each camera plays at rtsp://HOST:8554/NAME.
+rtsp: ":8554"
+# The even UDP port of RTP; RTCP takes the next. 0 picks a free pair. Set it
+# where a firewall or a container must let the two through.
+rtp_port: 0
+# What clients are told instead of the address that they connected to: a host,
+# and perhaps the outer RTSP port. For NAT and containers.
+advertise: ""
+# The status page, health checks and metrics. "" turns them off.
+web: "127.0.0.1:8080"
+# WS-Discovery, on the interfaces that each camera listens on.
+discovery: true
+# What ONVIF clients have changed, such as profiles. "" keeps nothing.
+state: bridge.state.json
+
+# Who may log in to ONVIF, RTSP and the status page. The role is administrator
+# (the default), operator or user.
+users:
+  - {name: admin, password: "${BRIDGE_PASSWORD}"}
+  # - {name: guard, password: "${file:/run/secrets/guard}", role: user}
+# true, instead of users, lets anyone in.
+anonymous: false
+# How far a client's clock may be from ours. 0s accepts any.
+clock_skew: 5m
+# Pushed events go only to the subscriber's own address, and to these networks.
+notify_networks: []
+
+# With a certificate, every ONVIF port and the RTSP port speak TLS as well as
+# plain text. The files are read again each minute.
+tls:
+  certificate: ""
+  key: ""
+  # true refuses plain text.
+  required: false
+
+# Camera keys that apply to all cameras. A camera's own keys win; its classes
+# and rules add to these. The values here are the defaults.
+defaults:
+  # RTSP sources are read over tcp or udp.
+  transport: tcp
+  # How long video may pause before its source counts as lost.
+  timeout: 5s
+  # For a file: false loops it, unless it is seen to grow; true reads only what
+  # is appended to it.
+  follow: false
+  # Whose clock dates the metadata: bridge or camera.
+  clock: bridge
+  # false leaves out the details that ONVIF has no word for.
+  extensions: true
+  # false leaves out the older ClassCandidate form of classes.
+  legacy_classes: true
+  # true marks line crossings and other pulses as Changed. Milestone needs it.
+  pulses_as_changed: false
+  # The zone of sources that send local time.
+  timezone: UTC
+  # INRIA: the axis of an unrotated box's length (x or y), and the unit of
+  # world coordinates (m or cm).
+  length_axis: x
+  world_unit: m
+
+cameras:
+  - # The name is part of the stream's URL, and the camera's identity comes from it.
+    name: yard
+    # See docs/formats/.
+    format: axis
+    # The video: rtsp(s)://, http(s)://, tcp:// or a file. Passwords need no escaping.
+    source: rtsp://root:${YARD_PASSWORD}@192.0.2.10/axis-media/media.amp
+    # A port for this camera alone, or an address of its own: "192.0.2.101:80".
+    onvif: ":8001"
+
+    # A smaller stream, offered as a second profile.
+    # substream: rtsp://192.0.2.10/axis-media/media.amp?resolution=640x360
+    # The camera's own JPEG URL. Without it, snapshots come from the video.
+    # snapshot: http://192.0.2.10/axis-cgi/jpg/image.cgi
+    # The SHA-256 of a source's self-signed certificate; the log tells it.
+    # fingerprint: 33949e05fffb5ff3e8aa16f8213a6251b4d9363804ba53233c4da9a46d6f2739
+    # The outer host or port of `onvif`, behind NAT.
+    # advertise: "203.0.113.5:18001"
+    # A group of its own for multicast. It uses this port and the next seven.
+    # multicast: 239.0.1.1:5000
+    # The identity, to keep it through a change of name, or to tell apart
+    # cameras of one name on two bridges.
+    # mac: 02:00:5e:10:00:01
+    # serial: YARD-0001
+    # uuid: 3f1c2b9e-5a41-4c59-9d2e-7b6a0c8e1f24
+
+  - name: gate
+    format: vcasys
+    source: rtsp://192.0.2.11/ufirststream
+    # Where the metadata is, if not with the video. Without `source`, the
+    # camera has metadata alone.
+    metadata: http://192.0.2.11/nvc-cgi/admin/avstream.cgi?streamno=first&streamreq=meta
+    onvif: ":8002"
+    # The vendor's class: an ONVIF type, Vehicle/TYPE, text of your own, or drop.
+    classes: {Delivery van: Vehicle/Truck, Clutter: drop}
+    # The vendor's rule, by number or name: a new name, a type, or both. Types are
+    # line, field, loitering, abandoned, removed, alarm, motion and drop.
+    rules: {1: {name: Yard, type: field}, Tailgating: {type: motion}}
+
+    # The size of the picture, for formats that send pixels without it.
+    # picture: 768x576
+    # The view or channel, for sources that have several.
+    # camera_id: 3

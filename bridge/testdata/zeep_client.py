@@ -1,0 +1,56 @@
+"""Adds a camera as a VMS would, with zeep and the official WSDLs, and prints what it found as JSON.
+
+usage: zeep_client.py SCHEMA_DIR DEVICE_URL USER PASSWORD [events]
+"""
+import datetime
+import json
+import pathlib
+import sys
+
+import requests
+import zeep
+from zeep.wsse.username import UsernameToken
+
+schemas, url, user, password = pathlib.Path(sys.argv[1]).resolve(), *sys.argv[2:5]
+
+
+class Offline(zeep.Transport):
+    def load(self, location):
+        if "://" in location and not location.startswith("file:"):
+            location = str(schemas / location.split("://", 1)[1])
+        return super().load(location)
+
+
+def service(wsdl, binding, address, digest=False):
+    session = requests.Session()
+    session.trust_env = False
+    session.auth = requests.auth.HTTPDigestAuth(user, password) if digest else None
+    client = zeep.Client(str(schemas / "www.onvif.org" / wsdl), transport=Offline(session=session),
+                         wsse=None if digest else UsernameToken(user, password, use_digest=True))
+    namespace = "http://www.onvif.org/" + wsdl.rsplit("/", 1)[0]
+    return client.create_service("{%s}%s" % (namespace, binding), address)
+
+
+device = service("ver10/device/wsdl/devicemgmt.wsdl", "DeviceBinding", url)
+found = {"Year": device.GetSystemDateAndTime().UTCDateTime.Date.Year, "Firmware": device.GetDeviceInformation().FirmwareVersion}
+addresses = {s.Namespace.split("/", 3)[3]: s.XAddr for s in device.GetServices(IncludeCapability=True)}
+
+media = service("ver10/media/wsdl/media.wsdl", "MediaBinding", device.GetCapabilities(Category="All").Media.XAddr, digest=True)
+profile = media.GetProfiles()[0]
+assert profile.VideoSourceConfiguration.SourceToken == media.GetVideoSources()[0].token
+encoder = profile.VideoEncoderConfiguration
+found["Video"] = f"{encoder.Encoding} {encoder.Resolution.Width}x{encoder.Resolution.Height}"
+found["Analytics"] = profile.MetadataConfiguration.Analytics
+found["Stream"] = media.GetStreamUri({"Stream": "RTP-Unicast", "Transport": {"Protocol": "RTSP"}}, profile.token).Uri
+
+if sys.argv[5:] == ["events"]:
+    events = service("ver10/events/wsdl/event.wsdl", "EventBinding", addresses["ver10/events/wsdl"])
+    address = events.CreatePullPointSubscription().SubscriptionReference.Address._value_1
+    pull_point = service("ver10/events/wsdl/event.wsdl", "PullPointSubscriptionBinding", address)
+    found["Operations"] = []
+    while "Changed" not in found["Operations"]:
+        pulled = pull_point.PullMessages(datetime.timedelta(seconds=10), 10)
+        found["Operations"] += [n.Message._value_1.get("PropertyOperation", "") for n in pulled.NotificationMessage]
+    pull_point.Unsubscribe()
+
+print(json.dumps(found))
