@@ -5,14 +5,20 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/axis"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/bosch"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/inria"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vcasys"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/vivotek"
 )
 
 // Formats returns the formats that the bridge reads.
 func Formats() []vendorin.Format {
 	return []vendorin.Format{
 		axis.Format(),
+		bosch.Format(),
+		inria.Format(),
 		vcasys.Format(),
+		vivotek.Format(),
 	}
 }
 

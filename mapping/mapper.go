@@ -57,7 +57,9 @@ func (m *Mapper) Map(f *vendorin.Frame, at time.Time) (*metadata.Document, error
 	if err := f.Check(); err != nil {
 		return m.finish(), err
 	}
-	m.tracks.frame++
+	if m.tracks.frame++; !f.Partial {
+		m.tracks.whole = m.tracks.frame
+	}
 
 	var overflow error
 	for i := range f.Objects {

@@ -36,8 +36,9 @@ type tracks struct {
 	ids      ids
 	byVendor map[vendorin.ID]*track
 	// live is in order of appearance.
-	live  []*track
-	frame uint64
+	live []*track
+	// frame numbers the current frame, and whole the last that was not partial.
+	frame, whole uint64
 }
 
 // see notes that the current frame lists an object. It returns nil for an
@@ -67,7 +68,7 @@ func (ts *tracks) see(o *vendorin.Object, now time.Time) (*track, error) {
 }
 
 func (ts *tracks) inView(t *track) bool {
-	return t.lastFrame == ts.frame || t.held != nil
+	return t.lastFrame >= ts.whole || t.held != nil
 }
 
 // sweep removes the tracks that have ended or timed out, and appends their ids.

@@ -2,7 +2,10 @@
 // interface of the decoders that fill it. Each subpackage decodes one format.
 package vendorin
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // A Decoder turns the payloads of one stream into frames. It keeps state
 // between payloads, so a new connection needs a new Decoder.
@@ -29,10 +32,7 @@ type Options struct {
 	Centimetres bool
 }
 
-// Zone returns the zone of local times.
-func (o Options) Zone() *time.Location {
-	if o.Location == nil {
-		return time.UTC
-	}
-	return o.Location
+// Local returns the moment at which the clocks of the source's zone show what t shows.
+func (o Options) Local(t time.Time) time.Time {
+	return time.Date(t.Year(), t.Month(), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), cmp.Or(o.Location, time.UTC)).UTC()
 }

@@ -1,6 +1,13 @@
 package vendorin
 
-import "github.com/onvif-bridge/onvif-bridge/internal/reuse"
+import (
+	"bytes"
+	"encoding/base64"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/reuse"
+)
 
 // A Detail is a fact that the model has no field for. It holds text, numbers
 // or further details.
@@ -24,6 +31,17 @@ func (d *Details) add(name string) *Detail {
 func (d *Details) AddText(name, text string) {
 	if text != "" {
 		d.add(name).Text = text
+	}
+}
+
+// AddBytes appends data of unknown meaning: as text if it is text, else in
+// base64 under the name with "_base64" added.
+func (d *Details) AddBytes(name string, data []byte) {
+	isControl := func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
+	if utf8.Valid(data) && !bytes.ContainsFunc(data, isControl) {
+		d.AddText(name, string(data))
+	} else {
+		d.AddText(name+"_base64", base64.StdEncoding.EncodeToString(data))
 	}
 }
 

@@ -15,6 +15,9 @@ type Frame struct {
 
 	// Objects are all the objects in view.
 	Objects []Object
+	// Partial says that some of the frame is missing, so that an object which
+	// it does not list may still be in view.
+	Partial bool
 	// Ended are the tracks that the vendor has declared over.
 	Ended []ID
 	// Signals are states and pulses. A state that is not listed stays as it was.

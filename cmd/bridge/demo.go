@@ -59,11 +59,11 @@ func newDemo(logs *logFlags) *cobra.Command {
 
 func (d *demo) configuration(cameras *simulator.Simulator) string {
 	var yaml strings.Builder
-	yaml.WriteString(fmt.Sprintf("rtsp: %q\nweb: %q\nstate: ''\n", d.address(8554), d.address(8080)))
+	fmt.Fprintf(&yaml, "rtsp: %q\nweb: %q\nstate: ''\n", d.address(8554), d.address(8080))
 	if d.password == "" {
 		yaml.WriteString("anonymous: true\n")
 	} else {
-		yaml.WriteString(fmt.Sprintf("users: [{name: admin, password: %q}]\n", strings.ReplaceAll(d.password, "${", "$${")))
+		fmt.Fprintf(&yaml, "users: [{name: admin, password: %q}]\n", strings.ReplaceAll(d.password, "${", "$${"))
 	}
 	yaml.WriteString("cameras:\n")
 	for i, camera := range cameras.Cameras(loopback) {

@@ -54,14 +54,14 @@ func readHeader(payload []byte) (header, bool) {
 
 // split appends packets of at most limit bytes. The first one takes template's header.
 func (h header) split(packets []*rtp.Packet, template rtp.Header, limit int) []*rtp.Packet {
-	for offset := h.offset; ; {
-		payload := append(append(make([]byte, 0, limit), h.fixed...), h.tables...)
+	for offset, tables, data := h.offset, h.tables, h.data; ; {
+		payload := append(append(make([]byte, 0, limit), h.fixed...), tables...)
 		binary.BigEndian.PutUint32(payload, uint32(h.fixed[0])<<24|uint32(offset))
-		n := min(len(h.data), max(limit-len(payload)-len(template.GetExtension(0)), 1))
-		packet := &rtp.Packet{Header: template, Payload: append(payload, h.data[:n]...)}
-		h.data, h.tables, offset = h.data[n:], nil, offset+n
-		packet.Marker = template.Marker && len(h.data) == 0
-		if packets = append(packets, packet); len(h.data) == 0 {
+		n := min(len(data), max(limit-len(payload)-len(template.GetExtension(0)), 1))
+		packet := &rtp.Packet{Header: template, Payload: append(payload, data[:n]...)}
+		data, tables, offset = data[n:], nil, offset+n
+		packet.Marker = template.Marker && len(data) == 0
+		if packets = append(packets, packet); len(data) == 0 {
 			return packets
 		}
 		template = rtp.Header{Marker: template.Marker}

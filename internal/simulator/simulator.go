@@ -57,7 +57,7 @@ type stream struct {
 }
 
 func models() []model {
-	return []model{axisCamera(), vcasysCamera()}
+	return []model{axisCamera(), boschCamera(), inriaCamera(), vcasysCamera(), vivotekCamera()}
 }
 
 // Options say where the simulator listens.

@@ -147,13 +147,22 @@ func (t *rtpTrack) receiveMetadata(packet *rtp.Packet, lost bool, arrival time.T
 		Carrier: vendorin.Packet, Data: packet.Payload, End: packet.Marker, Lost: lost, Timestamp: packet.Timestamp,
 	}
 	if packet.Extension && packet.ExtensionProfile == replayExtension {
-		if extension := packet.GetExtension(0); len(extension) >= 8 {
-			t.payload.Recorded = ntp.Decode(binary.BigEndian.Uint64(extension)).UTC()
+		if extension := packet.GetExtension(0); len(extension) >= 8 && binary.BigEndian.Uint64(extension) != 0 {
+			t.payload.Recorded = ntpTime(binary.BigEndian.Uint64(extension))
 		}
 	}
 	at, inStep := t.session.timeOf(t, packet, arrival)
 	t.arrival = arrival
 	t.session.payload(&t.payload, Moment{at, inStep})
+}
+
+// ntpTime allows for the count's overflow in 2036.
+func ntpTime(count uint64) time.Time {
+	t := ntp.Decode(count).UTC()
+	if count>>63 == 0 {
+		return t.Add(1 << 32 * time.Second)
+	}
+	return t
 }
 
 // takeExtension delivers a vendor's header extension and strips it.

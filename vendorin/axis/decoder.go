@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -18,7 +17,7 @@ const (
 )
 
 type decoder struct {
-	location *time.Location
+	options  vendorin.Options
 	triggers triggers
 	product  product
 
@@ -30,7 +29,7 @@ type decoder struct {
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
-	d := &decoder{location: options.Zone(), triggers: newTriggers()}
+	d := &decoder{options: options, triggers: newTriggers()}
 	if options.CameraID != "" {
 		source, err := strconv.ParseUint(options.CameraID, 10, 16)
 		if err != nil {
@@ -92,8 +91,7 @@ func (d *decoder) flush(emit func(*vendorin.Frame)) {
 	f := &d.frame
 	f.Device = d.product.device
 	if d.product.usesLocalTime && !f.Time.IsZero() {
-		t := f.Time
-		f.Time = time.Date(t.Year(), t.Month(), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), d.location)
+		f.Time = d.options.Local(f.Time)
 	}
 	if !d.sawTriggers && !f.Time.IsZero() {
 		f.Notice = "the camera sends no trigger data: " + hint

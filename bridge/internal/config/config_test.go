@@ -135,6 +135,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"Latin-1":      testkit.Must(charmap.ISO8859_1.NewEncoder().String(clean)),
 		"letter case":  strings.NewReplacer("format: axis", "Format: AXIS", "true", "Yes", "Europe/Paris", "europe/paris", "line", "Line").Replace(clean),
 		"stray spaces": strings.NewReplacer("\n", "  \n", "name: gate", `name :  " gate "`).Replace(clean),
+		"pasted":       strings.NewReplacer("    ", "\u00A0\u00A0\u00A0\u00A0", "format: ", "format:\u00A0").Replace(clean),
 		"markers":      "---\n" + clean + "...\n",
 	} {
 		if got, err := parse(text); err != nil || !reflect.DeepEqual(got, testkit.Must(parse(clean))) {

@@ -46,7 +46,7 @@ const (
 var quoted = regexp.MustCompile(`"[^"]{3,}"|'[^']{3,}'`)
 
 func parseYAML(file string, data []byte) (*node, error) {
-	text := toUTF8(data)
+	text := pastedSpaces.ReplaceAllFunc(toUTF8(data), func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("\u00A0"), []byte(" ")) })
 	if line := deepLine(text); line > 0 {
 		return nil, fmt.Errorf("%s:%d: values are nested deeper than the limit of %d", file, line, maxNesting)
 	}
@@ -82,6 +82,9 @@ func toUTF8(data []byte) []byte {
 	data = bytes.ReplaceAll(bytes.TrimPrefix(data, []byte("\uFEFF")), []byte("\r\n"), []byte("\n"))
 	return bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 }
+
+// pastedSpaces are the no-break spaces that a web page puts in indentation and after colons.
+var pastedSpaces = regexp.MustCompile(`(?m)^[ \x{A0}-]*(\w+:\x{A0})?`)
 
 // deepLine finds nesting that would exhaust the parser.
 func deepLine(text []byte) int {

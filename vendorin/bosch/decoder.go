@@ -1,0 +1,113 @@
+package bosch
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+var errNoSize = errors.New("no frame info has given the picture's size yet")
+
+type decoder struct {
+	tags  assembler
+	clock clock
+	// picture is from the last frame info.
+	picture picture
+
+	frame vendorin.Frame
+	// open says that the frame has a tag worth reporting, and whole that it has
+	// had its frame info and lost nothing since.
+	open, whole bool
+	timestamp   uint32
+	damage      []error
+
+	objects objects
+	flags   flags
+	tasks   tasks
+	alarms  alarms
+	hazards [2]hazard
+}
+
+func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
+	return &decoder{
+		clock:   clock{options: options},
+		objects: objects{known: map[vendorin.ID]*object{}},
+		alarms:  alarms{known: map[string]occurrence{}, names: map[int]string{}},
+		hazards: [2]hazard{flame: {class: "Flame", base: flameIDs}, smoke: {class: "Smoke", base: smokeIDs}},
+	}, nil
+}
+
+// Decode reads one RTP payload, which is a run of tags (Table 3).
+//
+//	continuation u1 | continued u1 | tag u14 | layer u4 | length u12 | body
+func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error {
+	if p.Carrier != vendorin.Packet {
+		return nil
+	}
+	d.damage = d.damage[:0]
+	if p.Lost {
+		d.tags.drop()
+		d.whole = false
+	}
+	if p.Timestamp != d.timestamp {
+		d.finishFrame(emit)
+	}
+	d.timestamp = p.Timestamp
+	d.clock.advance(p.Timestamp, p.Recorded)
+
+	for rest := p.Data; len(rest) > 0; {
+		if len(rest) < 4 || len(rest) < 4+int(binary.BigEndian.Uint16(rest[2:])&0xFFF) {
+			d.tags.drop()
+			d.fail(errors.New("a tag is longer than its packet"))
+			break
+		}
+		header, end := binary.BigEndian.Uint16(rest), 4+int(binary.BigEndian.Uint16(rest[2:])&0xFFF)
+		tag := header & 0x3FFF
+		body, complete, err := d.tags.add(tag, header&0x8000 != 0, header&0x4000 != 0, rest[4:end])
+		d.fail(err)
+		if rest = rest[end:]; !complete {
+			continue
+		}
+		if tag == frameInfoTag {
+			d.finishFrame(emit)
+		}
+		if err := d.readTag(tag, body); err != nil {
+			d.fail(fmt.Errorf("tag 0x%04X: %w", tag, err))
+		}
+	}
+	if p.End {
+		d.finishFrame(emit)
+	}
+	return errors.Join(d.damage...)
+}
+
+// fail notes damage. What was skipped may have held a flag, so absence proves nothing in this frame.
+func (d *decoder) fail(err error) {
+	if err != nil {
+		d.damage, d.whole = append(d.damage, err), false
+	}
+}
+
+func (d *decoder) finishFrame(emit func(*vendorin.Frame)) {
+	if !d.open {
+		return
+	}
+	f := &d.frame
+	f.Time, f.Timestamp, f.Partial = d.clock.now(), vendorin.Some(d.timestamp), !d.whole
+	d.damage = d.objects.finish(f, d.picture, d.timestamp, d.damage)
+	for kind := range d.hazards {
+		d.hazards[kind].finish(f, d.flags.isClear(kind, d.whole))
+	}
+	d.flags.finish(f, d.whole)
+	d.tasks.finish(f, d.whole)
+
+	if err := f.Check(); err != nil {
+		d.damage = append(d.damage, err)
+	} else {
+		emit(f)
+	}
+	f.Reset()
+	d.open, d.whole = false, false
+}

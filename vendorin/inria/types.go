@@ -1,0 +1,67 @@
+package inria
+
+import (
+	"iter"
+	"strconv"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
+)
+
+// maxTypes is more than any classifier lists.
+const maxTypes = 32
+
+// entries reads a list such as "VEHICLE:77- AIRCRAFT:22TRUCK:1", in which
+// dashes can be missing and spaces stray. Shares are from 0 to 1.
+func entries(list string) iter.Seq2[string, vendorin.Optional[float64]] {
+	return func(yield func(string, vendorin.Optional[float64]) bool) {
+		for range maxTypes {
+			list = strings.TrimLeft(list, "- ")
+			end := strings.IndexAny(list, ":-")
+			if end < 0 {
+				end = len(list)
+			}
+			name, share := strings.TrimSpace(list[:end]), vendorin.Optional[float64]{}
+			if list = list[end:]; strings.HasPrefix(list, ":") {
+				digits := strings.TrimLeft(list, ": ")
+				list = strings.TrimLeft(digits, "0123456789.")
+				if percent, err := strconv.ParseFloat(digits[:len(digits)-len(list)], 64); err == nil {
+					share = vendorin.Some(percent / 100)
+				}
+			}
+			// "0" stands for no list.
+			if name == "" || name == "0" || !yield(name, share) {
+				return
+			}
+		}
+	}
+}
+
+func readClasses(o *vendorin.Object, e *xmltree.Element, fields *xmltree.Fields) {
+	var confidence vendorin.Optional[float64]
+	if confidence.Value, confidence.Valid = fields.OptionalFloat("confidence", e.Attr("confidence")); confidence.Valid {
+		o.Details.AddNumbers("confidence", confidence.Value)
+	}
+	types, subtypes := e.Attr("type").String(), e.Attr("subType").String()
+	o.Details.AddText("type", types)
+
+	leading := 0
+	for name, share := range entries(types) {
+		if !share.Valid {
+			share = confidence
+		}
+		if o.Classes = append(o.Classes, vendorin.Class{Name: name, Likelihood: share}); share.Value > o.Classes[leading].Likelihood.Value {
+			leading = len(o.Classes) - 1
+		}
+	}
+	best := -1.0
+	for name, share := range entries(subtypes) {
+		if len(o.Classes) > 0 && share.Value > best {
+			o.Classes[leading].Subtype, best = name, share.Value
+		}
+	}
+	if best >= 0 {
+		o.Details.AddText("subtype", subtypes)
+	}
+}

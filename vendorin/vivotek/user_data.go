@@ -1,0 +1,84 @@
+package vivotek
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/bitio"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// The tags of the TLVs.
+const (
+	pirTag = iota
+	temperatureTag
+	infraredTag
+	whiteLightTag
+	captureTag = 16
+	windowsTag = 17
+	tamperTag  = 24
+)
+
+const legacyWindows = 3
+
+var errShortTLV = errors.New("a TLV is cut short")
+
+// readUserData reads that of video.
+//
+//	3 × { enabled u1 | alert u1, percent u7, x + 1, y + 1, width, height u10 if enabled } |
+//	no signal u1 | reserved u4 | zeros | TLVs
+func (d *decoder) readUserData(userData []byte, size [2]int) error {
+	f, w, r := &d.frame, &d.windows, bitio.NewReader(userData)
+	w.begin(size)
+	for number := range legacyWindows {
+		if r.Flag() {
+			w.read(&r, number, 10)
+		}
+	}
+	noSignal := r.Flag()
+	if r.Skip(4); r.Short() {
+		return errors.New("the motion windows are cut short")
+	}
+	f.AddState(vendorin.NoVideo, noSignal)
+
+	for rest := bytes.TrimLeft(r.Rest(), "\x00"); len(rest) > 0; rest = bytes.TrimLeft(rest, "\x00") {
+		var t tlv
+		var ok bool
+		if t, rest, ok = cutTLV(rest); !ok {
+			return errShortTLV // The windows that count may have been in it.
+		}
+		if err := d.readTLV(t); err != nil {
+			return fmt.Errorf("tag %d: %w", t.tag, err)
+		}
+	}
+	w.finish(f)
+	return nil
+}
+
+func (d *decoder) readTLV(t tlv) error {
+	f, r := &d.frame, bitio.NewReader(t.value)
+	switch t.tag {
+	case pirTag, temperatureTag, infraredTag, whiteLightTag:
+		kinds := [...]vendorin.SignalKind{vendorin.PIR, vendorin.Temperature, vendorin.InfraredLight, vendorin.WhiteLight}
+		f.AddState(kinds[t.tag], t.isSet())
+	case tamperTag:
+		if alert := r.Flag(); !r.Short() {
+			f.AddState(vendorin.Tamper, alert)
+		}
+	case captureTag:
+		d.windows.readCapture(&r, &f.Details)
+	case windowsTag: // count u8 | { number u8 | window }
+		d.windows.list = d.windows.list[:0]
+		for range r.Int(8) {
+			d.windows.read(&r, r.Int(8), 16)
+		}
+	default:
+		f.Details.AddBytes("tag"+strconv.Itoa(t.tag), t.value)
+	}
+	if r.Short() {
+		return errShortTLV
+	}
+	return nil
+}
