@@ -2,6 +2,7 @@ package inria
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -13,6 +14,8 @@ import (
 const (
 	// unlistedLimit ends an activity that is no longer listed.
 	unlistedLimit = 2 * time.Second
+	// rememberedFor is how long an unlisted activity can come back without being news.
+	rememberedFor = 10 * time.Minute
 	maxActivities = 2000
 )
 
@@ -26,15 +29,30 @@ type activityKey struct {
 }
 
 type activityState struct {
-	listed time.Time
-	ended  bool
+	listed, start time.Time
+	ended         bool
+}
+
+func (s activityState) isRecent(now time.Time) bool {
+	return now.Sub(s.listed).Abs() < unlistedLimit
+}
+
+// forget drops old instances, and those of a clock that has been set back.
+func (a *activities) forget(now time.Time) {
+	crowded := len(a.known) >= maxActivities
+	maps.DeleteFunc(a.known, func(_ activityKey, s activityState) bool {
+		return !s.isRecent(now) && (crowded || now.Before(s.listed) || now.Sub(s.listed) > rememberedFor)
+	})
+	if len(a.known) > maxActivities {
+		clear(a.known) // Frames without a time would never let them go.
+	}
 }
 
 func (d *decoder) readActivities() {
 	f, known := &d.frame, d.activities.known
-	maps.DeleteFunc(known, func(_ activityKey, s activityState) bool { return f.Time.Sub(s.listed).Abs() >= unlistedLimit })
-	if len(known) >= maxActivities {
-		clear(known) // Frames without a time would never let them go.
+	d.activities.forget(f.Time)
+	if n := len(d.activityList); n > maxActivities {
+		d.damage = append(d.damage, fmt.Errorf("a frame has %d activities; the limit is %d", n, maxActivities))
 	}
 
 	var states, pulses []vendorin.Signal
@@ -42,8 +60,10 @@ func (d *decoder) readActivities() {
 		key := activityKey{id: e.Attr("ID").String()}
 		key.name = cmp.Or(e.Attr("name").String(), key.id)
 		end, _ := d.timeOf(e.Child("TimeEnd")) // One that cannot be read is left to time out.
-		_, seen := known[key]
-		known[key] = activityState{listed: f.Time, ended: !end.IsZero()}
+		start, _ := d.timeOf(e.Child("TimeStart"))
+		last, seen := known[key]
+		seen = seen && (last.isRecent(f.Time) || !start.IsZero() && start.Equal(last.start))
+		known[key] = activityState{listed: f.Time, start: start, ended: !end.IsZero()}
 
 		signal := vendorin.Signal{Kind: vendorin.Rule, Name: key.name, Hold: unlistedLimit}
 		objects := d.describeActivity(e)
@@ -62,7 +82,7 @@ func (d *decoder) readActivities() {
 	}
 
 	for _, state := range states {
-		if state.Active || !d.activities.isOpen(state.Name) {
+		if state.Active || !d.activities.isOpen(state.Name, f.Time) {
 			f.Signals = append(f.Signals, state)
 		}
 	}
@@ -70,9 +90,9 @@ func (d *decoder) readActivities() {
 }
 
 // isOpen reports whether an instance is still running, listed in this frame or not.
-func (a *activities) isOpen(name string) bool {
+func (a *activities) isOpen(name string, now time.Time) bool {
 	for key, state := range a.known {
-		if key.name == name && !state.ended {
+		if key.name == name && !state.ended && state.isRecent(now) {
 			return true
 		}
 	}
@@ -83,8 +103,10 @@ func (a *activities) isOpen(name string) bool {
 func (d *decoder) describeActivity(e *xmltree.Element) (objects []vendorin.ID) {
 	details := d.frame.Details.AddGroup("activity")
 	addAttributes(details, e, "ID", "name", "confidence", "type", "AType", "AText")
-	d.addTime(details, "start_time", e.Child("TimeStart"))
-	d.addTime(details, "end_time", e.Child("TimeEnd"))
+	d.addMoment(details, "start", e.Child("TimeStart"))
+	if end, _ := d.timeOf(e.Child("TimeEnd")); !end.IsZero() {
+		d.addMoment(details, "end", e.Child("TimeEnd"))
+	}
 	for part := range e.Child("ListActivityPhysicalObjects").Children() {
 		addAttributes(details.AddGroup("physical_object"), part, "type", "ID", "name", "dynamicObjectID")
 		if id, ok := part.Attr("ID").Int(); ok && part.Attr("type").Is("OBJECT") {

@@ -67,18 +67,20 @@ func (d *decoder) readFrame(root *xmltree.Element) (err error) {
 		return fmt.Errorf("frame %.20s: %w", root.Attr("frameID"), err)
 	}
 	addNumbers(&f.Details, "frame_id", root, 1, "frameID")
+	f.Details.AddText("camera", root.Attr("camID").String())
 
 	d.mobiles, d.activityList, d.damage = d.mobiles[:0], d.activityList[:0], d.damage[:0]
 	if d.collect(root); len(d.mobiles) > vendorin.MaxObjects {
 		return fmt.Errorf("a frame has %d objects; the limit is %d", len(d.mobiles), vendorin.MaxObjects)
 	}
-	d.lineage.follow(d.mobiles)
+	d.lineage.follow(d.mobiles, frameIDOf(root))
 	for i := range d.mobiles {
 		if err := d.addMobile(&d.mobiles[i], root.Attr("camID")); err != nil {
 			f.Objects = f.Objects[:len(f.Objects)-1]
 			d.damage = append(d.damage, fmt.Errorf("mobile %d: %w", d.mobiles[i].id, err))
 		}
 	}
+	f.Partial = len(d.damage) > 0
 	d.readActivities()
 	return nil
 }
@@ -117,7 +119,23 @@ func (d *decoder) timeOf(e *xmltree.Element) (time.Time, error) {
 	if fields.Err != nil || parts[0] <= 1970 {
 		return time.Time{}, fields.Err
 	}
-	return d.options.Local(time.Date(parts[0], time.Month(parts[1]), parts[2], parts[3], parts[4], parts[5], parts[6]*1e6, time.UTC)), nil
+	month := time.Month(parts[1])
+	if time.Date(parts[0], month, parts[2], 0, 0, 0, 0, time.UTC).Month() != month {
+		return time.Time{}, fmt.Errorf("there is no day %d in month %d", parts[2], parts[1])
+	}
+	return d.options.Local(time.Date(parts[0], month, parts[2], parts[3], parts[4], parts[5], parts[6]*1e6, time.UTC)), nil
+}
+
+func frameIDOf(e *xmltree.Element) (id vendorin.Optional[int64]) {
+	id.Value, id.Valid = e.Attr("frameID").Int()
+	return id
+}
+
+// addMoment adds the frame, time and camera that an element refers to.
+func (d *decoder) addMoment(details *vendorin.Details, prefix string, e *xmltree.Element) {
+	addNumbers(details, prefix+"_frame_id", e, 1, "frameID")
+	d.addTime(details, prefix+"_time", e)
+	details.AddText(prefix+"_camera", e.Attr("camID").String())
 }
 
 // addTime adds a time as Unix seconds, if the element has a good one.

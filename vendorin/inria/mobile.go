@@ -12,7 +12,9 @@ import (
 type mobile struct {
 	element *xmltree.Element
 	id      int64
-	parents []int64
+	parents []link
+	// start is the frame in which it was first detected.
+	start vendorin.Optional[int64]
 
 	// lineage fills these in.
 	track                 vendorin.ID
@@ -27,9 +29,10 @@ func (d *decoder) noteMobile(e *xmltree.Element) error {
 	}
 	m := reuse.Next(&d.mobiles)
 	*m = mobile{element: e, id: id, parents: m.parents[:0], splitFrom: m.splitFrom[:0], mergedFrom: m.mergedFrom[:0]}
+	m.start = frameIDOf(e.Child("TimeStart"))
 	for parent := range e.Child("Track").All("ParentMobile") {
 		if id, ok := parent.Attr("mobileID").Int(); ok && len(m.parents) < maxParents {
-			m.parents = append(m.parents, id)
+			m.parents = append(m.parents, link{id, frameIDOf(parent)})
 		}
 	}
 	return nil
@@ -53,30 +56,35 @@ func (d *decoder) viewOf(blob *xmltree.Element, frameCamera xmltree.Value) *xmlt
 func (d *decoder) addMobile(m *mobile, frameCamera xmltree.Value) error {
 	blob := m.element.Child("Blob")
 	view := d.viewOf(blob, frameCamera)
-	if view == nil {
+	if view == nil && d.options.CameraID != "" {
 		return nil
 	}
 	o := d.frame.AddObject(m.track)
 	o.SplitFrom, o.MergedFrom = append(o.SplitFrom, m.splitFrom...), append(o.MergedFrom, m.mergedFrom...)
 
 	var fields xmltree.Fields
-	d.readView(o, view, &fields)
+	if view != nil {
+		d.readView(o, view, &fields)
+	}
 	d.readWorld(o, blob, &fields)
 	readClasses(o, m.element, &fields)
 
 	details := &o.Details
 	details.AddNumbers("mobile_id", float64(m.id))
 	details.AddText("best_camera", m.element.Attr("bestCamID").String())
-	d.addTime(details, "start_time", m.element.Child("TimeStart"))
+	d.addMoment(details, "start", m.element.Child("TimeStart"))
 	for parent := range m.element.Child("Track").All("ParentMobile") {
-		addNumbers(details, "parent", parent, 1, "mobileID", "frameID", "confidence")
+		group := details.AddGroup("parent")
+		addAttributes(group, parent, "mobileID", "frameID", "camID", "confidence")
+		d.addTime(group, "time", parent)
 	}
 	var properties *vendorin.Details
 	for property := range blob.Child("Properties").All("Property") {
 		if properties == nil {
 			properties = details.AddGroup("properties")
 		}
-		properties.AddText(property.Attr("name").String(), property.Attr("value").String())
+		// The name of one without a value is a fact too.
+		*properties = append(*properties, vendorin.Detail{Name: property.Attr("name").String(), Text: property.Attr("value").String()})
 	}
 	return fields.Err
 }
@@ -102,8 +110,7 @@ func (d *decoder) readView(o *vendorin.Object, view *xmltree.Element, fields *xm
 	o.Details.AddNumbers("oriented_box", along, across, degrees)
 	addNumbers(&o.Details, "pixels", view, 1, "nbMovPix")
 	addNumbers(&o.Details, "pixel_velocity", view, 1, "xSpeed", "ySpeed")
-	addNumbers(&o.Details, "view_frame_id", view, 1, "frameID")
-	d.addTime(&o.Details, "view_time", view)
+	d.addMoment(&o.Details, "view", view)
 }
 
 func (d *decoder) readWorld(o *vendorin.Object, blob *xmltree.Element, fields *xmltree.Fields) {

@@ -38,6 +38,7 @@ type header struct {
 	audioHasInputs bool
 	time           time.Time
 	isLocal        bool
+	isSummer       bool
 	// offset is that of the zone, if the header gives a valid one.
 	offset vendorin.Optional[time.Duration]
 	words  int
@@ -75,6 +76,7 @@ func readHeader(r *bitio.Reader) (h header, err error) {
 	r.Skip(1)
 	if isValid := r.Flag(); hasZone && isValid {
 		h.offset = vendorin.Some(time.Duration(15*quarters-12*60+60*summer) * time.Minute)
+		h.isSummer = summer != 0
 	}
 	r.Skip(2)
 	seconds, milliseconds := r.Uint(32), r.Uint(16)
@@ -101,6 +103,7 @@ func (d *decoder) readApplication(application []byte, size [2]int) (isNews bool,
 	f.Details.AddText("stream", h.fourCC)
 	if h.offset.Valid {
 		f.Details.AddNumbers("utc_offset_minutes", h.offset.Value.Minutes())
+		f.Details.AddFlag("daylight_saving", h.isSummer)
 	}
 
 	userData := r.Bytes(4 * h.words)

@@ -23,14 +23,18 @@ type decoder struct {
 	frame   vendorin.Frame
 	windows windows
 
-	// last is the previous extension, which every packet of a frame may repeat.
-	last          []byte
-	lastTimestamp uint32
+	// Every packet of a frame may repeat its extension, with audio in between.
+	lastVideo, lastAudio extension
 	// Audio carries the inputs too, a little out of step with the video.
 	ports     ports
 	portsTime time.Time
 	// audioRun counts the audio packets since the last video frame.
 	audioRun int
+}
+
+type extension struct {
+	data      []byte
+	timestamp uint32
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
@@ -50,6 +54,7 @@ func parseContent(b []byte) (c content, ours bool) {
 	if b = bytes.TrimLeft(b, "\x00"); bytes.HasPrefix(b, []byte("FM_")) && len(b) >= 10 {
 		c.mode, b = b[:10], b[10:]
 	}
+	familiar := true
 	for b = bytes.TrimLeft(b, "\x00"); len(b) > 0; b = bytes.TrimLeft(b, "\x00") {
 		length, rest, ok := cutLength(b[1:], 0x7F)
 		section := rest[:min(length, len(rest))]
@@ -61,14 +66,14 @@ func parseContent(b []byte) (c content, ours bool) {
 		case analyticsSection:
 			c.analytics = section
 		default:
-			ok = false
+			familiar = false
 		}
 		if !ok || length > len(rest) {
 			return c, isKnownStream(c.application)
 		}
 		b = rest[length:]
 	}
-	return c, isKnownStream(c.application) || c.application == nil && (c.mode != nil || c.text != nil)
+	return c, isKnownStream(c.application) || familiar && c.application == nil && (c.mode != nil || c.text != nil)
 }
 
 // cutLength reads a length of seven bits or, if the top bit is set, of as many bytes as mask leaves.
@@ -98,10 +103,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 	var contents [][]byte
 	switch p.Carrier {
 	case vendorin.Extension:
-		if p.Timestamp == d.lastTimestamp && bytes.Equal(p.Data, d.last) {
-			return nil
-		}
-		d.last, d.lastTimestamp, contents = append(d.last[:0], p.Data...), p.Timestamp, [][]byte{p.Data}
+		contents = [][]byte{p.Data}
 	case vendorin.JPEG:
 		for segment := range jpegseg.All(p.Data) {
 			if b := segment.Body; segment.Marker == jpegseg.App2 {
@@ -118,7 +120,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 	for _, raw := range contents {
 		c, ours := parseContent(raw)
 		// Without application data, an extension could be anyone's.
-		if !ours || c.application == nil && p.Carrier == vendorin.Extension {
+		if !ours || p.Carrier == vendorin.Extension && (c.application == nil || d.isRepeat(p, c)) {
 			continue
 		}
 		isNews, err := d.readContent(c, size)
@@ -128,6 +130,19 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		emit(&d.frame)
 	}
 	return damage
+}
+
+// isRepeat reports whether an extension is the same as the last of its track, and remembers it.
+func (d *decoder) isRepeat(p *vendorin.Payload, c content) bool {
+	last := &d.lastAudio
+	if _, isVideo := streamKind(c.application); isVideo {
+		last = &d.lastVideo
+	}
+	if p.Timestamp == last.timestamp && bytes.Equal(p.Data, last.data) {
+		return true
+	}
+	*last = extension{append(last.data[:0], p.Data...), p.Timestamp}
+	return false
 }
 
 func (d *decoder) readContent(c content, size [2]int) (isNews bool, err error) {

@@ -2,7 +2,7 @@ package vivotek
 
 // A tlv is a tag and its value, of whose last byte the low unused bits do not count.
 type tlv struct {
-	tag    int
+	tag    uint64
 	value  []byte
 	unused int
 }
@@ -25,19 +25,24 @@ func cutTLV(b []byte) (t tlv, rest []byte, ok bool) {
 	first, rest := b[0], b[1:]
 	switch {
 	case first >= 0xE0:
-		return tlv{tag: int(first >> 1 & 15), value: []byte{first & 1}}, rest, true
+		return tlv{tag: uint64(first >> 1 & 15), value: []byte{first & 1}}, rest, true
 	case len(rest) == 0:
 		return t, nil, false
 	case first >= 0xD0:
-		return tlv{tag: int(first & 15), value: rest[:1]}, rest[1:], true
+		return tlv{tag: uint64(first & 15), value: rest[:1]}, rest[1:], true
 	case first >= 0xC0:
-		return tlv{tag: int(first & 15), value: []byte{rest[0] & 31}, unused: int(rest[0] >> 5)}, rest[1:], true
+		return tlv{tag: uint64(first & 15), value: []byte{rest[0] & 31}, unused: int(rest[0] >> 5)}, rest[1:], true
 	case first >= 0x80:
-		if t.tag, rest, ok = cutNumber(rest, int(first&7)); !ok || len(rest) == 0 {
+		size := int(first & 7)
+		if len(rest) <= size {
 			return t, nil, false
 		}
+		for _, c := range rest[:size] {
+			t.tag = t.tag<<8 | uint64(c)
+		}
+		rest = rest[size:]
 	default:
-		t.tag = int(first)
+		t.tag = uint64(first)
 	}
 
 	var length int

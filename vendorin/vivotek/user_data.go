@@ -43,24 +43,38 @@ func (d *decoder) readUserData(userData []byte, size [2]int) error {
 	}
 	f.AddState(vendorin.NoVideo, noSignal)
 
+	var damage error
+	// The legacy windows are no stand-in for a list that is damaged or out of reach.
+	windowsKnown := !w.listed
 	for rest := bytes.TrimLeft(r.Rest(), "\x00"); len(rest) > 0; rest = bytes.TrimLeft(rest, "\x00") {
 		var t tlv
 		var ok bool
 		if t, rest, ok = cutTLV(rest); !ok {
-			return errShortTLV // The windows that count may have been in it.
+			damage = errors.Join(damage, errShortTLV)
+			windowsKnown = windowsKnown && t.tag != windowsTag
+			break
 		}
-		if err := d.readTLV(t); err != nil {
-			return fmt.Errorf("tag %d: %w", t.tag, err)
+		err := d.readTLV(t)
+		if err != nil {
+			damage = errors.Join(damage, fmt.Errorf("tag %d: %w", t.tag, err))
+		}
+		if t.tag == windowsTag {
+			w.listed, windowsKnown = true, err == nil
 		}
 	}
-	w.finish(f)
-	return nil
+	if windowsKnown || damage == nil {
+		w.finish(f)
+	}
+	return damage
 }
 
 func (d *decoder) readTLV(t tlv) error {
 	f, r := &d.frame, bitio.NewReader(t.value)
 	switch t.tag {
 	case pirTag, temperatureTag, infraredTag, whiteLightTag:
+		if len(t.value) == 0 {
+			return errShortTLV
+		}
 		kinds := [...]vendorin.SignalKind{vendorin.PIR, vendorin.Temperature, vendorin.InfraredLight, vendorin.WhiteLight}
 		f.AddState(kinds[t.tag], t.isSet())
 	case tamperTag:
@@ -75,7 +89,7 @@ func (d *decoder) readTLV(t tlv) error {
 			d.windows.read(&r, r.Int(8), 16)
 		}
 	default:
-		f.Details.AddBytes("tag"+strconv.Itoa(t.tag), t.value)
+		f.Details.AddBytes("tag"+strconv.FormatUint(t.tag, 10), t.value)
 	}
 	if r.Short() {
 		return errShortTLV

@@ -21,6 +21,8 @@ type windows struct {
 	view image.Rectangle
 	// captured says that view has come from the camera, and lasts.
 	captured bool
+	// listed says that the camera has sent tag 17, which outranks the legacy windows.
+	listed bool
 }
 
 type window struct {
