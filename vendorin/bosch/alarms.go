@@ -17,8 +17,14 @@ const (
 
 // alarms follows the named states and events of the camera's alarm handler.
 type alarms struct {
-	known map[string]occurrence
+	known map[alarm]occurrence
 	names map[int]string
+}
+
+// An alarm is known by both its id, which may be 0, and its name, which others may share.
+type alarm struct {
+	id   int
+	name string
 }
 
 // An occurrence tells a new event from the repetition of the last.
@@ -41,18 +47,19 @@ func (as *alarms) read(f *vendorin.Frame, body []byte, now uint32) error {
 		return errShort
 	}
 	name := cmp.Or(utf16Text(r.Bytes(2*32)), as.names[id], "event"+strconv.Itoa(id))
-	last, seen := as.known[name]
+	key := alarm{id, name}
+	last, seen := as.known[key]
 	if deleted {
-		delete(as.known, name)
+		delete(as.known, key)
 	} else if seen || len(as.known) < maxAlarms {
-		as.known[name] = this
+		as.known[key] = this
 	}
 	if id != 0 {
 		as.names[id] = name
 	}
 
 	signal := vendorin.Signal{Kind: vendorin.Rule, Name: name, Active: isState && set, Gone: deleted}
-	signal.Pulse = !isState && !deleted && (seen && this != last || !seen && age(timestamp, now) < staleSeconds)
+	signal.Pulse = !isState && !deleted && (seen && this != last || !seen && isWithin(staleSeconds, timestamp, now))
 	f.Signals = append(f.Signals, signal)
 
 	event := f.Details.AddGroup("alarm_event")

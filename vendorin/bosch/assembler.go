@@ -14,12 +14,15 @@ type assembler struct {
 	waiting bool
 }
 
-// add returns the body, once it is complete. A piece whose start was lost is
-// skipped without an error, since the loss has been counted.
-func (a *assembler) add(tag uint16, continuation, continued bool, piece []byte) (body []byte, complete bool, err error) {
+// add returns the body, once it is complete. A piece without a start is an error
+// only while the input is intact; otherwise the loss has been counted.
+func (a *assembler) add(tag uint16, continuation, continued, intact bool, piece []byte) (body []byte, complete bool, err error) {
 	follows := a.waiting && continuation && tag == a.tag
-	if a.waiting && !follows {
-		err = fmt.Errorf("tag 0x%02X is never finished", a.tag)
+	switch {
+	case a.waiting && !follows:
+		err = a.unfinished()
+	case continuation && !follows && intact:
+		err = fmt.Errorf("tag 0x%02X has no start", tag)
 	}
 	a.waiting = false
 	switch {
@@ -34,6 +37,10 @@ func (a *assembler) add(tag uint16, continuation, continued bool, piece []byte) 
 	}
 	a.buffer, a.waiting = append(a.buffer, piece...), continued
 	return a.buffer, !continued, err
+}
+
+func (a *assembler) unfinished() error {
+	return fmt.Errorf("tag 0x%02X is never finished", a.tag)
 }
 
 func (a *assembler) drop() {

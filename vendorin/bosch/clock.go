@@ -1,6 +1,7 @@
 package bosch
 
 import (
+	"math"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/bitio"
@@ -29,6 +30,8 @@ type clock struct {
 	timestamp uint32
 	// replayed says that the current frame's time came with it, and outranks sync info.
 	replayed bool
+	// offset is the zone's, in minutes, from sync info that no frame has reported yet.
+	offset vendorin.Optional[int]
 }
 
 func (c *clock) advance(timestamp uint32, recorded time.Time) {
@@ -46,6 +49,9 @@ func (c *clock) readSync(body []byte) error {
 	r := bitio.NewReader(body)
 	timestamp, time64 := r.Uint(32), r.Uint64()
 	zone, ticks := time64>>52, int64(time64&(1<<51-1))
+	if minutes := int(int64(time64) >> 52); zone < rtpTime && !r.Short() {
+		c.offset = vendorin.Some(minutes)
+	}
 	if r.Short() || c.replayed || zone == rtpTime || zone == linearTime {
 		return checked(&r)
 	}
@@ -57,14 +63,23 @@ func (c *clock) readSync(body []byte) error {
 	return nil
 }
 
-func (c *clock) now() time.Time {
-	if c.origin.IsZero() {
-		return time.Time{}
+func (c *clock) finish(f *vendorin.Frame) {
+	if c.offset.Valid {
+		f.Details.AddNumbers("utc_offset", float64(c.offset.Value))
+		c.offset.Valid = false
 	}
-	return c.origin.Add(time.Duration(c.ticks/ticksPerSecond)*time.Second + time.Duration(c.ticks%ticksPerSecond)*time.Second/ticksPerSecond)
+	if !c.origin.IsZero() {
+		f.Time = c.origin.Add(time.Duration(c.ticks/ticksPerSecond)*time.Second + time.Duration(c.ticks%ticksPerSecond)*time.Second/ticksPerSecond)
+	}
 }
 
 // age returns the seconds from an earlier timestamp to a later one.
 func age(earlier, later uint32) float64 {
 	return float64(int32(later-earlier)) / ticksPerSecond
+}
+
+// isWithin reports whether two timestamps are close, in either order: time can
+// step back, and what is more than half a wrap old seems to lie ahead.
+func isWithin(seconds float64, a, b uint32) bool {
+	return math.Abs(age(a, b)) < seconds
 }

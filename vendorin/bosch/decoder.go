@@ -8,7 +8,10 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-var errNoSize = errors.New("no frame info has given the picture's size yet")
+var (
+	errNoSize    = errors.New("no frame info has given the picture's size yet")
+	errFrameSize = fmt.Errorf("a frame is larger than the limit of %d MiB", vendorin.MaxRecordSize>>20)
+)
 
 type decoder struct {
 	tags  assembler
@@ -21,20 +24,23 @@ type decoder struct {
 	// had its frame info and lost nothing since.
 	open, whole bool
 	timestamp   uint32
-	damage      []error
+	// size counts the bytes of the open frame's tags.
+	size   int
+	damage []error
 
 	objects objects
 	flags   flags
 	tasks   tasks
 	alarms  alarms
 	hazards [2]hazard
+	config  config
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
 	return &decoder{
 		clock:   clock{options: options},
 		objects: objects{known: map[vendorin.ID]*object{}},
-		alarms:  alarms{known: map[string]occurrence{}, names: map[int]string{}},
+		alarms:  alarms{known: map[alarm]occurrence{}, names: map[int]string{}},
 		hazards: [2]hazard{flame: {class: "Flame", base: flameIDs}, smoke: {class: "Smoke", base: smokeIDs}},
 	}, nil
 }
@@ -65,13 +71,17 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		}
 		header, end := binary.BigEndian.Uint16(rest), 4+int(binary.BigEndian.Uint16(rest[2:])&0xFFF)
 		tag := header & 0x3FFF
-		body, complete, err := d.tags.add(tag, header&0x8000 != 0, header&0x4000 != 0, rest[4:end])
+		body, complete, err := d.tags.add(tag, header&0x8000 != 0, header&0x4000 != 0, d.whole, rest[4:end])
 		d.fail(err)
 		if rest = rest[end:]; !complete {
 			continue
 		}
 		if tag == frameInfoTag {
 			d.finishFrame(emit)
+		}
+		if d.size > vendorin.MaxRecordSize {
+			d.fail(errFrameSize)
+			continue
 		}
 		if err := d.readTag(tag, body); err != nil {
 			d.fail(fmt.Errorf("tag 0x%04X: %w", tag, err))
@@ -95,19 +105,22 @@ func (d *decoder) finishFrame(emit func(*vendorin.Frame)) {
 		return
 	}
 	f := &d.frame
-	f.Time, f.Timestamp, f.Partial = d.clock.now(), vendorin.Some(d.timestamp), !d.whole
+	f.Timestamp, f.Partial = vendorin.Some(d.timestamp), !d.whole
+	d.clock.finish(f)
 	d.damage = d.objects.finish(f, d.picture, d.timestamp, d.damage)
 	for kind := range d.hazards {
 		d.hazards[kind].finish(f, d.flags.isClear(kind, d.whole))
 	}
 	d.flags.finish(f, d.whole)
-	d.tasks.finish(f, d.whole)
 
+	// A task's end is reported once, so it must not go into a frame that is refused.
 	if err := f.Check(); err != nil {
 		d.damage = append(d.damage, err)
 	} else {
+		d.tasks.report(f, d.whole)
 		emit(f)
 	}
+	d.tasks.reset()
 	f.Reset()
-	d.open, d.whole = false, false
+	d.open, d.whole, d.size = false, false, 0
 }

@@ -11,8 +11,27 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
+// config holds the texts of the configuration, which any frame may repeat.
+type config struct {
+	md5, name memo
+}
+
+// A memo converts bytes to text only when they have changed.
+type memo struct {
+	raw  []byte
+	text string
+}
+
+func (m *memo) of(raw []byte, convert func([]byte) string) string {
+	if !bytes.Equal(raw, m.raw) {
+		m.raw = append(m.raw[:0], raw...)
+		m.text = convert(m.raw)
+	}
+	return m.text
+}
+
 // readDetailTag reads the tags that ONVIF has no word for.
-func readDetailTag(details *vendorin.Details, tag uint16, body []byte) (known bool, err error) {
+func readDetailTag(details *vendorin.Details, c *config, tag uint16, body []byte) (known bool, err error) {
 	r := bitio.NewReader(body)
 	switch {
 	case tag == configInfoTag: // Table 45: id u8 | MD5, perhaps
@@ -20,10 +39,10 @@ func readDetailTag(details *vendorin.Details, tag uint16, body []byte) (known bo
 			details.AddNumbers("config_id", float64(id))
 		}
 		if len(body) >= 1+16 {
-			details.AddText("config_md5", hex.EncodeToString(r.Bytes(16)))
+			details.AddText("config_md5", c.md5.of(r.Bytes(16), hex.EncodeToString))
 		}
 	case tag == configNameTag: // Table 46
-		details.AddText("config_name", utf16Text(r.Bytes(min(len(body), 2*16))))
+		details.AddText("config_name", c.name.of(r.Bytes(min(len(body), 2*16)), utf16Text))
 	case tag == xmlDataTag: // Table 36
 		details.AddBytes("xml", bytes.TrimRight(body, "\x00"))
 	case tag == transparentDataTag: // Table 35: timestamp u32 | flags u16 | data
@@ -36,9 +55,9 @@ func readDetailTag(details *vendorin.Details, tag uint16, body []byte) (known bo
 	case tag == textDisplayTag:
 		readTextDisplay(details, &r)
 	case tag >= firstConfigTag && tag <= lastConfigTag: // Table 44
-		config := details.AddGroup("vca_config")
-		config.AddNumbers("tag", float64(tag))
-		config.AddBytes("data", body)
+		group := details.AddGroup("vca_config")
+		group.AddNumbers("tag", float64(tag))
+		group.AddBytes("data", body)
 	default:
 		return false, nil
 	}

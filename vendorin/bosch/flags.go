@@ -48,6 +48,7 @@ func (fl *flags) readFireAlarm(f *vendorin.Frame, body []byte) {
 	r := bitio.NewReader(body)
 	fl.fire, fl.hasFire = fl.fire|byte(r.Uint(8)), true
 	f.Details.AddFlag("illumination_out_of_range", fl.fire&illuminationFlag != 0)
+	f.Details.AddFlag("general_fire_trouble", fl.fire&fireTroubleFlag != 0)
 }
 
 // readAudio reads a tag of firmware later than the specification.

@@ -31,10 +31,10 @@ func addGrid(f *vendorin.Frame, name string, p picture, r *bitio.Reader, size in
 	return grid, nil
 }
 
-// keepGrid takes the last grid back if its cells were cut short.
-func keepGrid(f *vendorin.Frame, r *bitio.Reader) error {
+// keepGrid takes the last grid back if its cells were cut short, and the details that came with it.
+func keepGrid(f *vendorin.Frame, r *bitio.Reader, details int) error {
 	if r.Short() {
-		f.Grids = f.Grids[:len(f.Grids)-1]
+		f.Grids, f.Details = f.Grids[:len(f.Grids)-1], f.Details[:len(f.Details)-details]
 	}
 	return checked(r)
 }
@@ -55,7 +55,7 @@ func readMotionMap(f *vendorin.Frame, p picture, body []byte) error {
 				grid.Mark(cell)
 			}
 		}
-		return keepGrid(f, &r)
+		return keepGrid(f, &r, 0)
 	}
 
 	levels := f.Details.AddNumbers("motion_levels")
@@ -65,7 +65,7 @@ func readMotionMap(f *vendorin.Frame, p picture, body []byte) error {
 			levels.Numbers = append(levels.Numbers, float64(cell), float64(level))
 		}
 	}
-	return keepGrid(f, &r)
+	return keepGrid(f, &r, 1)
 }
 
 // readFlowMap reads Table 48.
@@ -90,5 +90,5 @@ func readFlowMap(f *vendorin.Frame, p picture, body []byte) error {
 			flow.Numbers = append(flow.Numbers, float64(cell), float64(alarm), float64(velocity), float64(direction)*360/float64(int(1)<<directionBits))
 		}
 	}
-	return keepGrid(f, &r)
+	return keepGrid(f, &r, 2)
 }

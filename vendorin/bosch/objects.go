@@ -124,13 +124,16 @@ func (os *objects) readTags(o *object, rest []byte) (damage error) {
 			return fmt.Errorf("object %d: a tag is longer than the object", uint32(o.id))
 		}
 		tag, end := rest[0], 2+int(rest[1]&0x3F)
-		body, complete, err := os.tags.add(uint16(tag), rest[1]&0x80 != 0, rest[1]&0x40 != 0, rest[2:end])
+		body, complete, err := os.tags.add(uint16(tag), rest[1]&0x80 != 0, rest[1]&0x40 != 0, true, rest[2:end])
 		if rest = rest[end:]; complete {
 			o.keep(tag, body)
 		}
 		if err != nil {
 			damage = fmt.Errorf("object %d: %w", uint32(o.id), err)
 		}
+	}
+	if os.tags.waiting {
+		return fmt.Errorf("object %d: %w", uint32(o.id), os.tags.unfinished())
 	}
 	return damage
 }
@@ -164,7 +167,7 @@ func (os *objects) finish(f *vendorin.Frame, p picture, now uint32, damage []err
 	for _, id := range f.Ended {
 		delete(os.known, id)
 	}
-	if isOld := func(timestamp uint32) bool { return now-timestamp > memorySeconds*ticksPerSecond }; isOld(os.swept) {
+	if isOld := func(timestamp uint32) bool { return !isWithin(memorySeconds, timestamp, now) }; isOld(os.swept) {
 		os.swept = now
 		maps.DeleteFunc(os.known, func(_ vendorin.ID, o *object) bool { return isOld(o.lastListed) })
 	}

@@ -61,9 +61,12 @@ func (d *decoder) readTag(tag uint16, body []byte) error {
 		known, err = d.readAlarmTag(tag, body)
 	}
 	if !known {
-		known, err = readDetailTag(&d.frame.Details, tag, body)
+		known, err = readDetailTag(&d.frame.Details, &d.config, tag, body)
 	}
-	d.open = d.open || known && err == nil
+	// Even a damaged tag may have put something in the frame, which must not reach the next.
+	if known {
+		d.open, d.size = true, d.size+4+len(body)
+	}
 	return err
 }
 

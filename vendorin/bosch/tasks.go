@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
-	"strconv"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/reuse"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -22,7 +21,7 @@ type tasks struct {
 	on        []task
 	were      []int
 	hasStates bool
-	// events are those of this frame, and previous those of the one before.
+	// events are those of this frame, and previous those since the last whole one.
 	events, previous []taskEvent
 	eventObjects     []vendorin.ID
 }
@@ -109,11 +108,11 @@ func (ts *tasks) readEvent(f *vendorin.Frame, body []byte, now uint32) error {
 	return nil
 }
 
-func (ts *tasks) finish(f *vendorin.Frame, whole bool) {
+func (ts *tasks) report(f *vendorin.Frame, whole bool) {
 	ts.were = slices.DeleteFunc(ts.were, func(number int) bool {
 		over := (whole || ts.hasStates) && !slices.ContainsFunc(ts.on, func(t task) bool { return t.number == number })
 		if over {
-			f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Rule, ID: strconv.Itoa(number)})
+			f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Rule, ID: decimal(number)})
 		}
 		return over
 	})
@@ -124,7 +123,7 @@ func (ts *tasks) finish(f *vendorin.Frame, whole bool) {
 			}
 			ts.were = append(ts.were, t.number)
 		}
-		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Rule, ID: strconv.Itoa(t.number), Active: true, Echo: true, Objects: t.objects})
+		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Rule, ID: decimal(t.number), Active: true, Echo: true, Objects: t.objects})
 	}
 
 	// An event that lasts is repeated, and is still one crossing.
@@ -132,12 +131,21 @@ func (ts *tasks) finish(f *vendorin.Frame, whole bool) {
 	for i, e := range ts.events {
 		if ts.eventObjects[i] = vendorin.ID(e.object); !slices.Contains(ts.previous, e) {
 			f.Signals = append(f.Signals, vendorin.Signal{
-				Kind: vendorin.Rule, ID: strconv.Itoa(int(e.id & 0xFFFF)), Pulse: true, Objects: ts.eventObjects[i : i+1],
+				Kind: vendorin.Rule, ID: decimal(int(e.id & 0xFFFF)), Pulse: true, Objects: ts.eventObjects[i : i+1],
 			})
 		}
 	}
-	if whole || len(ts.events) > 0 {
-		ts.previous, ts.events = ts.events, ts.previous
+	// A frame with a gap does not show that the events it lacks are over.
+	if whole || len(ts.previous) > maxTasks {
+		ts.previous = ts.previous[:0]
 	}
+	for _, e := range ts.events {
+		if !slices.Contains(ts.previous, e) {
+			ts.previous = append(ts.previous, e)
+		}
+	}
+}
+
+func (ts *tasks) reset() {
 	ts.on, ts.events, ts.hasStates = ts.on[:0], ts.events[:0], false
 }

@@ -15,7 +15,7 @@ func readCounters(f *vendorin.Frame, body []byte) error {
 	r := bitio.NewReader(body)
 	for range r.Int(8) {
 		if id, value := r.Int(8), r.Uint(32); !r.Short() {
-			f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Counter, ID: strconv.Itoa(id), Value: int64(value)})
+			f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Counter, ID: decimal(id), Value: int64(value)})
 		}
 	}
 	return checked(&r)
@@ -31,7 +31,7 @@ func readCrowdDensity(f *vendorin.Frame, body []byte) error {
 			continue
 		}
 		if percent := r.Uint(7); !r.Short() {
-			f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.CrowdDensity, ID: strconv.Itoa(area), Value: int64(percent)})
+			f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.CrowdDensity, ID: decimal(area), Value: int64(percent)})
 		}
 	}
 	return checked(&r)
@@ -80,5 +80,20 @@ func nameOf(value int, names ...string) string {
 	if value < len(names) {
 		return names[value]
 	}
-	return strconv.Itoa(value)
+	return decimal(value)
 }
+
+// decimal is strconv.Itoa, without an allocation for any byte.
+func decimal(n int) string {
+	if n < len(decimals) {
+		return decimals[n]
+	}
+	return strconv.Itoa(n)
+}
+
+var decimals = func() (all [256]string) {
+	for n := range all {
+		all[n] = strconv.Itoa(n)
+	}
+	return all
+}()
