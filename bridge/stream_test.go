@@ -3,6 +3,7 @@ package bridge
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"net"
 	"slices"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/ntp"
 	"github.com/pion/rtp"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/simulator/scene"
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
@@ -180,4 +182,33 @@ func TestCameraClock(t *testing.T) {
 	t.Parallel()
 	path := testkit.Shared(t, "samples/vcasys/ipai_avstream_20frames.bin")
 	startBridge(t, "format: vcasys, clock: camera, source: '"+path+"'").play(t, testkit.ReaderOptions{}).Await(t, 0, `UtcTime="2022-03-13T23:08:1`)
+}
+
+func TestOneFusionSourceFeedsSeveralCameras(t *testing.T) {
+	t.Parallel()
+	engine := newFeeder(t)
+	keys := "format: inria, picture: 100x100, metadata: '" + engine.url + "', camera_id: "
+	r := startYAML(t, onLoopback+withUsers+"cameras:\n"+entry("north", keys+"1")+entry("south", keys+"2"))
+	north, south := r.play(t, testkit.ReaderOptions{}), testkit.Play(t, withLogin(r.Cameras[1].RTSP), testkit.ReaderOptions{})
+	engine.write(`<Cofriend><MobFrame><Mobile mobileID="5"><Blob><CameraViews>
+		<Info2D camID="01" xCenter="25" yCenter="50" width="10" length="10"/><Info2D camID="02" xCenter="75" yCenter="50" width="10" length="10"/>
+		</CameraViews></Blob></Mobile></MobFrame>`)
+	north.Await(t, 0, `ObjectId="5"`, `left="-0.6"`)
+	south.Await(t, 0, `ObjectId="5"`, `left="0.4"`)
+	testkit.Equal(t, "further connections", len(engine.conns), 0)
+}
+
+func TestSimulatedBoxesAreTheFigures(t *testing.T) {
+	t.Parallel()
+	r := startYAML(t, onLoopback+withUsers+simulated(t, "bosch", "inria", "vcasys"))
+	moment := scene.At(60)
+	want := moment.Car().Box
+	for _, camera := range r.Cameras {
+		reader := testkit.Play(t, withLogin(camera.RTSP), testkit.ReaderOptions{Only: analytics})
+		at := reader.Await(t, 0, ">Vehicle<") - 1
+		box := testkit.Find(reader.Documents()[at:at+1], "//Type[text()='Vehicle']/../../Shape/BoundingBox")[0]
+		pixels := func(name string, size float64) int { return int(math.Round(size * testkit.Number(box, name) / 2)) }
+		testkit.Equal(t, camera.Name, [2]int{scene.Height/2 - pixels("top", scene.Height), pixels("right", scene.Width) - pixels("left", scene.Width)},
+			[2]int{want.Min.Y, want.Dx()})
+	}
 }

@@ -1,0 +1,142 @@
+package bridge
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/pem"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"regexp"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+)
+
+func (r *running) as(user string) testkit.Client {
+	c := r.client()
+	c.User = user
+	return c
+}
+
+func TestRoles(t *testing.T) {
+	t.Parallel()
+	r := startBridge(t, "format: vcasys, metadata: absent")
+	for user, want := range map[string]int{"nobody": 0, "viewer": 1, "operator": 2, "admin": 3} {
+		for level, operation := range []string{"trt:GetProfiles", "trt:CreateProfile", "tds:GetUsers"} {
+			testkit.Equal(t, user+" "+operation, r.as(user).Try(operation, "").Fault() == "", level < want)
+		}
+	}
+	owned := subscribe(t, r.as("operator"), "")
+	testkit.Equal(t, "another's subscription", r.as("viewer").At(owned.URL).Try("wsnt:Unsubscribe", "").Fault(), "wsrf-r:ResourceUnknownFault")
+	testkit.Equal(t, "without a login", r.as("").At(owned.URL).Try("tev:PullMessages", "").Status, http.StatusUnauthorized)
+	owned.Call(t, "wsnt:Unsubscribe", "")
+}
+
+func TestTokens(t *testing.T) {
+	t.Parallel()
+	r := startBridge(t, "format: vcasys, metadata: absent")
+	fault := func(token string) string {
+		return r.client().Post("text/xml", testkit.Envelope(token, "tds:GetScopes", "")).Fault()
+	}
+	token := func(skew time.Duration) string { return testkit.Token("admin", password, time.Now().Add(skew)) }
+	used := token(4 * time.Minute)
+	testkit.Equal(t, "first use", fault(used), "")
+	for name, bad := range map[string]string{
+		"replayed": used, "old": token(-2 * time.Hour), "plain": strings.Replace(token(0), "PasswordDigest", "PasswordText", 1),
+		"no nonce": strings.ReplaceAll(token(0), "Nonce>", "Other>"), "no date": strings.ReplaceAll(token(0), "Created", "Other"),
+	} {
+		testkit.Equal(t, name, fault(bad), "ter:NotAuthorized")
+	}
+	if !regexp.MustCompile(`the client's clock is 2h0m\d+s behind the bridge's`).MatchString(r.log.String()) {
+		t.Error("the skew is not explained")
+	}
+}
+
+func TestBaseNotification(t *testing.T) {
+	t.Parallel()
+	var attempts atomic.Int32
+	notifications := make(chan []byte, 100)
+	consumer := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if attempts.Add(1) == 2 {
+			w.WriteHeader(http.StatusServiceUnavailable)
+			return
+		}
+		notifications <- testkit.Must(io.ReadAll(r.Body))
+	}))
+	consumer.Listener.Close()
+	var err error
+	if consumer.Listener, err = net.Listen("tcp", "127.0.0.2:0"); err != nil {
+		testkit.Missing(t, "a second loopback address")
+	}
+	consumer.Start()
+	defer consumer.Close()
+	arguments := tag("ConsumerReference", tag("wsa:Address", consumer.URL)+tag("wsa:ReferenceParameters", `<x:Id xmlns:x="urn:x">5</x:Id>`)) +
+		tag("Filter", tag("MessageContent", `boolean(//tt:SimpleItem[@Name="Count"])`))
+
+	refusing := startBridge(t, "format: vcasys, metadata: absent")
+	testkit.Equal(t, "to a third party", refusing.client().Try("wsnt:Subscribe", arguments).Fault(), "wsnt:SubscribeCreationFailedFault")
+
+	engine := newFeeder(t)
+	r := startYAML(t, onLoopback+withUsers+"notify_networks: [127.0.0.2]\ncameras:\n"+entry("cam", engine.keys()))
+	manager := r.client().At(r.client().Call(t, "wsnt:Subscribe", arguments).Text("Address"))
+	var bodies [][]byte
+	for value := range 3 {
+		engine.send(counter(value))
+		bodies = append(bodies, <-notifications)
+	}
+	manager.Call(t, "wsnt:Renew", tag("TerminationTime", "PT5M"))
+	manager.Call(t, "tev:SetSynchronizationPoint", "")
+	bodies = append(bodies, <-notifications)
+	testkit.Equal(t, "counts, one of them after a retry", testkit.Values(testkit.Events(bodies...), "", "Count"), []string{"0", "1", "2", "2"})
+	testkit.Equal(t, "reference parameter", testkit.Answer{Body: bodies[0]}.Text("Header/Id"), "5")
+	manager.Call(t, "wsnt:Unsubscribe", "")
+	testkit.Equal(t, "subscribers", r.service.cameras[0].out.Status().Subscribers, 0)
+	testkit.Validate(t, slices.Concat(bodies, r.answers.All())...)
+}
+
+func TestTLS(t *testing.T) {
+	t.Parallel()
+	donor := httptest.NewTLSServer(nil)
+	donor.Close()
+	pair, trust := donor.TLS.Certificates[0], donor.Client().Transport.(*http.Transport).TLSClientConfig
+	file := func(kind string, der []byte) string {
+		return testkit.WriteFile(t, "pem", pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
+	}
+	keys := "tls: {certificate: " + file("CERTIFICATE", pair.Certificate[0]) + ", key: " + file("PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey)))
+
+	optional := startYAML(t, onLoopback+withUsers+keys+"}\n"+simulated(t, "axis"))
+	secure := optional.client().At(strings.Replace(optional.Cameras[0].ONVIF, "http", "https", 1))
+	secure.HTTP = &http.Client{Transport: &http.Transport{TLSClientConfig: trust, DisableKeepAlives: true}}
+	for _, c := range []testkit.Client{optional.client(), secure} {
+		testkit.Equal(t, "the scheme follows the request", c.Call(t, "tds:GetServices", "").Text("XAddr"), c.URL)
+	}
+
+	required := startYAML(t, onLoopback+withUsers+keys+", required: true}\n"+simulated(t, "axis"))
+	stream := secure.At(required.Cameras[0].ONVIF).Call(t, "trt:GetStreamUri", mainProfile).Text("Uri")
+	testkit.Equal(t, "scheme", stream[:8], "rtsps://")
+	testkit.Play(t, withLogin(stream), testkit.ReaderOptions{TLS: &tls.Config{RootCAs: trust.RootCAs}}).AwaitVideo(t, 3)
+	if reader, err := testkit.TryPlay(withLogin(strings.Replace(stream, "rtsps", "rtsp", 1)), testkit.ReaderOptions{}); err == nil {
+		reader.Close()
+		t.Error("plain text is served")
+	}
+	required.log.Await(t, "TLS is required")
+}
+
+func TestSourceCredentialsNeverReachAClient(t *testing.T) {
+	t.Parallel()
+	camera := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media + "a=x-secret:" + password + "\n", Login: "digest", Password: password})
+	camera.Film(t, 1400, nil)
+	r := startBridge(t, "format: axis, source: '"+withLogin(camera.URL())+"', snapshot: 'http://admin:"+password+"@127.0.0.1:1/?pwd="+password+"'")
+	c := r.client()
+	said := string(slices.Concat(c.Call(t, "trt:GetStreamUri", mainProfile).Body, c.Call(t, "trt:GetProfiles", "").Body, c.Call(t, "tds:GetUsers", "").Body,
+		get(withLogin(c.Call(t, "trt:GetSnapshotUri", mainProfile).Text("Uri"))).Body)) + dialRTSP(t, r.Cameras[0].RTSP).ask("DESCRIBE", "", "").body
+	if strings.Contains(said, password) || strings.Contains(said, camera.Host) || !strings.Contains(said, "H264/90000") {
+		t.Errorf("%q", said)
+	}
+}
