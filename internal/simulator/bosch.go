@@ -26,33 +26,32 @@ func fields(pairs ...int) []byte {
 	return w.Data
 }
 
-// VCD cuts Bosch tags into RTP payloads, continuing a tag where a packet is full.
-type VCD struct {
-	Payloads [][]byte
+// A vcd cuts Bosch tags into RTP payloads, continuing a tag where a packet is full.
+type vcd struct {
+	payloads [][]byte
 }
 
-// NewVCD starts a frame.
-func NewVCD() *VCD {
-	v := &VCD{Payloads: [][]byte{nil}}
-	v.Add(0x01, fields(16, 0, 16, scene.Width, 16, scene.Height))
+// newVCD starts a frame.
+func newVCD() *vcd {
+	v := &vcd{payloads: [][]byte{nil}}
+	v.add(0x01, fields(16, 0, 16, scene.Width, 16, scene.Height))
 	return v
 }
 
-// Add appends a tag.
-func (v *VCD) Add(tag int, body []byte) {
+func (v *vcd) add(tag int, body []byte) {
 	for continuation := 0; continuation == 0 || len(body) > 0; continuation = 1 {
-		if len(v.Payloads[len(v.Payloads)-1])+4 >= payloadSize {
-			v.Payloads = append(v.Payloads, nil)
+		if len(v.payloads[len(v.payloads)-1])+4 >= payloadSize {
+			v.payloads = append(v.payloads, nil)
 		}
-		last := &v.Payloads[len(v.Payloads)-1]
+		last := &v.payloads[len(v.payloads)-1]
 		n := min(len(body), payloadSize-len(*last)-4)
 		*last = append(append(*last, fields(1, continuation, 1, bit(n < len(body)), 14, tag, 16, n)...), body[:n]...)
 		body = body[n:]
 	}
 }
 
-// AddFigure appends an object with its outline, class, colour, speed and place on the earth.
-func (v *VCD) AddFigure(f *scene.Figure) {
+// addFigure appends an object with its outline, class, colour, speed and place on the earth.
+func (v *vcd) addFigure(f *scene.Figure) {
 	class, colourBin := 1, 8*16+3*4+3 // a person, in deep blue
 	if f.IsCar {
 		class, colourBin = 3, 3*4+3
@@ -89,7 +88,7 @@ func (v *VCD) AddFigure(f *scene.Figure) {
 			tag.body = tag.body[n:]
 		}
 	}
-	v.Add(0x04, body)
+	v.add(0x04, body)
 }
 
 func boschShape(f *scene.Figure, foot image.Point) []byte {
@@ -105,31 +104,31 @@ func boschShape(f *scene.Figure, foot image.Point) []byte {
 }
 
 func boschPayloads(t tick) [][]byte {
-	v := NewVCD()
+	v := newVCD()
 	if t.Number%scene.FrameRate == 0 {
 		const year2000 = 946684800
 		ticks := (t.time.UnixMilli() - year2000*1000) * 90
-		v.Add(0x07, fields(32, int(t.timestamp), 12, 0xFFF, 21, int(ticks>>31), 31, int(ticks&math.MaxInt32)))
+		v.add(0x07, fields(32, int(t.timestamp), 12, 0xFFF, 21, int(ticks>>31), 31, int(ticks&math.MaxInt32)))
 	}
 	if len(t.Figures) > 0 {
-		v.Add(0x02, fields(16, 0x8000))
+		v.add(0x02, fields(16, 0x8000))
 		motion := []int{4, 1, 8, gridColumns, 8, gridRows, 8, cellSize, 8, cellSize, 16, 0}
 		for cell := range gridColumns * gridRows {
 			motion = append(motion, 1, bit(t.cellMoves(cell)))
 		}
-		v.Add(0x03, fields(motion...))
+		v.add(0x03, fields(motion...))
 	}
 	for i := range t.Figures {
-		v.AddFigure(&t.Figures[i])
+		v.addFigure(&t.Figures[i])
 	}
 	crossing := t.Car() != nil && t.Car().Crossing
-	v.Add(0x05, fields(1, 0, 1, bit(t.YardOccupied()), 1, bit(crossing)))
+	v.add(0x05, fields(1, 0, 1, bit(t.YardOccupied()), 1, bit(crossing)))
 	if crossing {
-		v.Add(0x11, fields(32, int(t.timestamp), 32, 2, 32, t.Car().ID))
+		v.add(0x11, fields(32, int(t.timestamp), 32, 2, 32, t.Car().ID))
 	}
 	for _, id := range t.Gone {
-		v.Add(0x3F, fields(32, id))
+		v.add(0x3F, fields(32, id))
 	}
-	v.Add(0x26, fields(8, 1, 8, 1, 32, t.Crossings))
-	return v.Payloads
+	v.add(0x26, fields(8, 1, 8, 1, 32, t.Crossings))
+	return v.payloads
 }

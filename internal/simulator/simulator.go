@@ -60,6 +60,22 @@ func models() []model {
 	return []model{axisCamera(), boschCamera(), inriaCamera(), vcasysCamera(), vivotekCamera()}
 }
 
+// Records returns a format's metadata for one moment, as its camera sends it
+// on a track or a socket.
+func Records(format string, moment scene.Moment) [][]byte {
+	t := tick{Moment: moment, time: time.Now()}
+	for _, m := range models() {
+		switch {
+		case m.format != format:
+		case m.track != nil:
+			return m.track.payloads(t)
+		case m.socket != nil:
+			return [][]byte{m.socket.next(t)}
+		}
+	}
+	return nil
+}
+
 // Options say where the simulator listens.
 type Options struct {
 	// Listen is an IP address.

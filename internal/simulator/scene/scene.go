@@ -85,6 +85,15 @@ func At(number int) Moment {
 	return m
 }
 
+// Crowd returns a world in which the given number of people walk for ever.
+func Crowd(number, people int) Moment {
+	m := Moment{Number: number}
+	for i := range people {
+		m.Figures = append(m.Figures, walker(i+1, (number+7*i)%(personTo-personFrom)))
+	}
+	return m
+}
+
 // Person returns the person, or nil.
 func (m *Moment) Person() *Figure { return m.find(false) }
 
