@@ -31,6 +31,14 @@ func (c *Conn) Read(b []byte) (int, error) {
 	return c.Conn.Read(b)
 }
 
+// Socket returns the connection beneath, or nil if TLS lies between.
+func (c *Conn) Socket() net.Conn {
+	if plain, ok := c.Conn.(*counted); ok {
+		return plain.Conn
+	}
+	return nil
+}
+
 // IsHTTP reports whether the connection starts with a GET or POST request.
 func (c *Conn) IsHTTP() bool {
 	return string(c.Head[:]) == "GET " || string(c.Head[:]) == "POST"

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	requestTimeout = 15 * time.Second
+	// RequestTimeout is how long a client may take to send a request.
+	RequestTimeout = 15 * time.Second
 	idleTimeout    = 2 * time.Minute
 	// WriteTimeout is how long a client may refuse to read.
 	WriteTimeout = 30 * time.Second
@@ -33,8 +34,8 @@ type HTTP struct {
 func NewHTTP(address net.Addr, handler http.Handler, logger zerolog.Logger) *HTTP {
 	h := &HTTP{queue: NewQueue(address), server: &http.Server{
 		Handler:           handler,
-		ReadHeaderTimeout: requestTimeout,
-		ReadTimeout:       requestTimeout,
+		ReadHeaderTimeout: RequestTimeout,
+		ReadTimeout:       RequestTimeout,
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    32 << 10,
 		ErrorLog:          log.New(errorWriter{logger}, "", 0),

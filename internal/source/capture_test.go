@@ -25,7 +25,8 @@ var trackFormat = vendorin.Format{Carriers: vendorin.Packet, PayloadType: 98}
 
 // letter returns packet n of a stream whose sequence numbers wrap.
 func letter(n int) []byte {
-	return testkit.Must((&rtp.Packet{Header: rtp.Header{Version: 2, PayloadType: 98, SequenceNumber: uint16(65533 + n)}, Payload: []byte{byte('a' + n)}}).Marshal())
+	header := rtp.Header{Version: 2, PayloadType: 98, SequenceNumber: uint16(65533 + n)}
+	return testkit.Must((&rtp.Packet{Header: header, Payload: []byte{byte('a' + n)}}).Marshal())
 }
 
 func overIP(ip *layers.IPv4, rest ...gopacket.SerializableLayer) []byte {
@@ -42,7 +43,8 @@ func overUDP(port layers.UDPPort, data []byte) []byte {
 }
 
 func overTCP(offset int, data []byte) []byte {
-	return overIP(&layers.IPv4{Protocol: layers.IPProtocolTCP}, &layers.TCP{SrcPort: 554, DstPort: 40000, Seq: uint32(1000 + offset), ACK: true}, gopacket.Payload(data))
+	segment := &layers.TCP{SrcPort: 554, DstPort: 40000, Seq: uint32(1000 + offset), ACK: true}
+	return overIP(&layers.IPv4{Protocol: layers.IPProtocolTCP}, segment, gopacket.Payload(data))
 }
 
 func capturedAt(index int) time.Time {

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +17,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/socket"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -42,19 +42,15 @@ func runRTSP(parent context.Context, address Address, options Options, sink Sink
 	if err := s.client.Start(); err != nil {
 		return err
 	}
-	var closer sync.WaitGroup
-	closer.Go(func() {
-		<-ctx.Done()
-		s.client.Close()
-	})
+	defer s.client.Close()
+	context.AfterFunc(ctx, s.client.Close)
 
 	err := s.play()
 	if err == nil {
-		closer.Go(func() { s.watch(ctx) })
+		s.watch(ctx, 0)
 		err = s.client.Wait()
 	}
 	fail(err)
-	closer.Wait()
 	return s.explain(context.Cause(ctx))
 }
 
@@ -81,7 +77,7 @@ func (s *rtspSource) newClient() *gortsplib.Client {
 			if err != nil {
 				return nil, err
 			}
-			return bufferedConn{conn, bufio.NewReaderSize(conn, 32<<10)}, nil
+			return socket.Buffered(conn), nil
 		},
 		OnRequest: login.onRequest,
 		OnResponse: func(response *base.Response) {
@@ -193,19 +189,20 @@ func (s *rtspSource) receive(track *rtpTrack, packet *rtp.Packet) {
 	track.receive(packet, time.Now)
 }
 
-// watch fails a session whose media has stopped, even if its keep-alives are answered.
-func (s *rtspSource) watch(ctx context.Context) {
+// watch fails a session whose media has stopped, even if its keep-alives are
+// answered. Quiet counts the checks in a row at which nothing had been heard.
+func (s *rtspSource) watch(ctx context.Context, quiet int) {
 	const checks = 5
-	timeout := s.session.options.Timeout
-	for quiet := 0; timeout > 0 && sleep(ctx, timeout/checks); {
-		s.mutex.Lock()
-		if quiet++; s.heard {
-			quiet, s.heard = 0, false
-		}
-		s.mutex.Unlock()
-		if quiet == checks {
-			s.fail(errSilent)
-		}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.heard {
+		quiet, s.heard = 0, false
+	}
+	switch timeout := s.session.options.Timeout; {
+	case quiet == checks:
+		s.fail(errSilent)
+	case timeout > 0 && ctx.Err() == nil:
+		time.AfterFunc(timeout/checks, func() { s.watch(ctx, quiet+1) })
 	}
 }
 
@@ -230,14 +227,4 @@ func retryLogin(request func() error) error {
 func isUnauthorized(err error) bool {
 	status, ok := errors.AsType[liberrors.ErrClientBadStatusCode](err)
 	return ok && status.Code == base.StatusUnauthorized
-}
-
-// A bufferedConn reads a whole frame in one system call, where gortsplib would take several.
-type bufferedConn struct {
-	net.Conn
-	reader *bufio.Reader
-}
-
-func (c bufferedConn) Read(b []byte) (int, error) {
-	return c.reader.Read(b)
 }

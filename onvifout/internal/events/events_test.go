@@ -35,7 +35,9 @@ func TestTopicFilters(t *testing.T) {
 	} {
 		testkit.Equal(t, expression, testkit.Must(ParseTopics(expression, true, namespaces))(&count("a", 1)[0]), want)
 	}
-	for expression, want := range map[string]string{"o:A|o:B": "need the dialect", "o:A//.": "need the dialect", "x:A": "not declared", "o:A/*": "not a topic path"} {
+	for expression, want := range map[string]string{
+		"o:A|o:B": "need the dialect", "o:A//.": "need the dialect", "x:A": "not declared", "o:A/*": "not a topic path",
+	} {
 		_, err := ParseTopics(expression, false, namespaces)
 		testkit.Fails(t, err, want)
 	}

@@ -13,14 +13,16 @@ import (
 // signOfLife is how often an empty document is sent when the selection leaves nothing.
 const signOfLife = 900 * time.Millisecond
 
-// compressors are large, so cameras share them.
-var compressors = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
+// compressors and writers are large, so cameras share them.
+var (
+	compressors = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
+	writers     = sync.Pool{New: func() any { return &documentWriter{} }}
+)
 
 // A documentWriter turns documents into the bytes of the metadata track.
 type documentWriter struct {
 	xml        []byte
 	compressed bytes.Buffer
-	lastSent   time.Time
 }
 
 // render returns the document, valid until the next call, and whether it has any content.
@@ -52,12 +54,14 @@ func (s *Stream) Publish(d *metadata.Document) {
 		return
 	}
 
+	writer, _ := writers.Get().(*documentWriter)
+	defer writers.Put(writer)
 	now := time.Now()
-	document, filled := s.writer.render(d, &s.layout)
-	if !filled && now.Sub(s.writer.lastSent) < signOfLife {
+	document, filled := writer.render(d, &s.layout)
+	if !filled && now.Sub(s.lastSent) < signOfLife {
 		return
 	}
-	s.writer.lastSent = now
+	s.lastSent = now
 	timestamp := s.tracks[Metadata].timestampAt(now, metadataClockRate)
 	for _, r := range s.readers {
 		if r.lanes[Metadata] != nil && (r.needsStates || !r.writeDocument(document, timestamp, now)) {
@@ -90,7 +94,7 @@ func (s *Stream) sendStates() {
 			continue
 		}
 		now := time.Now()
-		document, _ := s.writer.render(&metadata.Document{Events: s.config.Broker.States()}, &s.layout)
+		document, _ := new(documentWriter).render(&metadata.Document{Events: s.config.Broker.States()}, &s.layout)
 		r.needsStates = !r.writeDocument(document, s.tracks[Metadata].timestampAt(now, metadataClockRate), now)
 	}
 }

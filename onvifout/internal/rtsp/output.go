@@ -16,18 +16,24 @@ import (
 // An output sends a batch of interleaved packets.
 type output interface {
 	send(batch []byte) error
+	// trySend never waits. If it accepts a batch but does not finish, the next send does.
+	trySend(batch []byte) (accepted, finished bool)
 }
 
 type tcpOutput struct {
-	conn net.Conn
+	conn *conn
 }
 
 func (o tcpOutput) send(batch []byte) error {
 	if err := o.conn.SetWriteDeadline(time.Now().Add(listen.WriteTimeout)); err != nil {
 		return err
 	}
-	_, err := o.conn.Write(batch)
+	_, err := o.conn.writer.Write(batch)
 	return err
+}
+
+func (o tcpOutput) trySend(batch []byte) (accepted, finished bool) {
+	return o.conn.writer.TryWrite(batch)
 }
 
 // A datagramOutput sends each packet on its own.
@@ -43,6 +49,10 @@ func (o datagramOutput) send(batch []byte) error {
 		batch = batch[end:]
 	}
 	return nil
+}
+
+func (datagramOutput) trySend([]byte) (accepted, finished bool) {
+	return false, false
 }
 
 // A udpPair is the server's sockets for RTP and RTCP.

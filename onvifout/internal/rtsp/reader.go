@@ -19,7 +19,7 @@ const (
 var batches = sync.Pool{New: func() any { return new([]byte) }}
 
 // A reader is the queue of one destination. Its lanes are guarded by the
-// stream's mutex, and a goroutine of its own empties it.
+// stream's mutex. What cannot be sent at once is left to a goroutine of its own.
 type reader struct {
 	lanes  [slotCount]*lane
 	output output
@@ -29,36 +29,39 @@ type reader struct {
 
 	mutex   sync.Mutex
 	pending *[]byte
-	wake    chan struct{}
-	stopped bool
+	// busy says that the queue is being emptied, or may not be yet.
+	busy, stopped bool
 }
 
 func newReader(lanes [slotCount]*lane, out output, fail func()) *reader {
-	return &reader{lanes: lanes, output: out, fail: fail, needsStates: true, wake: make(chan struct{}, 1)}
+	return &reader{lanes: lanes, output: out, fail: fail, needsStates: true, busy: true}
 }
 
 func (r *reader) start() {
-	go r.run()
+	go r.drain()
 }
 
-func (r *reader) run() {
-	for range r.wake {
+func (r *reader) drain() {
+	for {
 		r.mutex.Lock()
 		batch := r.pending
-		r.pending = nil
+		r.pending, r.busy = nil, batch != nil
 		r.mutex.Unlock()
 		if batch == nil {
-			continue
+			return
 		}
 
 		err := r.output.send(*batch)
-		if *batch = (*batch)[:0]; cap(*batch) <= videoBacklog {
-			batches.Put(batch)
-		}
-		if err != nil {
+		if recycle(batch); err != nil {
 			r.fail()
 			return
 		}
+	}
+}
+
+func recycle(batch *[]byte) {
+	if *batch = (*batch)[:0]; cap(*batch) <= videoBacklog {
+		batches.Put(batch)
 	}
 }
 
@@ -66,10 +69,7 @@ func (r *reader) run() {
 func (r *reader) stop() {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if !r.stopped {
-		r.stopped, r.pending = true, nil
-		close(r.wake)
-	}
+	r.stopped, r.pending = true, nil
 }
 
 // enqueue lets fill append to the queue, unless the backlog is over limit.
@@ -86,12 +86,25 @@ func (r *reader) enqueue(limit int, fill func([]byte) []byte) bool {
 	if len(*r.pending) > limit {
 		return false
 	}
-	*r.pending = fill(*r.pending)
-	select {
-	case r.wake <- struct{}{}:
-	default:
+	if *r.pending = fill(*r.pending); !r.busy && len(*r.pending) > 0 {
+		r.flush()
 	}
 	return true
+}
+
+// flush spares a reader that keeps up the cost of waking a goroutine.
+func (r *reader) flush() {
+	accepted, finished := r.output.trySend(*r.pending)
+	if finished {
+		recycle(r.pending)
+		r.pending = nil
+		return
+	}
+	if accepted {
+		*r.pending = (*r.pending)[:0]
+	}
+	r.busy = true
+	r.start()
 }
 
 // writeUnit reports false if the reader has no room for the unit.

@@ -10,12 +10,14 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
+	"github.com/onvif-bridge/onvif-bridge/internal/socket"
 )
 
 // Config configures a Server.
@@ -65,7 +67,7 @@ func NewServer(config Config) (*Server, error) {
 		if c.IsHTTP() {
 			s.http.Handle(c)
 		} else {
-			s.accept(&conn{Conn: c, tcpOnly: c.Secure})
+			s.accept(&conn{Conn: c, writer: socket.NewWriter(c, c.Socket()), tcpOnly: c.Secure})
 		}
 	})
 	return s, nil
@@ -101,6 +103,7 @@ func (s *Server) startProtocol() error {
 }
 
 func (s *Server) accept(c *conn) {
+	c.overdue = time.AfterFunc(listen.RequestTimeout, func() { c.Conn.Close() })
 	s.queue.Push(c)
 }
 

@@ -105,7 +105,7 @@ func (s *session) start(c *conn) error {
 	stream, local := s.offer.stream, ipOf(c.LocalAddr())
 	member := &member{profile: s.offer.profile, lanes: s.lanes, end: s.rtsp.Close}
 	if !s.multicast {
-		var out output = tcpOutput{c.Conn}
+		var out output = tcpOutput{c}
 		if s.rtsp.Transport().Protocol == gortsplib.ProtocolUDP {
 			out = s.server.udp.output(local, ipOf(c.RemoteAddr()), s.udpPorts)
 		}

@@ -61,8 +61,9 @@ type Stream struct {
 	members []*member
 	readers []*reader
 	groups  [slotCount]*group
-	writer  documentWriter
 	dropped uint64
+	// lastSent is when the last document went out.
+	lastSent time.Time
 }
 
 // NewStream returns a Stream without tracks or profiles.

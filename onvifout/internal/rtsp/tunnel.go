@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
+	"github.com/onvif-bridge/onvif-bridge/internal/socket"
 )
 
 const (
@@ -74,7 +75,7 @@ func (ts *Tunnels) serveAnswers(key string, raw net.Conn, secure bool) {
 	if _, err := io.WriteString(raw, tunnelAnswer); err != nil || t.SetReadDeadline(time.Now().Add(firstRequestWait)) != nil {
 		return
 	}
-	ts.accept(&conn{Conn: t, tcpOnly: true})
+	ts.accept(&conn{Conn: t, writer: socket.NewWriter(t, nil), tcpOnly: true})
 	_, _ = io.Copy(io.Discard, raw) // This returns when either side closes.
 }
 
