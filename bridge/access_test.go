@@ -108,7 +108,8 @@ func TestTLS(t *testing.T) {
 	file := func(kind string, der []byte) string {
 		return testkit.WriteFile(t, "pem", pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
 	}
-	keys := "tls: {certificate: " + file("CERTIFICATE", pair.Certificate[0]) + ", key: " + file("PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey)))
+	keys := "tls: {certificate: " + file("CERTIFICATE", pair.Certificate[0]) +
+		", key: " + file("PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey)))
 
 	optional := startYAML(t, onLoopback+withUsers+keys+"}\n"+simulated(t, "axis"))
 	secure := optional.client().At(strings.Replace(optional.Cameras[0].ONVIF, "http", "https", 1))

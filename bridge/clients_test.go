@@ -95,7 +95,9 @@ func TestWhatClientsDemand(t *testing.T) {
 		"ONVIF Device Manager: Digest with MD5 and a quoted qop": func(t *testing.T) {
 			refusal := anyone.Try("tds:GetScopes", "")
 			challenge := testkit.Must(digest.FindChallenge(refusal.Header))
-			proof := testkit.Must(digest.Digest(challenge, digest.Options{Method: "POST", URI: "/onvif/device_service", Count: 1, Username: "admin", Password: password}))
+			proof := testkit.Must(digest.Digest(challenge, digest.Options{
+				Method: "POST", URI: "/onvif/device_service", Count: 1, Username: "admin", Password: password,
+			}))
 			request := testkit.Must(http.NewRequest(http.MethodPost, c.URL, strings.NewReader(testkit.Envelope("", "tds:GetScopes", ""))))
 			request.Header.Set("Authorization", strings.Replace(proof.String(), "qop=auth", `qop="auth"`, 1))
 			testkit.Equal(t, "answer", []string{challenge.Algorithm, do(request).Text("ScopeDef")}, []string{"MD5", "Fixed"})
@@ -156,7 +158,8 @@ func TestWhatClientsDemand(t *testing.T) {
 			reader.AwaitVideo(t, 1)
 			testkit.Equal(t, "format", reader.Offer.Medias[1].Formats[0].RTPMap(), "vnd.onvif.metadata/90000")
 			for _, p := range reader.Packets(analytics) {
-				if p.SSRC == reader.Packets(video)[0].SSRC || p.Marker && !bytes.HasSuffix([]byte("</tt:MetadataStream>"), p.Payload[max(len(p.Payload)-20, 0):]) {
+				tail := string(p.Payload[max(len(p.Payload)-20, 0):])
+				if p.SSRC == reader.Packets(video)[0].SSRC || p.Marker && tail != "</tt:MetadataStream>"[20-len(tail):] {
 					t.Fatalf("packet %v", p)
 				}
 			}
@@ -174,7 +177,8 @@ func TestWhatClientsDemand(t *testing.T) {
 			}
 			pullPoint.Call(t, "tev:SetSynchronizationPoint", "")
 			again := pullUntil(t, pullPoint, "SignalLoss", "false")
-			testkit.Equal(t, "again", again[slices.IndexFunc(again, func(e testkit.Event) bool { return strings.HasSuffix(e.Topic, "SignalLoss") })].Operation, "Initialized")
+			loss := slices.IndexFunc(again, func(e testkit.Event) bool { return strings.HasSuffix(e.Topic, "SignalLoss") })
+			testkit.Equal(t, "again", again[loss].Operation, "Initialized")
 		},
 		"Home Assistant, ONVIF Device Manager: any termination time, at least a minute": func(t *testing.T) {
 			inAnHour := time.Now().Add(time.Hour + time.Second).UTC().Format(time.RFC3339)

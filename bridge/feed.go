@@ -14,7 +14,7 @@ import (
 
 const (
 	shortestBackoff = 250 * time.Millisecond
-	// longestBackoff, with the time to connect, has video back within ten seconds.
+	// longestBackoff counts from the start of an attempt, so video is back within ten seconds.
 	longestBackoff = 4 * time.Second
 	// steadyAfter is how long a connection must last to reset the back-off.
 	steadyAfter = 10 * time.Second
@@ -46,8 +46,9 @@ func (f *feed) run(ctx context.Context) {
 			backoff = shortestBackoff
 		}
 		// Jitter keeps the cameras behind one failed switch from returning in step.
+		wait := max(backoff-time.Since(began), shortestBackoff)
 		select {
-		case <-time.After(backoff - rand.N(backoff/4)):
+		case <-time.After(wait - rand.N(wait/4)):
 		case <-ctx.Done():
 			return
 		}

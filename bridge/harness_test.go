@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"regexp"
 	"strings"
@@ -31,6 +32,7 @@ const (
 var debugLine = regexp.MustCompile(`.*"level":"debug".*\n`)
 
 func TestMain(m *testing.M) {
+	testkit.Check(flag.Set("test.parallel", "6")) // These tests mostly wait.
 	goleak.VerifyTestMain(m)
 }
 

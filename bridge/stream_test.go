@@ -99,6 +99,11 @@ func (f *feeder) write(text string) {
 	testkit.Must(fmt.Fprint(f.conn, text))
 }
 
+func (f *feeder) hangUp() {
+	f.conn.Close()
+	f.conn = nil
+}
+
 func (f *feeder) send(content string) {
 	f.write("<vca>" + content + "</vca>")
 }

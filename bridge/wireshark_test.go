@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
@@ -16,7 +17,7 @@ import (
 func convert(t *testing.T, recording []byte, set ...string) ([][]byte, Summary) {
 	t.Helper()
 	var out bytes.Buffer
-	summary, err := Convert(t.Context(), bytes.NewReader(recording), &out, ConvertOptions{Set: set})
+	summary, err := Convert(t.Context(), bytes.NewReader(recording), &out, ConvertOptions{Set: set, Start: time.Unix(1e9, 0)})
 	if err != nil {
 		t.Fatal(err)
 	}
