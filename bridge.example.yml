@@ -39,6 +39,15 @@ tls:
   # true refuses plain text.
   required: false
 
+# An MQTT broker for all cameras' events, which go to PREFIX/NAME/onvif-ej/….
+mqtt:
+  # mqtt://user:password@host:1883, or mqtts://. "" sends nothing.
+  url: ""
+  topic_prefix: onvif-bridge
+  qos: 1
+  # The SHA-256 of the broker's self-signed certificate; the log tells it.
+  # fingerprint: 33949e05fffb5ff3e8aa16f8213a6251b4d9363804ba53233c4da9a46d6f2739
+
 # Camera keys that apply to all cameras. A camera's own keys win; its classes
 # and rules add to these. The values here are the defaults.
 defaults:

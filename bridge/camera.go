@@ -13,19 +13,21 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
 // A camera joins its sources, through a pipeline, to a virtual camera.
 type camera struct {
-	config *config.Camera
-	log    zerolog.Logger
-	out    virtual.Camera
-	links  []*link
-	detach []func()
-	stop   chan struct{}
-	done   chan struct{}
+	config  *config.Camera
+	log     zerolog.Logger
+	out     virtual.Camera
+	monitor web.Monitor
+	links   []*link
+	detach  []func()
+	stop    chan struct{}
+	done    chan struct{}
 
 	// videoTime is the time of the last video frame, in Unix nanoseconds.
 	videoTime   atomic.Int64
@@ -41,9 +43,11 @@ type camera struct {
 	lastFrame, lastDocument time.Time
 	device                  vendorin.Device
 	counts                  counts
+	lastError               error
+	lastErrorTime           time.Time
 }
 
-func (s *service) startCamera(c *config.Camera) (*camera, error) {
+func (s *service) startCamera(c *config.Camera, address string) (*camera, error) {
 	format := s.formatNamed(c.Format)
 	cam := &camera{
 		config: c, log: s.log.With().Str("camera", c.Name).Logger(), links: planLinks(c, format),
@@ -53,7 +57,7 @@ func (s *service) startCamera(c *config.Camera) (*camera, error) {
 	cam.pipeline = newPipeline(format, c, cam, cam.log)
 
 	settings := virtual.CameraConfig{
-		Name: c.Name, Address: c.ONVIF, Advertised: c.Advertised, Multicast: c.Multicast, Identity: c.Identity,
+		Name: c.Name, Address: address, Advertised: c.Advertised, Multicast: c.Multicast, Identity: c.Identity,
 		Description: cam.pipeline.mapper.Describe(), Log: cam.log,
 		Reboot: func() { s.requestRestart(c.Name) },
 	}
@@ -84,6 +88,7 @@ func (c *camera) close() {
 	for _, detach := range c.detach {
 		detach()
 	}
+	c.monitor.Close()
 	c.out.Close()
 }
 
@@ -98,4 +103,5 @@ func silenceOf(c *config.Camera, format vendorin.Format) time.Duration {
 func (c *camera) noteVideo(u *media.Unit) {
 	c.videoTime.Store(u.Time.UnixNano())
 	c.videoFrames.Add(1)
+	c.monitor.Unit(u)
 }

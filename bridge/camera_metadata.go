@@ -57,7 +57,10 @@ func (c *camera) startAfresh() {
 }
 
 func (c *camera) payload(p *vendorin.Payload, at source.Moment) {
-	c.guarded(func() { c.pipeline.decode(p, at) })
+	c.guarded(func() {
+		c.monitor.Record(p.Data)
+		c.pipeline.decode(p, at)
+	})
 }
 
 func (c *camera) rewind()                 { c.guarded(c.startAfresh) }
@@ -67,6 +70,9 @@ func (c *camera) sourceDamaged(err error) { c.guarded(func() { c.damaged(err) })
 func (c *camera) linkChanged(l *link, failure error) {
 	c.guarded(func() {
 		l.logChange(failure)
+		if failure != nil {
+			c.noteError(fmt.Errorf("%s: %w", l.key, failure))
+		}
 		if l.up && failure != nil {
 			c.counts.reconnects++
 		}
@@ -110,10 +116,16 @@ func (c *camera) publish(f *vendorin.Frame, d *metadata.Document) {
 		c.device = f.Device
 		c.out.SetSource(virtual.SourceInfo(f.Device))
 	}
-	c.send(d)
+	c.deliver(d, true)
 }
 
+// send delivers a document that no record has prompted.
 func (c *camera) send(d *metadata.Document) {
+	c.deliver(d, false)
+}
+
+func (c *camera) deliver(d *metadata.Document, decoded bool) {
+	c.monitor.Document(d, d.Time.Add(-c.clock.ahead), decoded)
 	c.counts.events += uint64(len(d.Events))
 	c.lastDocument = time.Now()
 	c.out.Publish(d)
@@ -122,6 +134,11 @@ func (c *camera) send(d *metadata.Document) {
 func (c *camera) damaged(err error) {
 	c.counts.damaged++
 	c.counts.lastDamage = err
+	c.noteError(err)
+}
+
+func (c *camera) noteError(err error) {
+	c.lastError, c.lastErrorTime = err, time.Now()
 }
 
 // keepTime does what no payload prompts: empty frames, timeouts and the summary of damage.

@@ -40,7 +40,7 @@ func planLinks(c *config.Camera, format vendorin.Format) []*link {
 	case !c.Metadata.IsZero():
 		links = append(links, main)
 	case holdsOnlyMetadata(c.Source, format):
-		return []*link{{key: "source", address: c.Source, options: analytics}}
+		return []*link{{key: "source", address: c.Source.OrPath(format.Path), options: analytics}}
 	default:
 		main.options.Format, main.options.Follow = format, c.Follow
 		links = append(links, main)
@@ -49,7 +49,7 @@ func planLinks(c *config.Camera, format vendorin.Format) []*link {
 		links = append(links, &link{key: "substream", address: c.Substream, options: video, stream: 1})
 	}
 	if !c.Metadata.IsZero() {
-		links = append(links, &link{key: "metadata", address: c.Metadata, options: analytics})
+		links = append(links, &link{key: "metadata", address: c.Metadata.OrPath(format.Path), options: analytics})
 	}
 	return links
 }

@@ -39,11 +39,13 @@ type pipeline struct {
 	timestamp uint32
 	emit      func(*vendorin.Frame)
 
-	notices, unmapped []string
+	notices []string
+	// unmapped holds names by kind.
+	unmapped map[string][]string
 }
 
 func newPipeline(format vendorin.Format, camera *config.Camera, stage stage, log zerolog.Logger) *pipeline {
-	p := &pipeline{format: format, decoding: camera.Decoding(), stage: stage, log: log}
+	p := &pipeline{format: format, decoding: camera.Decoding(), stage: stage, log: log, unmapped: map[string][]string{}}
 	options := camera.Mapping()
 	options.OnUnmapped = p.noteUnmapped
 	p.mapper, p.emit = mapping.New(format, options), p.mapFrame
@@ -92,7 +94,8 @@ func (p *pipeline) notice(text string) {
 }
 
 func (p *pipeline) noteUnmapped(kind, name string) {
-	if remember(&p.unmapped, kind+" "+name) {
+	if names := p.unmapped[kind]; remember(&names, name) {
+		p.unmapped[kind] = names
 		key := map[string]string{"class": "classes", "rule": "rules"}[kind]
 		p.log.Info().Str(kind, name).Msgf("this %s has no ONVIF meaning yet; `%s:` can give it one", kind, key)
 	}

@@ -17,6 +17,8 @@ type Format struct {
 	PayloadType uint8
 	// Encoding is the encoding name of that track, in upper case, if it is known.
 	Encoding string
+	// Path is where its sources usually serve it, as "http:/PATH" or "mqtt:/TOPIC".
+	Path string
 	// Silence is how long a healthy source may say nothing. Zero means for ever.
 	Silence time.Duration
 

@@ -95,5 +95,5 @@ func (d *demo) print(out io.Writer, addresses bridge.Addresses) {
 	if d.password != "" {
 		login = "The user is admin."
 	}
-	fmt.Fprintf(out, "%s\n%s Press Ctrl+C to stop.\n", &text, login)
+	fmt.Fprintf(out, "%s\nSee them at %s\n%s Press Ctrl+C to stop.\n", &text, addresses.Web, login)
 }

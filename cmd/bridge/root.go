@@ -66,6 +66,8 @@ func newRoot(name string) *cobra.Command {
 	logs.register(root)
 	root.AddCommand(newDemo(logs), newRun(logs), newCheck(), newConvert(logs), newSimulate())
 
+	root.AddCommand(newProbe(), newRecord(logs))
+
 	// Packages install the program under another name, since iproute2 has a bridge too.
 	for _, cmd := range append(root.Commands(), root) {
 		cmd.Example = strings.ReplaceAll(cmd.Example, "  NAME ", "  "+name+" ")

@@ -2,6 +2,9 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -15,6 +18,7 @@ func newRun(logs *logFlags) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "run",
 		Short:   "Bridge the cameras of a configuration",
+		Long:    "Bridge the cameras of a configuration.\n\nSaving the file, or SIGHUP, reloads it. A file with a mistake changes nothing.",
 		Example: "  NAME run -c /etc/onvif-bridge/bridge.yml",
 		Args:    cobra.NoArgs,
 		RunE: action(func(cmd *cobra.Command, _ []string) error {
@@ -22,7 +26,10 @@ func newRun(logs *logFlags) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return bridge.Run(cmd.Context(), config, bridge.Options{Log: logs.logger(cmd.ErrOrStderr())})
+			hangUps := make(chan os.Signal, 1)
+			signal.Notify(hangUps, syscall.SIGHUP)
+			defer signal.Stop(hangUps)
+			return bridge.Run(cmd.Context(), config, bridge.Options{Log: logs.logger(cmd.ErrOrStderr()), Reload: hangUps})
 		}),
 	}
 	configFlag(cmd, &path, defaultConfig)

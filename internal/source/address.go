@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
 )
 
@@ -35,7 +36,7 @@ func ParseAddress(text, dir string) (Address, error) {
 		}
 		return parsePath(text, dir)
 	}
-	if schemes := []string{"rtsp", "rtsps", "http", "https", "tcp", "file"}; !slices.Contains(schemes, scheme) {
+	if schemes := []string{"rtsp", "rtsps", "http", "https", "tcp", "mqtt", "mqtts", "file"}; !slices.Contains(schemes, scheme) {
 		guess, _ := nearest.Of(scheme, schemes)
 		return Address{}, fmt.Errorf("unknown scheme %.12q; did you mean %q?", scheme, guess)
 	}
@@ -52,7 +53,9 @@ func ParseAddress(text, dir string) (Address, error) {
 	case scheme == "tcp" && u.Port() == "":
 		return Address{}, errors.New("a tcp:// address needs a port")
 	}
-	a.location = u.String()
+	if a.location = u.String(); strings.HasPrefix(scheme, "mqtt") && strings.HasSuffix(rest, "/#") {
+		a.location += "#" // It is a wildcard, and no empty fragment.
+	}
 	return a, nil
 }
 
@@ -120,6 +123,34 @@ func (a Address) Scheme() string {
 
 func (a Address) String() string {
 	return a.path + secretParameter.ReplaceAllString(a.location, "${1}***")
+}
+
+// WithPassword returns the address in a form that ParseAddress reads back.
+func (a Address) WithPassword() string {
+	if !a.hasUser {
+		return a.path + a.location
+	}
+	return strings.Replace(a.location, "://", "://"+url.UserPassword(a.user, a.password).String()+"@", 1)
+}
+
+// OrPath gives a URL that has no path a format's usual one, if that is for the same protocol.
+func (a Address) OrPath(usual string) Address {
+	protocol, path, _ := strings.Cut(usual, ":")
+	if u := a.url(); usual != "" && strings.HasPrefix(u.Scheme, protocol) && strings.Trim(u.RequestURI(), "/") == "" {
+		a.location = u.Scheme + "://" + u.Host + path
+	}
+	return a
+}
+
+// HasPath reports whether a URL is at a format's usual path.
+func (a Address) HasPath(usual string) bool {
+	_, path, _ := strings.Cut(usual, ":")
+	return usual != "" && a.url().RequestURI() == path
+}
+
+// Broker returns the MQTT broker at the address.
+func (a Address) Broker(fingerprint []byte) mqtt.Broker {
+	return mqtt.Broker{URL: a.Scheme() + "://" + a.url().Host, User: a.user, Password: a.password, Fingerprint: fingerprint}
 }
 
 func (a Address) url() *url.URL {

@@ -90,7 +90,7 @@ func (fs *flows) flowOf(key flowKey, first *rtp.Packet) *flow {
 		}
 	}
 
-	kind, offered := fs.identify(first)
+	kind, offered := fs.identify(first, key.channel)
 	if offered == nil {
 		return nil
 	}
@@ -107,8 +107,10 @@ func (fs *flows) flowOf(key flowKey, first *rtp.Packet) *flow {
 }
 
 // identify finds a packet's format in the SDP, or else guesses it.
-func (fs *flows) identify(packet *rtp.Packet) (description.MediaType, format.Format) {
-	for _, m := range fs.offered {
+func (fs *flows) identify(packet *rtp.Packet, channel byte) (description.MediaType, format.Format) {
+	// Tracks may share a payload type, and are usually interleaved in the SDP's order.
+	likeliest := min(int(channel/2), len(fs.offered))
+	for _, m := range slices.Concat(fs.offered[likeliest:], fs.offered[:likeliest]) {
 		if m.Formats[0].PayloadType() == packet.PayloadType {
 			return m.Type, m.Formats[0]
 		}

@@ -1,10 +1,7 @@
 package source
 
 import (
-	"bytes"
 	"context"
-	"crypto/sha256"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -26,6 +23,11 @@ func (a Address) refusal() error {
 	return errNoUser
 }
 
+// IsRefusal reports whether a source has refused the login.
+func IsRefusal(err error) bool {
+	return errors.Is(err, errPassword) || errors.Is(err, errNoUser)
+}
+
 // dial connects to the address's own host only, so that a redirect cannot
 // send the credentials elsewhere.
 func (a Address) dial(ctx context.Context, network, hostPort string) (net.Conn, error) {
@@ -38,31 +40,6 @@ func (a Address) dial(ctx context.Context, network, hostPort string) (net.Conn, 
 		KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: 4 * time.Second, Interval: 2 * time.Second, Count: 3},
 	}
 	return dialer.DialContext(ctx, network, hostPort)
-}
-
-func tlsConfig(fingerprint []byte) *tls.Config {
-	if fingerprint == nil {
-		return &tls.Config{MinVersion: tls.VersionTLS12}
-	}
-	return &tls.Config{
-		MinVersion:         tls.VersionTLS12,
-		InsecureSkipVerify: true, //nolint:gosec // The certificate is pinned below.
-		VerifyConnection: func(state tls.ConnectionState) error {
-			if sum := sha256.Sum256(state.PeerCertificates[0].Raw); !bytes.Equal(sum[:], fingerprint) {
-				return fmt.Errorf("the source's certificate has the fingerprint %x, not the configured one", sum)
-			}
-			return nil
-		},
-	}
-}
-
-// explainTLS tells the user how to trust a camera's self-signed certificate.
-func explainTLS(err error) error {
-	if failure, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return fmt.Errorf("%w; to trust this certificate, set `fingerprint: %x`",
-			failure.Err, sha256.Sum256(failure.UnverifiedCertificates[0].Raw))
-	}
-	return err
 }
 
 // A watchedConn fails when its peer has been silent for too long.

@@ -61,8 +61,7 @@ func HasVideo(path string) (bool, error) {
 	}
 	defer file.Close()
 	var found videoFinder
-	r := &receiver{options: Options{Video: true}, sink: &found, offline: true}
-	err = r.demux(io.LimitReader(file, 4<<20), "")
+	err = ReadVideo(io.LimitReader(file, 4<<20), &found)
 	return found.video, err
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/icholy/digest"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/trust"
 )
 
 // pollInterval is the least time between two requests for a body that ends.
@@ -76,7 +77,7 @@ func newHTTPClient(address Address, options Options) *http.Client {
 			}
 			return watchedConn{conn, options.Timeout}, nil
 		},
-		TLSClientConfig:       tlsConfig(options.Fingerprint),
+		TLSClientConfig:       trust.Config(options.Fingerprint),
 		TLSHandshakeTimeout:   connectTimeout,
 		ResponseHeaderTimeout: max(options.Timeout, 2*connectTimeout),
 		DisableKeepAlives:     true,
@@ -132,7 +133,7 @@ func withoutURL(err error) error {
 	if failure, ok := errors.AsType[*url.Error](err); ok {
 		err = failure.Err
 	}
-	return explainTLS(err)
+	return trust.Explain(err)
 }
 
 // boundaryOf is more lenient than package mime, as cameras require.

@@ -18,6 +18,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/socket"
+	"github.com/onvif-bridge/onvif-bridge/internal/trust"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -26,6 +27,8 @@ type rtspSource struct {
 	address Address
 	client  *gortsplib.Client
 	fail    context.CancelCauseFunc
+	// recording, if set, takes all tracks instead of the session.
+	recording *captureWriter
 
 	// mutex serialises the tracks, which over UDP have a goroutine each.
 	mutex   sync.Mutex
@@ -34,10 +37,13 @@ type rtspSource struct {
 	heard bool
 }
 
-func runRTSP(parent context.Context, address Address, options Options, sink Sink) error {
-	ctx, fail := context.WithCancelCause(parent)
-	defer fail(nil)
-	s := &rtspSource{address: address, fail: fail, session: rtpSession{receiver: &receiver{options: options, sink: sink}}}
+func newRTSPSource(address Address, options Options, sink Sink, recording *captureWriter) *rtspSource {
+	return &rtspSource{address: address, recording: recording, session: rtpSession{receiver: &receiver{options: options, sink: sink}}}
+}
+
+func (s *rtspSource) run(ctx context.Context) error {
+	ctx, s.fail = context.WithCancelCause(ctx)
+	defer s.fail(nil)
 	s.client = s.newClient()
 	if err := s.client.Start(); err != nil {
 		return err
@@ -50,7 +56,7 @@ func runRTSP(parent context.Context, address Address, options Options, sink Sink
 		s.watch(ctx, 0)
 		err = s.client.Wait()
 	}
-	fail(err)
+	s.fail(err)
 	return s.explain(context.Cause(ctx))
 }
 
@@ -64,7 +70,7 @@ func (s *rtspSource) newClient() *gortsplib.Client {
 		Scheme:    s.address.Scheme(),
 		Host:      s.address.url().Host,
 		Protocol:  &protocol,
-		TLSConfig: tlsConfig(options.Fingerprint),
+		TLSConfig: trust.Config(options.Fingerprint),
 		UserAgent: "onvif-bridge",
 		// Silence is for watch to judge, and slow answers for play.
 		ReadTimeout:           365 * 24 * time.Hour,
@@ -123,6 +129,12 @@ func (s *rtspSource) play() error {
 		return err
 	}
 
+	if s.recording != nil {
+		if err := s.recording.start(); err != nil {
+			return err
+		}
+	}
+
 	// Packets can overtake the answer to PLAY.
 	s.session.sink.Connected(s.session.audioTrack())
 	return retryLogin(func() error {
@@ -137,14 +149,14 @@ func (s *rtspSource) setUp(baseURL *base.URL, m *description.Media) error {
 	}
 	f := m.Formats[0]
 	track := s.session.addTrack(m.Type, f)
-	if track == nil {
+	if track == nil && s.recording == nil {
 		return nil
 	}
 	err := retryLogin(func() error {
 		_, err := s.client.Setup(baseURL, m, 0, 0)
 		return err
 	})
-	if _, refused := errors.AsType[liberrors.ErrClientBadStatusCode](err); refused && track != s.session.video {
+	if _, refused := errors.AsType[liberrors.ErrClientBadStatusCode](err); refused && (track == nil || track != s.session.video) {
 		s.session.drop(track)
 		s.session.sink.Notice(fmt.Sprintf("the source refused its %s track: %v", m.Type, err))
 		return nil
@@ -152,6 +164,10 @@ func (s *rtspSource) setUp(baseURL *base.URL, m *description.Media) error {
 		return err
 	}
 
+	if s.recording != nil {
+		s.record(m)
+		return nil
+	}
 	track.cameraTime = func(timestamp uint32) (time.Time, bool) {
 		return s.client.PacketNTP(m, &rtp.Packet{Header: rtp.Header{PayloadType: f.PayloadType(), Timestamp: timestamp}})
 	}
@@ -213,7 +229,7 @@ func (s *rtspSource) explain(err error) error {
 	if status, ok := errors.AsType[liberrors.ErrClientBadStatusCode](err); ok {
 		return fmt.Errorf("the source answered %d %.60q", status.Code, status.Message)
 	}
-	return explainTLS(err)
+	return trust.Explain(err)
 }
 
 // retryLogin repeats a request once if it was refused, perhaps for an old nonce.

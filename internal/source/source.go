@@ -1,5 +1,5 @@
-// Package source reads cameras and recordings: RTSP, HTTP, TCP and files, and
-// the containers inside them.
+// Package source reads cameras and recordings: RTSP, HTTP, TCP, MQTT and files,
+// and the containers inside them.
 package source
 
 import (
@@ -79,11 +79,13 @@ func Run(ctx context.Context, address Address, options Options, sink Sink) (err 
 	defer guard.Recover(func(cause error) { err = cause })
 	switch address.Scheme() {
 	case "rtsp", "rtsps":
-		err = runRTSP(ctx, address, options, sink)
+		err = newRTSPSource(address, options, sink, nil).run(ctx)
 	case "http", "https":
 		err = runHTTP(ctx, address, options, sink)
 	case "tcp":
 		err = runTCP(ctx, address, options, sink)
+	case "mqtt", "mqtts":
+		err = runMQTT(ctx, address, options, sink)
 	default:
 		err = runFile(ctx, address.path, options, sink)
 	}
@@ -96,6 +98,12 @@ func Run(ctx context.Context, address Address, options Options, sink Sink) (err 
 // Read delivers the metadata of a recording as fast as it can be read.
 func Read(r io.Reader, format vendorin.Format, sink Sink) error {
 	rc := &receiver{options: Options{Format: format}, sink: sink, offline: true}
+	return rc.demux(r, "")
+}
+
+// ReadVideo is Read for the video and audio.
+func ReadVideo(r io.Reader, sink Sink) error {
+	rc := &receiver{options: Options{Video: true}, sink: sink, offline: true}
 	return rc.demux(r, "")
 }
 

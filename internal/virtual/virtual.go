@@ -14,6 +14,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
@@ -59,10 +60,14 @@ type Camera interface {
 	Publish(*metadata.Document)
 	// SetSource records what the source says about itself.
 	SetSource(SourceInfo)
+	// SetEventBroker sends the events to a broker too, beside those that clients have set. Nil means none.
+	SetEventBroker(*EventBroker)
 
 	// URLs returns the addresses for a client that reaches the bridge at host.
 	URLs(host string) (device, stream string)
 	Status() Status
+	// EventBrokers reports, by address, whether each broker is connected.
+	EventBrokers() map[string]bool
 	// Close says Bye and ends the camera's sessions.
 	Close()
 }
@@ -86,6 +91,13 @@ type CameraConfig struct {
 	// Routes are further handlers on the camera's port, by pattern.
 	Routes map[string]http.Handler
 	Log    zerolog.Logger
+}
+
+// An EventBroker is an MQTT broker that a camera's events go to.
+type EventBroker struct {
+	mqtt.Broker
+	TopicPrefix string
+	QoS         byte
 }
 
 // An Identity is what a VMS tells cameras apart by.

@@ -14,6 +14,7 @@ func Format() vendorin.Format {
 		Vendor:     "VCAsys",
 		NewDecoder: newDecoder,
 		Carriers:   vendorin.Stream | vendorin.Packet,
+		Path:       "http:/nvc-cgi/admin/avstream.cgi?streamno=first&streamreq=meta",
 		Silence:    10 * time.Second,
 		Signals: []vendorin.SignalKind{
 			vendorin.Tamper, vendorin.Flame, vendorin.Smoke, vendorin.Rule, vendorin.Counter,

@@ -81,7 +81,7 @@ func (c *Camera) sharedFields(d *decoder) fields {
 		"transport":   d.either(&c.UDP, "tcp", "udp"),
 		"follow":      d.boolean(&c.Follow),
 		"timeout":     value(d, &c.Timeout, parseTimeout),
-		"fingerprint": value(d, &c.Fingerprint, parseFingerprint),
+		"fingerprint": value(d, &c.Fingerprint, ParseFingerprint),
 		"advertise":   value(d, &c.Advertised, parseAdvertised),
 
 		"clock":             d.either(&c.CameraClock, "bridge", "camera"),
@@ -101,7 +101,7 @@ func (c *Camera) sharedFields(d *decoder) fields {
 
 func (c *Camera) fields(d *decoder) fields {
 	all := fields{
-		"name":      value(d, &c.Name, parseName),
+		"name":      value(d, &c.Name, ParseName),
 		"onvif":     value(d, &c.ONVIF, parseListener),
 		"multicast": value(d, &c.Multicast, parseMulticast),
 		"mac":       value(d, &c.Identity.MAC, parseMAC),
@@ -112,7 +112,8 @@ func (c *Camera) fields(d *decoder) fields {
 	return all
 }
 
-func parseName(s string) (string, error) {
+// ParseName checks the name of a camera.
+func ParseName(s string) (string, error) {
 	if !cameraName.MatchString(s) {
 		return "", fmt.Errorf("%q cannot stand in a URL; use up to 40 letters, digits, dashes and underscores", s)
 	}

@@ -25,7 +25,9 @@ const maxSize = 16 << 20
 // Config is a valid configuration.
 type Config struct {
 	Listeners
+	Web     string
 	Access  access.Policy
+	MQTT    MQTT
 	Cameras []*Camera
 }
 
@@ -34,7 +36,6 @@ type Listeners struct {
 	RTSP           string
 	RTPPort        int
 	Advertised     virtual.Advertised
-	Web            string
 	Discovery      bool
 	State          string
 	TLS            TLS
@@ -45,6 +46,18 @@ type Listeners struct {
 type TLS struct {
 	Certificate, Key string
 	Required         bool
+}
+
+// Ports returns the TCP addresses that are listened on.
+func (c *Config) Ports() []string {
+	ports := []string{c.RTSP}
+	if c.Web != "" {
+		ports = append(ports, c.Web)
+	}
+	for _, camera := range c.Cameras {
+		ports = append(ports, camera.ONVIF)
+	}
+	return ports
 }
 
 // ReadFile returns a configuration file's content.
@@ -66,8 +79,10 @@ func Parse(file string, data []byte, formats []vendorin.Format) (*Config, error)
 	}
 	d := &decoder{dir: filepath.Dir(file), formats: formats}
 	c := &Config{
-		Listeners: Listeners{RTSP: ":8554", Web: "127.0.0.1:8080", Discovery: true, State: d.resolve("bridge.state.json")},
+		Listeners: Listeners{RTSP: ":8554", Discovery: true, State: d.resolve("bridge.state.json")},
+		Web:       "127.0.0.1:8080",
 		Access:    access.Policy{ClockSkew: 5 * time.Minute},
+		MQTT:      MQTT{TopicPrefix: "onvif-bridge", QoS: 1},
 	}
 	d.fail(root, d.mapping(root, c.fields(d, root)))
 	if len(d.errors) == 0 {
@@ -95,6 +110,7 @@ func (c *Config) fields(d *decoder, root *node) fields {
 		"discovery":  d.boolean(&c.Discovery),
 		"state":      d.file(&c.State),
 		"tls":        func(n *node) error { return c.TLS.read(d, n) },
+		"mqtt":       func(n *node) error { return c.MQTT.read(d, n) },
 		"anonymous":  d.boolean(&c.Access.Anonymous),
 		"clock_skew": value(d, &c.Access.ClockSkew, parseDuration),
 		"users": func(n *node) error {

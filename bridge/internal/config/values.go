@@ -184,7 +184,8 @@ func parseZone(s string) (string, error) {
 	return "", fmt.Errorf("unknown time zone %q; use a name of the form Europe/Paris", s)
 }
 
-func parseFingerprint(s string) ([]byte, error) {
+// ParseFingerprint reads the key `fingerprint`.
+func ParseFingerprint(s string) ([]byte, error) {
 	sum, err := hex.DecodeString(strings.ReplaceAll(s, ":", ""))
 	if err != nil || len(sum) != 32 {
 		return nil, errors.New("expected the certificate's SHA-256, as 64 hexadecimal digits")

@@ -44,6 +44,10 @@ type Camera struct {
 	source    atomic.Pointer[virtual.SourceInfo]
 	snapshots snapshots
 
+	// These are guarded by changing.
+	configuredBroker *virtual.EventBroker
+	forwardings      []forwarding
+
 	profileChanged, configurationChanged *metadata.Topic
 
 	// ctx ends the work that outlives a request.
@@ -72,6 +76,7 @@ func NewCamera(config Config) *Camera {
 		Name: config.Name, Videos: config.Videos, Multicast: config.Multicast, Broker: c.Broker,
 	})
 	c.applySettings()
+	c.applyBrokers()
 	return c
 }
 
@@ -104,6 +109,7 @@ func (c *Camera) SetSource(info virtual.SourceInfo) {
 func (c *Camera) Close() {
 	c.changing.Lock()
 	c.cancel()
+	c.applyBrokers()
 	c.changing.Unlock()
 	c.Broker.Close()
 	c.workers.Wait()
@@ -125,6 +131,7 @@ func (c *Camera) change(edit func(*view) error) error {
 	err := c.Store.Update(c.Name, func(s *settings.Settings) error { return edit(c.viewOf(s)) })
 	if err == nil {
 		c.applySettings()
+		c.applyBrokers()
 	}
 	return err
 }

@@ -146,5 +146,6 @@ func (c *Camera) media2Capabilities(out soap.Node) {
 
 func eventCapabilities(out soap.Node) {
 	out.Flags(true, "WSSubscriptionPolicySupport").Flags(false, "WSPausableSubscriptionManagerInterfaceSupport", "PersistentNotificationStorage").
-		IntAttr("MaxNotificationProducers", events.MaxSubscriptions).IntAttr("MaxPullPoints", events.MaxSubscriptions)
+		IntAttr("MaxNotificationProducers", events.MaxSubscriptions).IntAttr("MaxPullPoints", events.MaxSubscriptions).
+		Attr("EventBrokerProtocols", "mqtt mqtts").IntAttr("MaxEventBrokers", maxEventBrokers).Flags(false, "MetadataOverMQTT")
 }

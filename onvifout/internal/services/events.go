@@ -34,6 +34,10 @@ func (c *Camera) eventOperations() soap.Operations {
 		"CreatePullPointSubscription": withAction(eventAction+"CreatePullPointSubscriptionResponse", c.createPullPoint),
 		"PullMessages":                withAction(pullPointAction+"PullMessagesResponse", c.pullMessages),
 		"SetSynchronizationPoint":     withAction(pullPointAction+"SetSynchronizationPointResponse", c.synchronizeSubscription),
+
+		"AddEventBroker":    brokerOperation("AddEventBroker", access.Administrator, c.addEventBroker),
+		"DeleteEventBroker": brokerOperation("DeleteEventBroker", access.Administrator, c.deleteEventBroker),
+		"GetEventBrokers":   brokerOperation("GetEventBrokers", access.Viewer, c.getEventBrokers),
 	}
 }
 

@@ -22,6 +22,9 @@ type Settings struct {
 	Hostname       string    `json:"hostname,omitempty"`
 	Undiscoverable bool      `json:"undiscoverable,omitempty"`
 
+	// Brokers are the MQTT brokers that clients have added.
+	Brokers []Broker `json:"brokers,omitempty"`
+
 	// Videos are the streams as last seen, to describe a camera that is down at start.
 	Videos [2]Video `json:"videos,omitzero"`
 }
@@ -53,6 +56,16 @@ type Expression struct {
 	Dialect    string            `json:"dialect"`
 	Text       string            `json:"text"`
 	Namespaces map[string]string `json:"namespaces,omitempty"`
+}
+
+// A Broker is an event broker's configuration.
+type Broker struct {
+	Address     string       `json:"address"`
+	TopicPrefix string       `json:"topic_prefix"`
+	User        string       `json:"user,omitempty"`
+	Password    string       `json:"password,omitempty"`
+	Filter      []Expression `json:"filter,omitempty"`
+	QoS         byte         `json:"qos"`
 }
 
 // Video describes a stream.

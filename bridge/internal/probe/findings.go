@@ -1,0 +1,112 @@
+package probe
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// maxNames keeps each list short enough to read.
+const maxNames = 30
+
+// Findings are what a source has sent, read as one format.
+type Findings struct {
+	Address      source.Address
+	Video, Audio *media.Track
+	// Format has no name if none fits.
+	Format vendorin.Format
+
+	// score counts the frames that speak for the format, less the damage that speaks against it.
+	score  int
+	frames int
+	device vendorin.Device
+	// picture is the size that was assumed, if the format needs one.
+	picture                                [2]int
+	classes, rules, inputs, topics, advice []string
+	unmappedClasses, unmappedRules         []string
+}
+
+// A reading is the sink that tries one format.
+type reading struct {
+	source.Discard
+	*Findings
+	decoder vendorin.Decoder
+	mapper  *mapping.Mapper
+}
+
+func read(recording []byte, format vendorin.Format, video *media.Track) *Findings {
+	r := &reading{Findings: &Findings{Format: format}}
+	var err error
+	if r.decoder, err = format.NewDecoder(vendorin.Options{}); err != nil {
+		if r.picture = [2]int{1920, 1080}; video != nil && video.Width > 0 {
+			r.picture = [2]int{video.Width, video.Height}
+		}
+		if r.decoder, err = format.NewDecoder(vendorin.Options{Width: r.picture[0], Height: r.picture[1]}); err != nil {
+			return r.Findings
+		}
+	}
+	r.mapper = mapping.New(format, mapping.Options{OnUnmapped: func(kind, name string) {
+		note(map[string]*[]string{"class": &r.unmappedClasses, "rule": &r.unmappedRules}[kind], name)
+	}})
+	_ = source.Read(bytes.NewReader(recording), format, r) // What came before the damage counts.
+	return r.Findings
+}
+
+func (r *reading) Payload(p *vendorin.Payload, _ source.Moment) {
+	if r.decoder.Decode(p, r.take) != nil {
+		r.score--
+	}
+}
+
+func (r *reading) take(f *vendorin.Frame) {
+	// A format that rides in the video gives a frame for every picture, even an empty one.
+	ownRecords := r.Format.Carriers&^(vendorin.Stream|vendorin.Packet) == 0
+	if r.frames++; ownRecords || len(f.Signals) > 0 || !f.Time.IsZero() || f.Device != (vendorin.Device{}) {
+		r.score += 2
+	}
+	r.device = cmp.Or(f.Device, r.device)
+	note(&r.advice, f.Notice)
+	for i := range f.Objects {
+		for _, class := range f.Objects[i].Classes {
+			note(&r.classes, class.Name)
+		}
+	}
+
+	document, _ := r.mapper.Map(f, time.Unix(int64(r.frames), 0)) // A limit leaves the rest of the document.
+	for _, e := range document.Events {
+		note(&r.topics, e.Topic.Name[len(e.Topic.Prefix())+1:])
+		for _, item := range e.Source {
+			switch {
+			case item.Name == "InputToken" || item.Name == "RelayToken":
+				note(&r.inputs, item.Value)
+			case (item.Name == "Rule" || item.Name == "RuleName") && !slices.Contains([]string{"Motion", "Objects", "Tamper", "Sound"}, item.Value):
+				note(&r.rules, item.Value)
+			}
+		}
+	}
+}
+
+func note(list *[]string, name string) {
+	if name != "" && len(*list) < maxNames && !slices.Contains(*list, name) {
+		*list = append(*list, name)
+	}
+}
+
+type videoSink struct {
+	source.Discard
+	track, audio *media.Track
+}
+
+func (s *videoSink) Unit(u *media.Unit) {
+	if u.Track.Codec == media.Audio {
+		s.audio = u.Track
+	} else {
+		s.track = u.Track
+	}
+}

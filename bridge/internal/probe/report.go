@@ -1,0 +1,121 @@
+package probe
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// Report returns YAML: what the sources of one camera send, in comments, and
+// the camera's entry. The first source is the video's if there are two.
+func (p *Probe) Report(name string, sources []*Findings) (string, error) {
+	first, metadata := sources[0], sources[len(sources)-1]
+	switch {
+	case len(sources) > 1 && first.Video == nil:
+		return "", fmt.Errorf("%s sent no video; give the video's URL first, and then the metadata's", first.Address)
+	case metadata.Format.Name == "":
+		return "", p.nothingFound(metadata)
+	}
+
+	r := &report{}
+	r.describe(first, metadata)
+	r.printf("cameras:\n  - name: %s\n    format: %s\n", scalar(name), metadata.Format.Name)
+	if first.Video != nil {
+		r.printf("    source: %s\n", scalar(first.Address.WithPassword()))
+	}
+	if first.Video == nil || len(sources) > 1 {
+		r.printf("    metadata: %s\n", scalar(metadata.Address.WithPassword()))
+	}
+	r.printf("    onvif: \":8001\"   # Each camera needs a port of its own.\n")
+	if p.Transport.Fingerprint != nil {
+		r.printf("    fingerprint: \"%x\"\n", p.Transport.Fingerprint)
+	}
+	if p.Transport.UDP {
+		r.printf("    transport: udp\n")
+	}
+	if size := metadata.picture; size[0] > 0 {
+		if first.Video != nil && first.Video.Width > 0 {
+			size = [2]int{first.Video.Width, first.Video.Height}
+		}
+		r.printf("    picture: %dx%d   # A guess: it must be the size of the picture that is analysed.\n", size[0], size[1])
+	}
+	r.suggest("classes", metadata.unmappedClasses, "Other", "Human, Vehicle/Car, Animal, drop…")
+	r.suggest("rules", metadata.unmappedRules, "alarm", "line, field, loitering, motion, drop…")
+	return r.String(), nil
+}
+
+type report struct {
+	strings.Builder
+}
+
+func (r *report) printf(format string, args ...any) {
+	fmt.Fprintf(r, format, args...)
+}
+
+// comment keeps a camera's text on its line, and from steering a terminal.
+func (r *report) comment(label string, words ...string) {
+	if text := strconv.Quote(strings.TrimSpace(strings.Join(words, ", "))); text != `""` {
+		r.printf("# %-9s %s\n", label+":", strings.ReplaceAll(text[1:len(text)-1], `\"`, `"`))
+	}
+}
+
+func (r *report) describe(video, f *Findings) {
+	r.comment("Format", fmt.Sprintf("%s (%s)", f.Format.Name, f.Format.Vendor), fmt.Sprintf("%d frames", f.frames))
+	r.comment("Device", f.device.Hardware+" "+f.device.Firmware+" "+f.device.Serial)
+	r.comment("Video", describeVideo(video.Video))
+	if video.Audio != nil {
+		r.comment("Audio", media.EncodingOf(video.Audio.Format))
+	}
+	if f.Format.Features&vendorin.HasObjects != 0 && len(f.classes) == 0 {
+		r.comment("Classes", "none seen; walk through the picture and probe again")
+	}
+	r.comment("Classes", f.classes...)
+	r.comment("Rules", f.rules...)
+	r.comment("Inputs", f.inputs...)
+	r.comment("Events", slices.Sorted(slices.Values(f.topics))...)
+	for _, advice := range f.advice {
+		r.comment("Note", advice)
+	}
+}
+
+func describeVideo(t *media.Track) string {
+	if t == nil {
+		return "none"
+	}
+	return fmt.Sprintf("%s, %dx%d", t.Codec, t.Width, t.Height)
+}
+
+func (r *report) suggest(key string, names []string, now, choices string) {
+	if len(names) > 0 {
+		r.printf("    # These have no ONVIF meaning yet. Choose among %s\n    # %s:\n", choices, key)
+	}
+	for _, name := range names {
+		r.printf("    #   %s: %s\n", scalar(name), now)
+	}
+}
+
+var plain = regexp.MustCompile(`^\w[\w./:@?&=-]*[\w/]$`)
+
+// scalar writes a value that the configuration reads back as it is.
+func scalar(text string) string {
+	if plain.MatchString(text) && !strings.EqualFold(text, "null") {
+		return text
+	}
+	return strconv.Quote(strings.ReplaceAll(text, "${", "$${"))
+}
+
+func (p *Probe) nothingFound(f *Findings) error {
+	text := &strings.Builder{}
+	fmt.Fprintf(text, "%s sent no metadata that the bridge reads, in %s. Its video: %s.\n", f.Address, p.Duration, describeVideo(f.Video))
+	text.WriteString("Where the metadata has an address of its own, probe the video's URL and then that one. What to switch on:\n")
+	for _, format := range p.Formats {
+		fmt.Fprintf(text, "\n  %-10s %s", format.Name, format.Hint)
+	}
+	return errors.New(text.String())
+}

@@ -1,0 +1,79 @@
+package bridge
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/probe"
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
+)
+
+// ListenOptions say how Probe and Record listen to a source.
+type ListenOptions struct {
+	// Duration is how long. Zero means ten seconds.
+	Duration time.Duration
+	// UDP and Fingerprint are the camera keys `transport: udp` and `fingerprint`.
+	UDP         bool
+	Fingerprint string
+}
+
+func (o ListenOptions) resolve() (transport source.Options, duration time.Duration, err error) {
+	if transport.UDP = o.UDP; o.Fingerprint != "" {
+		transport.Fingerprint, err = config.ParseFingerprint(o.Fingerprint)
+	}
+	return transport, cmp.Or(o.Duration, 10*time.Second), err
+}
+
+// Probe listens to a camera: at one URL, or at that of its video and that of
+// its metadata. It returns YAML that describes the camera and configures it
+// under the given name. If it finds no metadata, the error says what to switch on.
+func Probe(ctx context.Context, name string, urls []string, options ListenOptions) (string, error) {
+	transport, duration, err := options.resolve()
+	if _, errName := config.ParseName(name); err != nil || errName != nil {
+		return "", errors.Join(err, errName)
+	}
+	if len(urls) != 1 && len(urls) != 2 {
+		return "", errors.New("a camera has one URL or two")
+	}
+	p := &probe.Probe{Formats: Formats(), Duration: duration, Transport: transport}
+	found, errs := make([]*probe.Findings, len(urls)), make([]error, len(urls))
+	var listening sync.WaitGroup
+	for i, url := range urls {
+		listening.Go(func() {
+			address, err := source.ParseAddress(url, "")
+			if errs[i] = err; err != nil {
+				return
+			}
+			if found[i], err = p.Examine(ctx, address); err != nil {
+				errs[i] = fmt.Errorf("%s: %w", address, err)
+			}
+		})
+	}
+	listening.Wait()
+	if err := errors.Join(errs...); err != nil {
+		return "", err
+	}
+	return p.Report(name, found)
+}
+
+// Record saves what a source sends, without its address or credentials, in a
+// form that Convert and a camera's `source` replay. Ending ctx ends it cleanly.
+func Record(ctx context.Context, url string, out io.Writer, options ListenOptions) error {
+	transport, duration, errOptions := options.resolve()
+	address, err := source.ParseAddress(url, "")
+	if err := errors.Join(errOptions, err); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, duration)
+	defer cancel()
+	if err := source.Record(ctx, address, transport, out); err != nil {
+		return fmt.Errorf("%s: %w", address, err)
+	}
+	return nil
+}

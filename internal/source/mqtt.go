@@ -1,0 +1,58 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
+)
+
+func runMQTT(ctx context.Context, address Address, options Options, sink Sink) error {
+	r := &receiver{options: options, sink: sink}
+	return subscribe(ctx, address, options, func() { sink.Connected(nil) }, func(message []byte) error {
+		r.text(message, true)
+		return nil
+	})
+}
+
+// subscribe takes the messages of the topic filter that is the URL's path.
+func subscribe(ctx context.Context, address Address, options Options, connected func(), take func([]byte) error) error {
+	u := address.url()
+	filter := strings.TrimPrefix(u.Path, "/")
+	if strings.HasSuffix(address.location, "#") {
+		filter += "#"
+	}
+	if filter == "" {
+		return errors.New("the URL needs a topic, as in mqtt://HOST/detector/yard")
+	}
+	client, err := mqtt.Dial(ctx, address.Broker(options.Fingerprint))
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	messages, err := client.Subscribe(filter)
+	if err != nil {
+		return err
+	}
+	connected()
+
+	for err == nil {
+		var silence <-chan time.Time
+		if options.Timeout > 0 {
+			silence = time.After(options.Timeout)
+		}
+		select {
+		case m := <-messages:
+			if !m.Retain { // What the broker has kept is old, and would raise an old alarm.
+				err = take(m.Payload)
+			}
+		case <-silence:
+			err = errSilent
+		case <-client.Alive().Done():
+			err = context.Cause(client.Alive())
+		}
+	}
+	return err
+}

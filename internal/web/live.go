@@ -1,0 +1,76 @@
+package web
+
+import (
+	"bufio"
+	"encoding/binary"
+	"math"
+	"net/http"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+)
+
+// The kinds of message in a live stream.
+const (
+	kindCodec    = 'C' // the MIME type of the fragments that follow
+	kindFragment = 'V' // fMP4, the initialisation first
+	kindPicture  = 'J'
+	kindRecord   = 'R' // what the next document was made of
+	kindDocument = 'D'
+)
+
+// A liveWriter writes the stream that only the page reads. Times are seconds
+// on the timeline of the fMP4, which starts shortly before the request.
+//
+//	kind u8 | time f64 | length u32 | content
+type liveWriter struct {
+	out   *bufio.Writer
+	epoch time.Time
+	muxer muxer
+}
+
+func (s *Server) serveLive(w http.ResponseWriter, r *http.Request) {
+	monitor := s.config.Bridge.Monitor(r.PathValue("camera"))
+	if monitor == nil {
+		http.NotFound(w, r)
+		return
+	}
+	sights, stop := monitor.watch()
+	defer stop()
+	w.Header().Set("Content-Type", "application/octet-stream")
+	live := &liveWriter{out: bufio.NewWriter(w), epoch: time.Now().Add(-time.Minute)}
+	for {
+		select {
+		case next, open := <-sights:
+			if !open || live.write(next) != nil || http.NewResponseController(w).Flush() != nil {
+				return
+			}
+		case <-r.Context().Done():
+			return
+		}
+	}
+}
+
+func (l *liveWriter) write(s sight) error {
+	at := s.time.Sub(l.epoch)
+	switch {
+	case s.unit == nil:
+		l.message(kindRecord, at, s.record)
+		l.message(kindDocument, at, s.document)
+	case s.unit.Track.Codec == media.JPEG:
+		if parts, err := media.Depacketize(s.unit); err == nil {
+			l.message(kindPicture, at, parts[0])
+		}
+	case s.unit.Track.Codec == media.H264:
+		l.muxer.write(s.unit, at, func(kind byte, content []byte) { l.message(kind, at, content) })
+	}
+	return l.out.Flush()
+}
+
+func (l *liveWriter) message(kind byte, at time.Duration, content []byte) {
+	if len(content) > 0 {
+		head := binary.BigEndian.AppendUint64([]byte{kind}, math.Float64bits(at.Seconds()))
+		_, _ = l.out.Write(binary.BigEndian.AppendUint32(head, uint32(len(content)))) // Flush returns the error.
+		_, _ = l.out.Write(content)
+	}
+}

@@ -1,0 +1,130 @@
+package web
+
+import (
+	"bytes"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+)
+
+const (
+	keptEvents = 50
+	// longestRecord is as much of a vendor's record as is shown.
+	longestRecord = 16 << 10
+	// viewerBacklog is a few seconds. A viewer further behind is dropped, and its page reconnects.
+	viewerBacklog = 128
+)
+
+// A Monitor shows one camera to the page. With nobody watching, it only keeps
+// the last events. The zero value is ready.
+type Monitor struct {
+	watched atomic.Bool
+
+	mutex   sync.Mutex
+	viewers []chan sight
+	events  []metadata.Event
+	// record is what the source has sent since its last frame.
+	record []byte
+	closed bool
+}
+
+// A sight is a video frame, or a document with the record that it was made of.
+type sight struct {
+	unit             *media.Unit
+	time             time.Time
+	record, document []byte
+}
+
+// Unit shows a frame of video.
+func (m *Monitor) Unit(u *media.Unit) {
+	if !m.watched.Load() {
+		return
+	}
+	copied := *u
+	copied.Packets = slices.Clone(u.Packets)
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.show(sight{unit: &copied, time: u.Time})
+}
+
+// Record notes a piece of what the source has sent.
+func (m *Monitor) Record(piece []byte) {
+	if !m.watched.Load() {
+		return
+	}
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.record = append(m.record, piece[:min(len(piece), longestRecord-len(m.record))]...)
+}
+
+// Document shows a document with the video of the given time. Decoded says
+// that it was made of a record, and not by a timer.
+func (m *Monitor) Document(d *metadata.Document, at time.Time, decoded bool) {
+	if len(d.Events) == 0 && !m.watched.Load() {
+		return
+	}
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.events = append(m.events, d.Events...)
+	m.events = m.events[max(len(m.events)-keptEvents, 0):]
+	if len(m.viewers) == 0 {
+		return
+	}
+	s := sight{time: at, document: d.Append(nil)}
+	if decoded {
+		s.record, m.record = bytes.Clone(m.record), m.record[:0]
+	}
+	m.show(s)
+}
+
+func (m *Monitor) show(s sight) {
+	m.dropViewers(func(viewer chan sight) bool {
+		select {
+		case viewer <- s:
+			return false
+		default:
+			return true
+		}
+	})
+}
+
+func (m *Monitor) dropViewers(chosen func(chan sight) bool) {
+	m.viewers = slices.DeleteFunc(m.viewers, func(viewer chan sight) bool {
+		drop := chosen(viewer)
+		if drop {
+			close(viewer)
+		}
+		return drop
+	})
+	if len(m.viewers) == 0 {
+		m.record = nil
+	}
+	m.watched.Store(len(m.viewers) > 0)
+}
+
+// watch starts with a document of the last events.
+func (m *Monitor) watch() (sights <-chan sight, stop func()) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	own := make(chan sight, viewerBacklog)
+	own <- sight{time: time.Now(), document: (&metadata.Document{Events: m.events}).Append(nil)}
+	m.viewers = append(m.viewers, own)
+	m.dropViewers(func(chan sight) bool { return m.closed })
+	return own, func() {
+		m.mutex.Lock()
+		defer m.mutex.Unlock()
+		m.dropViewers(func(viewer chan sight) bool { return viewer == own })
+	}
+}
+
+// Close sends the viewers away.
+func (m *Monitor) Close() {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.closed = true
+	m.dropViewers(func(chan sight) bool { return true })
+}

@@ -1,0 +1,95 @@
+import { byId, clock, element, replace } from "./dom.js";
+import { watch } from "./live.js";
+
+let cameras = [];
+let watched = { name: null, stop() {} };
+
+const plural = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
+const current = () => cameras.find(camera => "#" + camera.name === location.hash) ?? cameras[0];
+
+function link(camera) {
+  const detail = camera.health === "ok" ? plural(camera.readers, "reader") : camera.health;
+  const a = element("a", { href: "#" + camera.name, className: camera.health, title: camera.last_error ?? "" },
+    element("strong", {}, camera.name), element("small", {}, `${camera.format} · ${detail}`));
+  a.setAttribute("aria-current", camera === current());
+  return a;
+}
+
+function facts(camera) {
+  const { video, counts } = camera;
+  const rows = [
+    ["Video", video ? `${video.codec}, ${video.width}×${video.height}` : "none"],
+    ...(camera.sources ?? []).map(s => [s.key[0].toUpperCase() + s.key.slice(1), s.error ? `${s.address}: ${s.error}` : s.address, s.error && "down"]),
+    ...Object.entries(camera.brokers ?? {}).map(([address, up]) => ["MQTT", up ? address : `${address}: not connected`, !up && "down"]),
+    ["Clients", `${plural(camera.readers, "reader")}, ${plural(camera.subscribers, "subscriber")}`],
+    ["Decoded", `${plural(counts.metadata_frames, "frame")}, ${plural(counts.events, "event")}, ${counts.damaged_records} damaged`],
+    ["Last error", camera.last_error ? `${new Date(camera.last_error_time).toLocaleDateString()} ${clock(camera.last_error_time)}: ${camera.last_error}` : "none"],
+  ];
+  return rows.flatMap(([name, text, state]) => [element("dt", {}, name), element("dd", { className: state || "" }, text)]);
+}
+
+function advice(camera) {
+  const unmapped = (key, names) => names ? [`Not mapped yet, under ${key}: ${names.join(", ")}`] : [];
+  return [...unmapped("classes", camera.unmapped_classes), ...unmapped("rules", camera.unmapped_rules), ...camera.notices ?? []]
+    .map(text => element("li", {}, text));
+}
+
+function render() {
+  const camera = current();
+  replace(byId("cameras"), cameras.map(link));
+  byId("summary").textContent = `${cameras.filter(c => c.health === "ok").length} of ${plural(cameras.length, "camera")} ok`;
+  byId("camera").hidden = !camera;
+  if (!camera) return;
+
+  byId("name").textContent = camera.name;
+  Object.assign(byId("health"), { textContent: camera.health, className: "badge " + camera.health });
+  for (const id of ["onvif", "rtsp"]) {
+    if (byId(id).value !== camera[id]) byId(id).value = camera[id];
+  }
+  replace(byId("facts"), facts(camera));
+  replace(byId("advice"), advice(camera));
+
+  const { video } = camera;
+  byId("stage").style.aspectRatio = video?.width ? `${video.width} / ${video.height}` : "";
+  const playable = video?.codec === "JPEG" || video?.codec === "H264" && (window.MediaSource || window.ManagedMediaSource);
+  byId("caption").textContent = camera.health === "down" ? "The source is lost" : playable ? ""
+    : video ? `${video.codec} is passed on, but not shown here` : "Metadata only";
+
+  // Browsers allow few connections to one server, so only one camera is live.
+  if (camera.name !== watched.name) {
+    watched.stop();
+    watched = { name: camera.name, stop: watch(camera.name) };
+  }
+}
+
+function warn(text) {
+  Object.assign(byId("alert"), { textContent: text, hidden: !text });
+}
+
+async function poll() {
+  try {
+    // A page that was opened with credentials in its URL may not fetch relative to that.
+    const status = await (await fetch(new URL("status.json", location.origin + location.pathname))).json();
+    cameras = status.cameras ?? [];
+    byId("version").textContent = status.version;
+    warn(status.reload_error ? "The configuration was not reloaded:\n" + status.reload_error : "");
+    render();
+  } catch {
+    warn("The bridge does not answer.");
+  }
+  setTimeout(poll, 1000);
+}
+
+async function copy(button) {
+  const input = byId(button.dataset.copy);
+  input.select();
+  // The clipboard API exists only over HTTPS and on localhost.
+  const copied = await navigator.clipboard?.writeText(input.value).then(() => true, () => false) || document.execCommand("copy");
+  button.textContent = copied ? "Copied" : "Ctrl+C";
+  setTimeout(() => button.textContent = "Copy", 1500);
+}
+
+for (const button of document.querySelectorAll("[data-copy]")) button.onclick = () => copy(button);
+byId("hold").onclick = ({ target }) => target.ariaPressed = target.ariaPressed !== "true";
+onhashchange = render;
+poll();

@@ -1,0 +1,83 @@
+package web
+
+import "time"
+
+// A Bridge is all that the server may see of the bridge.
+type Bridge interface {
+	// Ready reports whether all ports are open.
+	Ready() bool
+	// Status gives the addresses for a client that reaches the bridge at host.
+	Status(host string) Status
+	// Monitor returns nil if there is no such camera.
+	Monitor(camera string) *Monitor
+}
+
+// Status is /status.json. Scripts read it, so its names never change.
+type Status struct {
+	Version string `json:"version"`
+	// ReloadError says why the file's configuration is not the one being served.
+	ReloadError string   `json:"reload_error,omitempty"`
+	Cameras     []Camera `json:"cameras"`
+}
+
+// Health sums up a camera's sources.
+type Health string
+
+// A camera is Down without its main source, and Degraded without another or without its metadata.
+const (
+	Starting Health = "starting"
+	Healthy  Health = "ok"
+	Degraded Health = "degraded"
+	Down     Health = "down"
+)
+
+// A Camera is one virtual camera at one moment.
+type Camera struct {
+	Name          string    `json:"name"`
+	Format        string    `json:"format"`
+	Health        Health    `json:"health"`
+	LastError     string    `json:"last_error,omitempty"`
+	LastErrorTime time.Time `json:"last_error_time,omitzero"`
+
+	ONVIF   string   `json:"onvif"`
+	RTSP    string   `json:"rtsp"`
+	Video   *Video   `json:"video,omitempty"`
+	Sources []Source `json:"sources,omitempty"`
+	// Brokers says of each MQTT broker whether it is connected.
+	Brokers map[string]bool `json:"brokers,omitempty"`
+
+	Readers     int    `json:"readers"`
+	Subscribers int    `json:"subscribers"`
+	Counts      Counts `json:"counts"`
+
+	Notices         []string `json:"notices,omitempty"`
+	UnmappedClasses []string `json:"unmapped_classes,omitempty"`
+	UnmappedRules   []string `json:"unmapped_rules,omitempty"`
+}
+
+// Video describes the main stream.
+type Video struct {
+	Codec  string `json:"codec"`
+	Width  int    `json:"width"`
+	Height int    `json:"height"`
+}
+
+// A Source is one of a camera's connections.
+type Source struct {
+	// Key is the configuration key that names it.
+	Key     string `json:"key"`
+	Address string `json:"address"`
+	Up      bool   `json:"up"`
+	Error   string `json:"error,omitempty"`
+}
+
+// Counts are totals since the camera started.
+type Counts struct {
+	VideoFrames    uint64 `json:"video_frames"`
+	MetadataFrames uint64 `json:"metadata_frames"`
+	Events         uint64 `json:"events"`
+	Damaged        uint64 `json:"damaged_records"`
+	Dropped        uint64 `json:"dropped_frames"`
+	Reconnects     uint64 `json:"source_losses"`
+	Restarts       uint64 `json:"restarts"`
+}

@@ -1,0 +1,106 @@
+// Package forward sends a camera's events to an MQTT broker, in Profile M's JSON form.
+package forward
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+)
+
+const (
+	batchSize                   = 100
+	shortestRetry, longestRetry = 250 * time.Millisecond, 5 * time.Second
+)
+
+// A Forwarder is a subscriber like any other, so its queue has the same bound
+// and it is told the states again if that overflows.
+type Forwarder struct {
+	target       virtual.EventBroker
+	subscription *events.Subscription
+	log          zerolog.Logger
+	cancel       context.CancelFunc
+	done         chan struct{}
+	connected    atomic.Bool
+
+	// unsent has been pulled, and not yet taken by the broker.
+	unsent []mqtt.Message
+	// failure is the last one logged, since the last connection.
+	failure string
+}
+
+// Start forwards the events that pass a filter.
+func Start(from *events.Broker, filter events.Filter, to virtual.EventBroker, log zerolog.Logger) *Forwarder {
+	ctx, cancel := context.WithCancel(context.Background())
+	f := &Forwarder{
+		target: to, subscription: from.Subscribe(events.Terms{Filter: filter, Pushed: true}),
+		log: log.With().Str("broker", to.URL).Logger(), cancel: cancel, done: make(chan struct{}),
+	}
+	go f.run(ctx)
+	return f
+}
+
+// Connected reports whether the broker can be reached.
+func (f *Forwarder) Connected() bool {
+	return f.connected.Load()
+}
+
+// Stop drops what is queued.
+func (f *Forwarder) Stop() {
+	f.cancel()
+	<-f.done
+	f.subscription.Cancel()
+}
+
+func (f *Forwarder) run(ctx context.Context) {
+	defer close(f.done)
+	for retry, again := shortestRetry, false; ; retry = min(2*retry, longestRetry) {
+		client, err := mqtt.Dial(ctx, f.target.Broker)
+		if began := time.Now(); err == nil {
+			if again {
+				f.subscription.Synchronize() // The broker may have restarted, and lost what it retained.
+			}
+			if again, err = true, f.send(client); time.Since(began) > longestRetry {
+				retry = shortestRetry
+			}
+		}
+		if ctx.Err() == nil && err.Error() != f.failure {
+			f.failure = err.Error()
+			f.log.Warn().Err(err).Msg("event broker lost; retrying")
+		}
+		select {
+		case <-time.After(retry):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// send always returns an error.
+func (f *Forwarder) send(client *mqtt.Client) error {
+	defer client.Close()
+	f.connected.Store(true)
+	defer f.connected.Store(false)
+	f.failure = ""
+	f.log.Info().Msg("event broker connected")
+
+	for client.Alive().Err() == nil {
+		taken, err := client.Publish(f.unsent)
+		if f.unsent = f.unsent[taken:]; err != nil {
+			return err
+		}
+		batch, err := f.subscription.Pull(client.Alive(), batchSize)
+		if err != nil {
+			return err
+		}
+		for _, e := range batch {
+			f.unsent = append(f.unsent, message(e, f.target.TopicPrefix, f.target.QoS))
+		}
+	}
+	return context.Cause(client.Alive())
+}
