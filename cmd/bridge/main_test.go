@@ -50,6 +50,7 @@ func background(t *testing.T, args ...string) *testkit.Buffer {
 
 func TestExitCodes(t *testing.T) {
 	good := testkit.WriteFile(t, "good.yml", []byte("anonymous: true\ncameras: [{name: a, format: axis, source: a, onvif: 1}]"))
+	recording := testkit.WriteFile(t, "a.xml", []byte("<vca/>"))
 	bad := testkit.WriteFile(t, "bad.yml", []byte("\nrstp: 1"))
 	for _, c := range []struct {
 		args, stdin string
@@ -69,6 +70,12 @@ func TestExitCodes(t *testing.T) {
 		{"convert --format vcasys -", "<vca><a></vca>", 1, `nothing in the input is readable: damaged document: element "a" is closed by "vca"`},
 		{"convert --format axis -", "<vca/>", 1, "holds no axis metadata"},
 		{"convert --format vcasys -", "", 1, "holds no vcasys metadata"},
+		{"probe " + recording, "", 0, "format: vcasys"},
+		{"probe --whole " + recording, "", 0, "users:"},
+		{"probe --name a/b " + recording, "", 1, "cannot stand in a URL"},
+		{"probe " + bad, "", 1, "What to switch on"},
+		{"record " + recording, "", 2, `"output" not set`},
+		{"record -o - " + recording, "", 1, "expected a URL"},
 		{"demo --listen 0.0.0.0", "", 2, "needs --password"},
 	} {
 		if code, stdout, stderr := call(t, c.stdin, strings.Fields(c.args)...); code != c.code || !strings.Contains(stdout+stderr, c.says) {
@@ -103,6 +110,7 @@ func TestDemo(t *testing.T) {
 	out.Await(t, "Ctrl+C")
 	urls := regexp.MustCompile(`rtsp://127\.0\.0\.1:\S+`).FindAllString(out.String(), -1)
 	testkit.Equal(t, "cameras", len(urls), len(bridge.Formats()))
+	out.Await(t, "See them at http://127.0.0.1:")
 	for _, url := range urls {
 		testkit.Play(t, url, testkit.ReaderOptions{}).AwaitVideo(t, 3)
 	}

@@ -42,3 +42,14 @@ func TestSIGTERMEndsSessionsAndPulls(t *testing.T) {
 		t.Errorf("%v: %s", err, out)
 	}
 }
+
+func TestSIGHUPReloads(t *testing.T) {
+	t.Parallel()
+	cmd, out := startProgram(t, "run", "-c", testkit.WriteFile(t, "bridge.yml", []byte(
+		"{rtsp: '127.0.0.1:0', web: '', discovery: false, anonymous: true, cameras: [{name: a, format: vcasys, metadata: absent, onvif: '127.0.0.1:0'}]}")))
+	out.Await(t, `"message":"serving"`)
+	testkit.Check(cmd.Process.Signal(syscall.SIGHUP))
+	out.Await(t, "the configuration was reloaded")
+	testkit.Check(cmd.Process.Signal(syscall.SIGTERM))
+	testkit.Check(cmd.Wait())
+}

@@ -85,8 +85,11 @@ func (r *report) describe(video, f *Findings) {
 }
 
 func describeVideo(t *media.Track) string {
-	if t == nil {
+	switch {
+	case t == nil:
 		return "none"
+	case t.Width == 0:
+		return string(t.Codec) + ", with no key frame in that time"
 	}
 	return fmt.Sprintf("%s, %dx%d", t.Codec, t.Width, t.Height)
 }

@@ -3,7 +3,7 @@
 import { byId, clock, element } from "./dom.js";
 
 const keptEvents = 100, recordInterval = 500;
-let lastRecord = 0;
+let latest = null;
 
 function entry(notification) {
   const topic = notification.querySelector("Topic").textContent, message = notification.querySelector("[UtcTime]");
@@ -56,9 +56,14 @@ function readable(bytes) {
   }
 }
 
+// showRecord shows the latest, at a pace that can be read. With nothing, it clears both sides.
 export function showRecord(record, xml) {
-  if (byId("hold").ariaPressed === "true" || performance.now() - lastRecord < recordInterval) return;
-  lastRecord = performance.now();
-  byId("record").textContent = readable(record);
-  byId("document").textContent = indent(xml);
+  latest = { record, xml };
 }
+
+setInterval(() => {
+  if (!latest || latest.record && byId("hold").ariaPressed === "true") return;
+  byId("record").textContent = latest.record ? readable(latest.record) : "";
+  byId("document").textContent = indent(latest.xml ?? "");
+  latest = null;
+}, recordInterval);

@@ -69,7 +69,7 @@ export function watch(name) {
   const abort = new AbortController();
   const url = new URL("live/" + encodeURIComponent(name), location.origin + location.pathname);
   let view;
-  byId("record").textContent = byId("document").textContent = "";
+  showRecord();
   (async () => {
     while (!abort.signal.aborted) {
       view?.play(null);
