@@ -64,6 +64,8 @@ func newRoot(name string) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	logs.register(root)
+	root.AddCommand(newHealth())
+
 	root.AddCommand(newDemo(logs), newRun(logs), newCheck(), newConvert(logs), newSimulate())
 
 	root.AddCommand(newProbe(), newRecord(logs))
