@@ -1,0 +1,10 @@
+apiVersion: v1
+kind: Service
+metadata:
+  name: onvif-bridge
+spec:
+  # The same as `advertise` in bridge.yml. Some load balancers take an annotation instead.
+  loadBalancerIP: 192.0.2.202
+  # Each camera's `onvif` port.
+  ports:
+    - {name: onvif-8001, port: 8001}
