@@ -67,16 +67,25 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 			settings.Videos++
 		}
 	}
+	if format.Posted {
+		settings.Routes = cam.inbox(s.guard)
+	}
 	if !c.Snapshot.IsZero() {
 		settings.Snapshot = func(ctx context.Context) ([]byte, error) { return source.Fetch(ctx, c.Snapshot, c.Fingerprint) }
 	}
 
 	var err error
-	if cam.out, err = s.server.AddCamera(settings); err != nil {
+	cam.mutex.Lock() // A record may be posted as soon as the port is open.
+	cam.out, err = s.server.AddCamera(settings)
+	cam.mutex.Unlock()
+	if err != nil {
 		return nil, fmt.Errorf("camera %q: %w", c.Name, err)
 	}
 	for _, l := range cam.links {
 		cam.detach = append(cam.detach, s.feeds.attach(l))
+	}
+	if len(cam.links) == 0 {
+		cam.guarded(cam.updateOutage)
 	}
 	go cam.keepTime()
 	return cam, nil

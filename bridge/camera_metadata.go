@@ -89,7 +89,10 @@ func (c *camera) linkChanged(l *link, failure error) {
 // updateOutage tells the mapper of a change. For a device without video, the
 // loss of its one source is the loss of signal.
 func (c *camera) updateOutage() {
-	main := c.links[0]
+	main := &link{up: true} // A camera that is only posted to has nothing to lose.
+	if len(c.links) > 0 {
+		main = c.links[0]
+	}
 	if !main.up && main.failure == nil && c.outage == nil {
 		return // The first attempt is under way, and SignalLoss is not known yet.
 	}

@@ -6,7 +6,12 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/axis"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/bosch"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/dahua"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/frigate"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/hikvision"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/inria"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/json"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/onvif"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vcasys"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vivotek"
 )
@@ -16,7 +21,12 @@ func Formats() []vendorin.Format {
 	return []vendorin.Format{
 		axis.Format(),
 		bosch.Format(),
+		dahua.Format(),
+		frigate.Format(),
+		hikvision.Format(),
 		inria.Format(),
+		json.Format(),
+		onvif.Format(),
 		vcasys.Format(),
 		vivotek.Format(),
 	}

@@ -37,7 +37,7 @@ func planLinks(c *config.Camera, format vendorin.Format) []*link {
 	var links []*link
 	switch main := (&link{key: "source", address: c.Source, options: video}); {
 	case c.Source.IsZero():
-	case !c.Metadata.IsZero():
+	case !c.Metadata.IsZero(), format.Posted && isVideoURL(c.Source):
 		links = append(links, main)
 	case holdsOnlyMetadata(c.Source, format):
 		return []*link{{key: "source", address: c.Source.OrPath(format.Path), options: analytics}}
@@ -52,6 +52,10 @@ func planLinks(c *config.Camera, format vendorin.Format) []*link {
 		links = append(links, &link{key: "metadata", address: c.Metadata.OrPath(format.Path), options: analytics})
 	}
 	return links
+}
+
+func isVideoURL(address source.Address) bool {
+	return strings.HasPrefix(address.Scheme(), "rtsp") || strings.HasPrefix(address.Scheme(), "http")
 }
 
 // holdsOnlyMetadata lets `source:` stand for `metadata:` where it cannot be meant as video.

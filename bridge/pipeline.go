@@ -62,6 +62,15 @@ func (p *pipeline) decode(payload *vendorin.Payload, at source.Moment) {
 	p.report(p.decoder.Decode(payload, p.emit))
 }
 
+// decodeAlone decodes a payload that is no part of the stream, and returns its damage too.
+func (p *pipeline) decodeAlone(payload *vendorin.Payload, at source.Moment) error {
+	decoder, _ := p.format.NewDecoder(p.decoding) // The configuration has made one already.
+	p.moment = at
+	err := decoder.Decode(payload, p.emit)
+	p.report(err)
+	return err
+}
+
 func (p *pipeline) mapFrame(f *vendorin.Frame) {
 	at := p.moment
 	// A frame whose last packet was lost comes out with the next one's first.

@@ -76,7 +76,9 @@ func (b *browser) run(steps ...chromedp.Action[chromedp.Void]) {
 
 func (b *browser) await(t *testing.T, condition string) {
 	t.Helper()
-	testkit.Eventually(t, condition, func() bool { return testkit.Must(chromedp.Run(b.tab, chromedp.Evaluate[bool]("Boolean("+condition+")"))) })
+	testkit.Eventually(t, condition, func() bool {
+		return testkit.Must(chromedp.Run(b.tab, chromedp.Evaluate[bool]("Boolean("+condition+")")))
+	})
 }
 
 func (b *browser) screenshot(name string) {

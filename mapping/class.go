@@ -82,10 +82,20 @@ func standardClass(name string) (Class, bool) {
 // defaultClass knows ONVIF's own words and the vendors' synonyms for them.
 func defaultClass(name string) (Class, bool) {
 	switch fold(name) {
-	case "person", "person1", "person2", "head", "groupofpersons", "groupofpeople":
+	case "person", "person1", "person2", "head", "groupofpersons", "groupofpeople", "people", "pedestrian":
 		return Class{Type: human}, true
 	case "face":
 		return Class{Type: "HumanFace"}, true
+	case "vehical", "motorvehicle":
+		return Class{Type: vehicle}, true
+	case "motorbike":
+		return Class{Type: vehicle, Vehicle: "Motorcycle"}, true
+	case "nonmotor":
+		return Class{Type: "Bike"}, true
+	case "plate":
+		return Class{Type: "LicensePlate"}, true
+	case "dog", "cat", "bird", "horse", "sheep", "cow", "bear", "deer", "fox":
+		return Class{Type: "Animal"}, true
 	case "flame":
 		return Class{Type: "Fire"}, true
 	case "unknown", "unclassified":

@@ -19,6 +19,8 @@ func (m *Mapper) Describe() metadata.Description {
 		Speed:    features&vendorin.HasSpeed != 0,
 		Position: features&vendorin.HasPosition != 0,
 		Heights:  features&vendorin.HasHeight != 0,
+		Plates:   features&vendorin.HasPlates != 0,
+		Traits:   features&vendorin.HasTraits != 0,
 		Grids:    features&vendorin.HasGrids != 0,
 		PTZ:      features&vendorin.HasPTZ != 0,
 	}

@@ -3,6 +3,7 @@
 package mapping
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -47,6 +48,7 @@ func New(format vendorin.Format, options Options) *Mapper {
 		},
 	}
 	m.signals = newSignals(options, &m.tracks)
+	m.describeEvents(&metadata.Description{}) // This makes the topics that a source's own must not clash with.
 	return m
 }
 
@@ -76,7 +78,7 @@ func (m *Mapper) Map(f *vendorin.Frame, at time.Time) (*metadata.Document, error
 			}
 			continue
 		}
-		out.ID, t.class = t.id, ""
+		out.ID, t.class, t.idle = t.id, "", in.Idle
 		if len(out.Classes) > 0 {
 			t.class = out.Classes[0].Type
 		}
@@ -98,8 +100,11 @@ func (m *Mapper) Map(f *vendorin.Frame, at time.Time) (*metadata.Document, error
 	if m.extensions {
 		addDetails(&m.scene.Details, f.Details)
 	}
-	err := errors.Join(overflow, m.signals.read(f.Signals))
-	return m.finish(), err
+	refused := m.signals.read(f.Signals)
+	for i := range f.Events {
+		refused = cmp.Or(m.signals.readForeign(&f.Events[i]), refused)
+	}
+	return m.finish(), errors.Join(overflow, refused)
 }
 
 // Tick returns the document for a moment at which the source has said nothing,
@@ -151,12 +156,12 @@ func (m *Mapper) finish() *metadata.Document {
 	now := m.document.Time
 	m.scene.Deleted = m.tracks.sweep(m.scene.Deleted, now)
 
-	anyInView := false
+	moving := false
 	for _, t := range m.tracks.live {
 		if !m.tracks.inView(t) {
 			continue
 		}
-		anyInView = true
+		moving = moving || !t.idle // A parked car would keep motion on for days.
 		if t.class != "" && !slices.Contains(m.classes, t.class) {
 			m.classes = append(m.classes, t.class)
 		}
@@ -166,7 +171,7 @@ func (m *Mapper) finish() *metadata.Document {
 	}
 	slices.Sort(m.classes)
 
-	m.signals.setView(anyInView && m.format.Features&vendorin.HasMotionFlag == 0, m.classes)
+	m.signals.setView(moving && !m.signals.reportsMotion && m.format.Features&vendorin.HasMotionFlag == 0, m.classes)
 	m.document.Events = m.signals.finish()
 	return &m.document
 }

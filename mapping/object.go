@@ -31,6 +31,7 @@ func (m *Mapper) addObject(in *vendorin.Object) *metadata.Object {
 	}
 	setShape(out, in)
 	setColours(out, in.Colours)
+	setTraits(out, in)
 
 	if p := &in.Position.Value; in.Position.Valid && math.Abs(p.Latitude) <= 90 && math.Abs(p.Longitude) <= 180 {
 		out.HasPosition, out.Latitude, out.Longitude = true, p.Latitude, p.Longitude

@@ -39,12 +39,16 @@ func (s *signals) feederOf(signal *vendorin.Signal) (*feeder, error) {
 	if signal.Kind == 0 || signal.Kind > vendorin.CrowdDensity {
 		return nil, fmt.Errorf("signal kind %d is unknown", signal.Kind)
 	}
-	if signal.Kind >= vendorin.Window && len(s.feeders) >= maxProperties-reservedProperties {
+	if (signal.Kind >= vendorin.Window || signal.ID != "" || signal.Name != "") && s.isFull() {
 		return nil, errTooManyProperties
 	}
 	f := s.newFeeder(s.route(key)...)
 	f.key, s.feederByKey[key], s.feeders = key, f, append(s.feeders, f)
 	return f, nil
+}
+
+func (s *signals) isFull() bool {
+	return len(s.feeders)+len(s.foreign.properties) >= maxProperties-reservedProperties
 }
 
 func (s *signals) newFeeder(keys ...propertyKey) *feeder {

@@ -24,6 +24,10 @@ type signals struct {
 	// These feeders are the mapper's own.
 	objectsInView, videoOutage, metadataOutage *feeder
 
+	// reportsMotion says that the source has done so.
+	reportsMotion bool
+	foreign       foreign
+
 	detection     *metadata.Topic
 	classesInView []string
 
@@ -48,6 +52,7 @@ func newSignals(options Options, tracks *tracks) *signals {
 		properties:  map[propertyKey]*property{},
 		feederByKey: map[feederKey]*feeder{},
 		detection:   objectDetectionTopic(),
+		foreign:     foreign{topics: map[string]*metadata.Topic{}, properties: map[string]*foreignProperty{}},
 	}
 	delete(s.rules, "")
 	if options.PulsesAsChanged {
@@ -84,6 +89,7 @@ func (s *signals) read(list []vendorin.Signal) error {
 	var refused error
 	for i := range list {
 		signal := &list[i]
+		s.reportsMotion = s.reportsMotion || signal.Kind == vendorin.Motion && !signal.Pulse
 		f, err := s.feederOf(signal)
 		switch {
 		case err != nil:
@@ -174,6 +180,7 @@ func (s *signals) remove(f *feeder) {
 
 // rest ends every alarm. Counters keep their counts.
 func (s *signals) rest() {
+	s.foreign.rest(&s.out)
 	for _, f := range s.feeders {
 		for _, p := range f.properties {
 			if p.isLevel() {

@@ -24,6 +24,7 @@ type track struct {
 	firstFrame, lastFrame uint64
 	lastSeen              time.Time
 	class                 string
+	idle                  bool
 	// held is the last description of an object that stays in view unmentioned.
 	held  *vendorin.Object
 	ended bool

@@ -19,6 +19,8 @@ type Format struct {
 	Encoding string
 	// Path is where its sources usually serve it, as "http:/PATH" or "mqtt:/TOPIC".
 	Path string
+	// Posted says that records may also be posted to the virtual camera.
+	Posted bool
 	// Silence is how long a healthy source may say nothing. Zero means for ever.
 	Silence time.Duration
 
@@ -48,7 +50,10 @@ const (
 	HasPosition
 	HasGrids
 	HasPTZ
+	HasPlates
+	// HasTraits says that objects can have a Face and a Body.
+	HasTraits
 	// HasMotionFlag says that the source reports motion itself. Without it,
-	// motion is on while an object is in view.
+	// motion is on while an object is in view, until the source does report it.
 	HasMotionFlag
 )

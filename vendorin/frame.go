@@ -22,6 +22,7 @@ type Frame struct {
 	Ended []ID
 	// Signals are states and pulses. A state that is not listed stays as it was.
 	Signals []Signal
+	Events  []Event
 	Grids   []Grid
 	PTZ     Optional[PTZ]
 	Details Details
@@ -61,6 +62,7 @@ func (f *Frame) Reset() {
 		Objects: f.Objects[:0],
 		Ended:   f.Ended[:0],
 		Signals: f.Signals[:0],
+		Events:  f.Events[:0],
 		Grids:   f.Grids[:0],
 		Details: f.Details[:0],
 	}

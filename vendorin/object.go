@@ -37,6 +37,13 @@ type Position struct {
 	Elevation           Optional[float64]
 }
 
+// A Plate is what has been read of a licence plate, if its Number is set.
+type Plate struct {
+	Number                string
+	Likelihood            Optional[float64]
+	Type, Country, Issuer string
+}
+
 // An Object is one tracked thing in one frame.
 type Object struct {
 	ID ID
@@ -60,6 +67,12 @@ type Object struct {
 	// from which one was taken.
 	Idle, Removed bool
 
+	Plate        Plate
+	Brand, Model string
+	// Face and Body are traits, named and nested as in ONVIF's HumanFace and
+	// HumanBody. A Color is the numbers red, green, blue and weight of each cluster.
+	Face, Body Details
+
 	// SplitFrom and MergedFrom are the tracks that this one has just come from.
 	SplitFrom, MergedFrom []ID
 
@@ -79,6 +92,8 @@ func (o *Object) Reset(id ID) {
 		Colours:    o.Colours[:0],
 		SplitFrom:  o.SplitFrom[:0],
 		MergedFrom: o.MergedFrom[:0],
+		Face:       o.Face[:0],
+		Body:       o.Body[:0],
 		Details:    o.Details[:0],
 	}
 }
@@ -92,6 +107,8 @@ func (o *Object) CopyFrom(src *Object) {
 	o.Colours = append(own.Colours[:0], src.Colours...)
 	o.SplitFrom = append(own.SplitFrom[:0], src.SplitFrom...)
 	o.MergedFrom = append(own.MergedFrom[:0], src.MergedFrom...)
-	o.Details = own.Details[:0]
+	o.Face, o.Body, o.Details = own.Face[:0], own.Body[:0], own.Details[:0]
+	o.Face.Append(src.Face)
+	o.Body.Append(src.Body)
 	o.Details.Append(src.Details)
 }

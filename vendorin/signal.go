@@ -56,7 +56,8 @@ const (
 // A Signal is a state, a pulse or a value.
 type Signal struct {
 	Kind SignalKind
-	// ID is the vendor's number for the window, input, rule or counter.
+	// ID is the vendor's number for the window, input, rule or counter. For
+	// the other kinds, it tells apart detectors that feed one state.
 	ID string
 	// Name is the vendor's name for a rule or counter, if it has one.
 	Name string

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -97,11 +96,7 @@ func TestConvertCountsOnFromTheModificationTime(t *testing.T) {
 
 func TestSharedCases(t *testing.T) {
 	t.Parallel()
-	args := []string{testkit.Shared(t, "tools/expect"), testkit.Must(os.Executable())}
-	for _, format := range bridge.Formats() {
-		args = append(args, testkit.Must(filepath.Glob(filepath.Join(testkit.Shared(t, "."), "[sv]*", format.Name)))...)
-	}
-	t.Logf("%s", testkit.Run(t, nil, testkit.Python(t, "lxml"), args...))
+	t.Logf("%s", testkit.Run(t, nil, testkit.Python(t, "lxml"), testkit.Shared(t, "tools/expect"), testkit.Must(os.Executable())))
 }
 
 func TestDemo(t *testing.T) {

@@ -5,6 +5,7 @@ package simulator
 import (
 	"errors"
 	"fmt"
+	"image"
 	"net"
 	"strconv"
 	"strings"
@@ -25,10 +26,15 @@ type tick struct {
 	stills    *stills
 }
 
+// fractions returns a box's left, top, right and bottom, from 0 to 1.
+func fractions(box image.Rectangle) [4]float64 {
+	return [4]float64{float64(box.Min.X) / scene.Width, float64(box.Min.Y) / scene.Height, float64(box.Max.X) / scene.Width, float64(box.Max.Y) / scene.Height}
+}
+
 // A model is one kind of simulated camera. Each function makes one frame's data.
 type model struct {
 	format string
-	// keys is its configuration. RTSP, HTTP and TCP stand for the simulator's addresses.
+	// keys is its configuration. RTSP, HTTP, TCP and MQTT stand for the simulator's addresses.
 	keys []string
 
 	// path is that of its H.264 stream, which may have any of three kinds of metadata.
@@ -53,11 +59,15 @@ type track struct {
 type stream struct {
 	contentType string
 	greeting    string
-	next        func(tick) []byte
+	// mqtt says that the data is MQTT packets, for those who have subscribed.
+	mqtt bool
+	next func(tick) []byte
 }
 
 func models() []model {
-	return []model{axisCamera(), boschCamera(), inriaCamera(), vcasysCamera(), vivotekCamera()}
+	return []model{
+		axisCamera(), boschCamera(), dahuaCamera(), frigateCamera(), hikvisionCamera(), inriaCamera(), jsonCamera(), onvifCamera(), vcasysCamera(), vivotekCamera(),
+	}
 }
 
 // Records returns a format's metadata for one moment, as its camera sends it
@@ -170,7 +180,7 @@ func (s *Simulator) Cameras(host string) []Camera {
 	at := func(name string) string { return net.JoinHostPort(host, strconv.Itoa(s.ports[name])) }
 	var cameras []Camera
 	for _, m := range s.models {
-		addresses := strings.NewReplacer("RTSP", "rtsp://"+at("rtsp"), "HTTP", "http://"+at("http"), "TCP", "tcp://"+at(m.format))
+		addresses := strings.NewReplacer("RTSP", "rtsp://"+at("rtsp"), "HTTP", "http://"+at("http"), "TCP", "tcp://"+at(m.format), "MQTT", "mqtt://"+at(m.format))
 		c := Camera{Format: m.format, Keys: []string{"format: " + m.format}}
 		for _, key := range append(m.keys, "snapshot: HTTP"+snapshotPath) {
 			c.Keys = append(c.Keys, addresses.Replace(key))

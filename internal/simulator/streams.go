@@ -117,7 +117,12 @@ func (s *Simulator) serveSockets() error {
 				if err != nil {
 					return
 				}
-				s.routines.Go(func() { b.copyTo(conn, "") })
+				send := func() { s.routines.Go(func() { b.copyTo(conn, "") }) }
+				if !b.mqtt {
+					send()
+					continue
+				}
+				s.routines.Go(func() { answerMQTT(conn, send) })
 			}
 		})
 	}

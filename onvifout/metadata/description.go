@@ -2,7 +2,7 @@ package metadata
 
 // A Description says in advance what a camera's documents can hold.
 type Description struct {
-	Objects, Polygons, Colours, Speed, Position, Heights, Grids, PTZ bool
+	Objects, Polygons, Colours, Speed, Position, Heights, Plates, Traits, Grids, PTZ bool
 	// Classes and Vehicles are the object and vehicle types to expect.
 	Classes, Vehicles []string
 

@@ -1,6 +1,9 @@
 package metadata
 
-import "time"
+import (
+	"strings"
+	"time"
+)
 
 // The namespaces of the topic prefixes tns1 and tnsbridge.
 const (
@@ -24,6 +27,8 @@ type Topic struct {
 	Name string
 	// Namespace is that of the prefix.
 	Namespace string
+	// Inner holds the prefixes of later steps, each with its namespace as Value.
+	Inner []Item
 	// Property says that events give a state, which lasts until the next one.
 	Property bool
 	// The Value of each item is its XML type.
@@ -54,10 +59,26 @@ func (t *Topic) Prefix() string {
 	return ""
 }
 
+// Identity returns what clients tell the event's property from others by.
+func (e *Event) Identity() string {
+	var key strings.Builder
+	key.WriteString(e.Topic.Name)
+	for _, items := range [...][]Item{e.Source, e.Key} {
+		for _, item := range items {
+			key.WriteString("\x00")
+			key.WriteString(item.Value)
+		}
+	}
+	return key.String()
+}
+
 // Append appends the event as a wsnt:NotificationMessage. The prefixes tt and
 // wsnt must be declared around it.
 func (e *Event) Append(b []byte) []byte {
 	w := writer(b).raw(`<wsnt:NotificationMessage><wsnt:Topic xmlns:`).text(e.Topic.Prefix()).raw(`="`).text(e.Topic.Namespace)
+	for _, inner := range e.Topic.Inner {
+		w = w.raw(`" xmlns:`).text(inner.Name).raw(`="`).text(inner.Value)
+	}
 	w = w.raw(`" Dialect="http://www.onvif.org/ver10/tev/topicExpression/ConcreteSet">`).text(e.Topic.Name)
 	w = w.raw(`</wsnt:Topic><wsnt:Message><tt:Message UtcTime="`).time(e.Time)
 	if e.Operation != "" {

@@ -15,8 +15,11 @@ type Object struct {
 	Classes       []Class
 	LegacyClasses []Class
 	// Vehicle is the type of a vehicle, if its Type is set.
-	Vehicle Class
-	// BodyHeight is a person's height in centimetres, or zero.
+	Vehicle      Class
+	Brand, Model string
+	Plate        Plate
+	Face, Body   []Trait
+	// BodyHeight is a person's height in centimetres, or zero. It counts only without Body.
 	BodyHeight int
 
 	Latitude, Longitude, Elevation float64
@@ -69,13 +72,7 @@ func (o *Object) writeAppearance(w writer, s *Selection) writer {
 		w = o.writeShape(w, s)
 	}
 	if len(o.Colours) > 0 {
-		w = w.raw(`<tt:Color>`)
-		for _, c := range o.Colours {
-			w = w.raw(`<tt:ColorCluster><tt:Color X="`).int(int(c.R)).raw(`" Y="`).int(int(c.G)).raw(`" Z="`).int(int(c.B))
-			w = w.raw(`" Colorspace="http://www.onvif.org/ver10/colorspace/RGB"/><tt:Weight>`).number(c.Weight)
-			w = w.raw(`</tt:Weight></tt:ColorCluster>`)
-		}
-		w = w.raw(`</tt:Color>`)
+		w = w.raw(`<tt:Color>`).colours(o.Colours).raw(`</tt:Color>`)
 	}
 	if len(o.Classes) > 0 {
 		w = o.writeClasses(w)
@@ -88,11 +85,19 @@ func (o *Object) writeAppearance(w writer, s *Selection) writer {
 		w = w.raw(`"/>`)
 	}
 	if o.Vehicle.Type != "" {
-		w = o.Vehicle.write(w.raw(`<tt:VehicleInfo>`)).raw(`</tt:VehicleInfo>`)
+		w = o.Vehicle.write(w.raw(`<tt:VehicleInfo>`)).optional("tt:Brand", o.Brand).optional("tt:Model", o.Model).raw(`</tt:VehicleInfo>`)
 	}
-	if o.BodyHeight > 0 {
-		w = w.raw(`<tt:HumanBody xmlns:bd="http://www.onvif.org/ver20/analytics/humanbody"><bd:BodyMetric><bd:Height>`)
-		w = w.int(o.BodyHeight).raw(`</bd:Height></bd:BodyMetric></tt:HumanBody>`)
+	if o.Plate.Number != "" {
+		w = o.Plate.write(w)
+	}
+	if len(o.Face) > 0 {
+		w = w.raw(`<tt:HumanFace xmlns:fc="http://www.onvif.org/ver20/analytics/humanface">`).traits(o.Face).raw(`</tt:HumanFace>`)
+	}
+	const body = `<tt:HumanBody xmlns:bd="http://www.onvif.org/ver20/analytics/humanbody">`
+	if len(o.Body) > 0 {
+		w = w.raw(body).traits(o.Body).raw(`</tt:HumanBody>`)
+	} else if o.BodyHeight > 0 {
+		w = w.raw(body + `<bd:BodyMetric><bd:Height>`).int(o.BodyHeight).raw(`</bd:Height></bd:BodyMetric></tt:HumanBody>`)
 	}
 	return w
 }

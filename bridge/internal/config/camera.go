@@ -168,25 +168,25 @@ func (d *decoder) camera(n, defaults *node) (*Camera, error) {
 	if err := d.mapping(n, c.fields(d)); err != nil || len(d.errors) > before {
 		return c, err
 	}
-	d.checkDecoder(c, n)
-	if !d.offline {
-		d.checkLive(c, n)
+	if format := d.checkDecoder(c, n); !d.offline {
+		d.checkLive(c, n, format)
 	}
 	return c, nil
 }
 
-func (d *decoder) checkDecoder(c *Camera, n *node) {
+func (d *decoder) checkDecoder(c *Camera, n *node) vendorin.Format {
 	for _, format := range d.formats {
 		if format.Name == c.Format {
 			_, err := format.NewDecoder(c.Decoding())
 			d.failAt(n, "format", err)
-			return
+			return format
 		}
 	}
 	d.failAt(n, "format", errors.New("this key is needed; `probe URL` finds a source's format"))
+	return vendorin.Format{}
 }
 
-func (d *decoder) checkLive(c *Camera, n *node) {
+func (d *decoder) checkLive(c *Camera, n *node, format vendorin.Format) {
 	if c.Name == "" {
 		d.failAt(n, "name", errors.New("this key is needed"))
 	}
@@ -194,10 +194,14 @@ func (d *decoder) checkLive(c *Camera, n *node) {
 		d.failAt(n, "onvif", errors.New(`this key is needed: a port for this camera alone, such as ":8001"`))
 	}
 	switch {
-	case c.Source.IsZero() && c.Metadata.IsZero():
+	case c.Source.IsZero() && c.Metadata.IsZero() && !format.Posted:
 		d.failAt(n, "source", errors.New("this key is needed, or `metadata` for a device without video"))
 	case c.Source.IsZero() && !c.Substream.IsZero():
 		d.failAt(n, "substream", errors.New("a sub stream needs a `source`"))
+	}
+	// These formats never share a connection with the video.
+	if format.Carriers == vendorin.Stream && !format.Posted && c.Metadata.IsZero() && strings.HasPrefix(c.Source.Scheme(), "rtsp") {
+		d.failAt(n, "metadata", errors.New("this key is needed: "+format.Hint))
 	}
 	if !c.Snapshot.IsZero() && !strings.HasPrefix(c.Snapshot.Scheme(), "http") {
 		d.failAt(n, "snapshot", errors.New("expected an http:// or https:// URL"))

@@ -3,7 +3,6 @@ package events
 
 import (
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -50,7 +49,7 @@ func (b *Broker) Publish(events []metadata.Event) {
 }
 
 func (b *Broker) record(e metadata.Event) {
-	key := identity(&e)
+	key := e.Identity()
 	switch known := b.index[key]; {
 	case e.Operation == metadata.Deleted:
 		delete(b.index, key)
@@ -62,21 +61,12 @@ func (b *Broker) record(e metadata.Event) {
 	}
 }
 
-func identity(e *metadata.Event) string {
-	var key strings.Builder
-	key.WriteString(e.Topic.Name)
-	for _, items := range [...][]metadata.Item{e.Source, e.Key} {
-		for _, item := range items {
-			key.WriteString("\x00")
-			key.WriteString(item.Value)
-		}
-	}
-	return key.String()
-}
-
 func (b *Broker) learn(e *metadata.Event) {
-	known := slices.ContainsFunc(b.topics, func(t *metadata.Topic) bool { return t.Name == e.Topic.Name })
-	if !known && len(b.topics) < maxLearned {
+	if at := slices.IndexFunc(b.topics, func(t *metadata.Topic) bool { return t.Name == e.Topic.Name }); at >= 0 {
+		if itemCount(e.Topic) > itemCount(b.topics[at]) {
+			b.topics[at] = e.Topic // A source's own topic grows as new items are seen.
+		}
+	} else if len(b.topics) < maxLearned {
 		b.topics = append(b.topics, e.Topic)
 	}
 	for _, item := range e.Source {
@@ -84,6 +74,10 @@ func (b *Broker) learn(e *metadata.Event) {
 			b.learnRule(metadata.Rule{Name: item.Value, Topic: e.Topic})
 		}
 	}
+}
+
+func itemCount(t *metadata.Topic) int {
+	return len(t.Source) + len(t.Key) + len(t.Data)
 }
 
 func (b *Broker) learnRule(rule metadata.Rule) {

@@ -48,8 +48,10 @@ func (c *Camera) getEventProperties(_ *soap.Request, out soap.Node) error {
 		node := set
 		for step := range strings.SplitSeq(topic.Name, "/") {
 			node = node.Ensure(step)
-			if strings.HasPrefix(step, topic.Prefix()+":") {
-				node.Attr("xmlns:"+topic.Prefix(), topic.Namespace)
+			for _, bound := range append([]metadata.Item{{Name: topic.Prefix(), Value: topic.Namespace}}, topic.Inner...) {
+				if strings.HasPrefix(step, bound.Name+":") {
+					node.Attr("xmlns:"+bound.Name, bound.Value)
+				}
 			}
 		}
 		writeMessageDescription(node.Attr("wstop:topic", "true").Add("tt:MessageDescription"), topic)

@@ -166,7 +166,7 @@ BOTH SetAudioEncoderConfiguration | <Configuration token="audio_encoder"/> | Res
 BOTH SetAudioSourceConfiguration | <Configuration token="audio_source_config">SourceToken{audio_source}</Configuration> | Response
 BOTH SetVideoSourceConfiguration | <Configuration token="video_source_config">SourceToken{video_source}</Configuration> | ter:ConfigModify
 BOTH SetMetadataConfiguration | <Configuration token="metadata_config" CompressionType="EXI"/> | ter:ConfigModify
-tr2:SetMetadataConfiguration | <Configuration token="metadata_config"><Events><Filter>TopicExpression{tns1:Media}</Filter></Events></Configuration> | Response
+tr2:SetMetadataConfiguration | <Configuration token="metadata_config"><Events><Filter>TopicExpression{tns1:Media//.}</Filter></Events></Configuration> |Response
 BOTH GetMetadataConfigurations || >tns1:Media//.<
 tr2:GetVideoSourceConfigurations || width="640"
 tr2:GetVideoEncoderConfigurations | ConfigurationToken{video_sub} | Port>5002<
@@ -206,6 +206,9 @@ tan:ModifyRules | CONFIG <Rule Name="Gate"/> | Response
 tan:ModifyRules | CONFIG <Rule Name="Other"/> | ter:InvalidRule
 tan:CreateRules | CONFIG | ter:FixedRules
 tan:DeleteRules | CONFIG | ter:FixedRules
+tev:AddEventBroker | <EventBroker>Address{nowhere}</EventBroker> | ter:InvalidAddress
+tev:DeleteEventBroker | Address{nowhere} | ter:InvalidAddress
+tev:GetEventBrokers || Response
 tev:GetEventProperties || <Crossed wstop:topic="true">
 tev:CreatePullPointSubscription | <Filter>TopicExpression{nowhere:A}</Filter> | wsnt:InvalidTopicExpressionFault
 tev:CreatePullPointSubscription | <Filter><TopicExpression Dialect="urn:x">tns1:A</TopicExpression></Filter> | wsnt:TopicExpressionDialectUnknownFault

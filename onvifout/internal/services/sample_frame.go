@@ -32,6 +32,13 @@ func sampleScene(d *metadata.Description) *metadata.Scene {
 	if d.Heights {
 		o.BodyHeight = 180
 	}
+	if d.Plates {
+		o.Plate = metadata.Plate{Number: "AB123", Likelihood: 1}
+	}
+	if d.Traits {
+		o.Face = []metadata.Trait{{Name: "fc:Gender", Text: "Female"}}
+		o.Body = []metadata.Trait{{Name: "bd:Behaviour", Children: []metadata.Trait{{Name: "bd:Activity", Text: "Walking"}}}}
+	}
 	for _, class := range d.Classes {
 		o.Classes = append(o.Classes, metadata.Class{Type: class, Likelihood: 1})
 	}

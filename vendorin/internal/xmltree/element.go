@@ -53,6 +53,23 @@ func (e *Element) Children() iter.Seq[*Element] {
 	}
 }
 
+// HasChildren reports whether there are any.
+func (e *Element) HasChildren() bool {
+	return e != nil && e.first != nil
+}
+
+// Namespace returns what a prefix stands for at the element, if it has been declared.
+func (e *Element) Namespace(prefix string) Value {
+	for ; e != nil; e = e.parent {
+		for _, a := range e.Attributes {
+			if string(a.Prefix) == "xmlns" && string(a.Name) == prefix {
+				return a.Value
+			}
+		}
+	}
+	return nil
+}
+
 // All iterates over the children of one name.
 func (e *Element) All(name string) iter.Seq[*Element] {
 	return func(yield func(*Element) bool) {

@@ -1,0 +1,125 @@
+package mapping
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// foreign passes on the events under a source's own topics.
+type foreign struct {
+	topics map[string]*metadata.Topic
+	// properties holds, by identity, what clients were last told.
+	properties map[string]*foreignProperty
+}
+
+type foreignProperty struct {
+	last metadata.Event
+	// state is the index of the Data item that is on, if one is.
+	state vendorin.Optional[int]
+}
+
+// readForeign turns an event into a signal if `rules:` says so, and else passes it on.
+func (s *signals) readForeign(e *vendorin.Event) error {
+	path := withoutPrefixes(e.Topic)
+	name := cmp.Or(valueOf(e.Source, "Rule"), valueOf(e.Source, "RuleName"), path[strings.LastIndexByte(path, '/')+1:])
+	for _, key := range [...]string{name, e.Topic, path, path[strings.LastIndexByte(path, '/')+1:]} {
+		if _, configured := s.rules[fold(key)]; !configured {
+			continue
+		}
+		signal := vendorin.Signal{Kind: vendorin.Rule, ID: key, Name: name, Active: e.Active, Pulse: !e.State.Valid && !e.Gone}
+		for word := range strings.FieldsSeq(valueOf(e.Data, "ObjectId")) {
+			if id, err := strconv.ParseUint(word, 10, 32); err == nil {
+				signal.Objects = append(signal.Objects, vendorin.ID(id))
+			}
+		}
+		return s.read([]vendorin.Signal{signal})
+	}
+
+	topic, isNew := s.foreign.topicOf(e, s.isOwnTopic)
+	if topic == nil {
+		return errTooManyProperties
+	}
+	if isNew && e.State.Valid {
+		s.onUnmapped("rule", e.Topic)
+	}
+	out := metadata.Event{
+		Topic: topic, Time: s.out.now, Operation: s.out.pulseOperation, Source: withOwnTokens(e.Source), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
+	}
+	if !topic.Property {
+		s.out.events = append(s.out.events, out)
+		return nil
+	}
+	return s.updateForeign(out, e)
+}
+
+func (s *signals) updateForeign(out metadata.Event, e *vendorin.Event) error {
+	identity := out.Identity()
+	p := s.foreign.properties[identity]
+	switch {
+	case e.Gone && p == nil, p != nil && !e.Gone && slices.Equal(p.last.Data, out.Data):
+		return nil
+	case e.Gone:
+		out.Operation, out.Data = metadata.Deleted, nil
+		delete(s.foreign.properties, identity)
+	case p != nil:
+		out.Operation = metadata.Changed
+	case s.isFull():
+		return errTooManyProperties
+	default:
+		out.Operation, p = metadata.Initialized, &foreignProperty{}
+		s.foreign.properties[identity] = p
+	}
+	p.last, p.state = out, vendorin.Optional[int]{Value: e.State.Value, Valid: e.State.Valid && e.Active && e.State.Value < len(out.Data)}
+	s.out.events = append(s.out.events, out)
+	return nil
+}
+
+// rest switches off what is on, in the source's own spelling.
+func (f *foreign) rest(out *outbox) {
+	for _, identity := range slices.Sorted(maps.Keys(f.properties)) {
+		p := f.properties[identity]
+		if !p.state.Valid {
+			continue
+		}
+		p.last.Time, p.last.Operation, p.last.Data = out.now, metadata.Changed, slices.Clone(p.last.Data)
+		value := &p.last.Data[p.state.Value].Value
+		*value, p.state.Valid = cmp.Or(map[string]string{"1": "0", "active": "inactive"}[*value], "false"), false
+		out.events = append(out.events, p.last)
+	}
+}
+
+func valueOf(items []vendorin.Item, name string) string {
+	if at := slices.IndexFunc(items, func(item vendorin.Item) bool { return strings.EqualFold(item.Name, name) }); at >= 0 {
+		return items[at].Value
+	}
+	return ""
+}
+
+func itemsOf(in []vendorin.Item) (out []metadata.Item) {
+	for _, item := range in {
+		out = append(out, metadata.Item(item))
+	}
+	return out
+}
+
+// withOwnTokens replaces the tokens by which a VMS finds an event's camera.
+func withOwnTokens(source []vendorin.Item) []metadata.Item {
+	items := itemsOf(source)
+	for i, item := range items {
+		switch item.Name {
+		case "VideoSource", "VideoSourceToken":
+			items[i].Value = metadata.VideoSourceToken
+		case itemVideoSourceConfig:
+			items[i].Value = metadata.VideoSourceConfigurationToken
+		case itemAnalyticsConfig:
+			items[i].Value = metadata.AnalyticsConfigurationToken
+		}
+	}
+	return items
+}

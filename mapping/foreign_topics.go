@@ -1,0 +1,121 @@
+package mapping
+
+import (
+	"cmp"
+	"fmt"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// These bound what a source can have declared.
+const (
+	maxForeignTopics = 1000
+	maxTopicSteps    = 12
+	maxTopicItems    = 64
+)
+
+var (
+	topicPrefix = regexp.MustCompile(`[^/:]*:`)
+	notInName   = regexp.MustCompile(`[^\w.-]`)
+)
+
+func withoutPrefixes(topic string) string {
+	return topicPrefix.ReplaceAllString(topic, "")
+}
+
+// xmlName makes a step fit to be an element, as it must be in a topic set.
+func xmlName(text string) string {
+	name := notInName.ReplaceAllString(fmt.Sprintf("%.100s", strings.TrimSpace(text)), "_")
+	if name == "" || name[0] <= '9' {
+		return "_" + name
+	}
+	return name
+}
+
+// bind returns a prefix that no message of the bridge's uses for anything else, and its namespace.
+func bind(prefix string, declared map[string]string) metadata.Item {
+	namespace := declared[prefix]
+	if prefix = xmlName(prefix); namespace == metadata.StandardTopics || prefix == "tns1" {
+		return metadata.Item{Name: "tns1", Value: metadata.StandardTopics}
+	}
+	if !strings.HasPrefix(prefix, "tns") || prefix == "tnsbridge" {
+		prefix = "tns" + prefix
+	}
+	if u, err := url.Parse(namespace); err != nil || u.Scheme == "" || u.String() != namespace || strings.Contains(namespace, "www.w3.org") {
+		namespace = metadata.BridgeTopics + ":" + prefix
+	}
+	return metadata.Item{Name: prefix, Value: namespace}
+}
+
+func nameTopic(e *vendorin.Event) *metadata.Topic {
+	t, steps := &metadata.Topic{Property: e.Property}, strings.SplitN(e.Topic, "/", maxTopicSteps)
+	for i, step := range steps {
+		prefix, name, prefixed := strings.Cut(step, ":")
+		if !prefixed {
+			prefix, name = "camera", step
+		}
+		if steps[i] = xmlName(name); !prefixed && i > 0 {
+			continue
+		}
+		bound := bind(prefix, e.Namespaces)
+		switch steps[i] = bound.Name + ":" + steps[i]; {
+		case i == 0:
+			t.Namespace = bound.Value
+		case !strings.HasPrefix(steps[0], bound.Name+":") && !slices.ContainsFunc(t.Inner, func(other metadata.Item) bool { return other.Name == bound.Name }):
+			t.Inner = append(t.Inner, bound)
+		}
+	}
+	t.Name = strings.Join(steps, "/")
+	return t
+}
+
+// topicOf returns a topic that declares all the event's items, or nil if there are too many.
+func (f *foreign) topicOf(e *vendorin.Event, isOwn func(string) bool) (topic *metadata.Topic, isNew bool) {
+	topic = nameTopic(e)
+	// The bridge's own topics keep their layout, so a source's namesakes move aside.
+	if isOwn(topic.Name) {
+		topic = &metadata.Topic{Name: "tnsbridge:Camera/" + withoutPrefixes(topic.Name), Namespace: metadata.BridgeTopics, Property: e.Property}
+	}
+	known := f.topics[topic.Name]
+	if known == nil && len(f.topics) >= maxForeignTopics {
+		return nil, false
+	}
+	grown := *cmp.Or(known, topic)
+	grown.Source, grown.Key, grown.Data = declare(grown.Source, e.Source), declare(grown.Key, e.Key), declare(grown.Data, e.Data)
+	switch items := len(grown.Source) + len(grown.Key) + len(grown.Data); {
+	case items > maxTopicItems:
+		return nil, false
+	case known == nil || items > len(known.Source)+len(known.Key)+len(known.Data):
+		f.topics[topic.Name] = &grown
+	}
+	return f.topics[topic.Name], known == nil
+}
+
+// declare never changes the list that it is given, which earlier events share.
+func declare(declared []metadata.Item, items []vendorin.Item) []metadata.Item {
+	for _, item := range items {
+		if len(declared) > maxTopicItems || slices.ContainsFunc(declared, func(d metadata.Item) bool { return d.Name == item.Name }) {
+			continue
+		}
+		itemType := typeString
+		if item.Value == "true" || item.Value == "false" {
+			itemType = typeBoolean
+		}
+		declared = append(slices.Clip(declared), metadata.Item{Name: item.Name, Value: itemType})
+	}
+	return declared
+}
+
+func (s *signals) isOwnTopic(name string) bool {
+	for _, topics := range s.topics {
+		if slices.ContainsFunc(topics, func(t *metadata.Topic) bool { return t.Name == name }) {
+			return true
+		}
+	}
+	return name == s.detection.Name || strings.HasPrefix(name, "tns1:Media/")
+}

@@ -1,0 +1,95 @@
+package dahua_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/dahua"
+)
+
+func event(code, action string, index int, data ...string) string {
+	return strings.Join(append([]string{fmt.Sprintf("Code=%s;action=%s;index=%d", code, action, index)}, data...), ";data=") + "\r\n"
+}
+
+const car = `{
+   "Name" : "gate;}", "Direction" : "LeftToRight", "UTC" : 1769868000, "UTCMS" : 250,
+   "Object" : {"ObjectID" : 12, "ObjectType" : "Vehicle", "BoundingBox" : [ 2048, 0, 4096, 6144 ], "Confidence" : 80, "MainColor" : [ 255, 0, 9, 0 ]}
+}`
+
+func story(cameraID string) *testkit.Story {
+	return testkit.NewStory(dahua.Format(), vendorin.Options{CameraID: cameraID}, mapping.Options{})
+}
+
+func TestAlarmsStopOrTimeOut(t *testing.T) {
+	for code, want := range map[string]string{
+		"VideoMotion": "MotionAlarm", "VideoBlind": "Tamper[Tamper]", "VideoUnFocus": "ImageTooBlurry", "AudioMutation": "DetectedSound[Sound]",
+		"CrossRegionDetection": "ObjectsInside[CrossRegionDetection]", "StorageFailure": "Alarm[StorageFailure]",
+		"VideoLoss": "SignalLoss", "AlarmLocal": "DigitalInput[input0]",
+	} {
+		s, late := story(""), want+"=false"
+		if code == "VideoLoss" || code == "AlarmLocal" {
+			late = ""
+		}
+		testkit.Equal(t, code, []string{s.Read(event(code, "Start", 0)), s.Read(event(code, "Stop", 0)), s.Read(event(code, "Start", 0)), s.Wait(5 * time.Minute)},
+			[]string{want + "=true", want + "=false", want + "=true", late})
+	}
+}
+
+func TestRulesAndTargets(t *testing.T) {
+	s := story("")
+	testkit.Equal(t, "crossing", s.Read(event("CrossLineDetection", "Start", 0, car)), "Crossed[gate;}]=12")
+	got := s.Last()
+	testkit.Equal(t, "box", got.Boxes(), [][4]float64{{-0.5, 1, 0, -0.5}})
+	testkit.Equal(t, "facts", []string{got.Text("Class/Type/@Likelihood"), got.Text("ColorCluster/Color/@Z"), got.Text("Item[@Name='Direction']/@Value")},
+		[]string{"0.8", "9", "LeftToRight"})
+	testkit.Equal(t, "story", []string{
+		s.Read(event("CrossLineDetection", "Start", 0, car)), s.Read(event("CrossLineDetection", "Stop", 0, car)),
+		s.Read(event("CrossRegionDetection", "Start", 0, car)), s.Read(event("CrossRegionDetection", "Stop", 0)), s.Wait(3 * time.Second),
+		s.Read(event("SmartMotionHuman", "Start", 0, `{"object": [{"HumamID": 5, "Rect": [0, 0, 8, 8]}, {"HumanID": 6, "Rect": [8, 8, 16, 16]}]}`)),
+	}, []string{
+		"Crossed[gate;}]=12", "", "ObjectsInside[gate;}]=true", "ObjectsInside[gate;}]=false", "Delete", "Motion[SmartMotionHuman]=true MotionAlarm=true",
+	})
+	testkit.Equal(t, "ids", s.Last().Texts("Object/@ObjectId"), []string{"5", "6"})
+
+	s.Read(event("TrafficJunction", "Pulse", 0, `{"Object": {"ObjectType": "Plate", "Text": "AB123", "BoundingBox": [0, 0, 8, 8]}}`))
+	testkit.Equal(t, "plate", []string{s.Last().Text("Class/Type"), s.Last().Text("PlateNumber")}, []string{"LicensePlate", "AB123"})
+	testkit.Validate(t, s.Documents...)
+
+	frames := testkit.Must(testkit.Decode(dahua.Format(), vendorin.Options{Location: time.FixedZone("", 7200)}, testkit.Text(event("X", "Start", 0, car))))
+	testkit.Equal(t, "time", frames[0].Time, time.Date(2026, 1, 31, 12, 0, 0, 25e7, time.UTC))
+}
+
+func TestChannelsAndHousekeeping(t *testing.T) {
+	s := story("1")
+	testkit.Equal(t, "story", []string{
+		s.Read(event("VideoMotion", "Start", 0)), s.Read("Heartbeat"), s.Read(event("VideoMotion", "Start", 1)), s.Read(event("AlarmLocal", "Start", 4)),
+		s.Read(event("InterVideoAccess", "Pulse", 1, `{"Type": "WebLogin", "Address": "192.0.2.9"}`)),
+	}, []string{"", "", "MotionAlarm=true", "DigitalInput[input4]=true", ""})
+	testkit.Equal(t, "a login is passed on", strings.Contains(string(s.Last().Body), "192.0.2.9"), false)
+}
+
+func TestDamagedDataCostsNeitherItsAlarmNorTheNext(t *testing.T) {
+	s := story("")
+	testkit.Equal(t, "events", s.Read(event("VideoMotion", "Start", 0, `{"a": ["b`)+event("VideoBlind", "Start", 0)), "MotionAlarm=true Tamper[Tamper]=true")
+	testkit.Fails(t, s.Err, `the data of "VideoMotion" is damaged`)
+	testkit.Equal(t, "after a huge one", s.Read(event("X", "Start", 0, "{"+strings.Repeat(" ", 4<<20))+event("VideoBlind", "Stop", 0)), "Tamper[Tamper]=false")
+	testkit.Fails(t, s.Err, "limit of 4 MiB")
+}
+
+var stream = event("CrossLineDetection", "Start", 0, car) + "Heartbeat\r\n" + event("VideoMotion", "Start", 0) + event("WanderDetection", "Pulse", 0, car)
+
+func TestAnySplit(t *testing.T) {
+	testkit.AnySplit(t, dahua.Format(), vendorin.Options{}, stream)
+}
+
+func robustness() testkit.Robustness {
+	return testkit.Robustness{Format: dahua.Format(), Seeds: map[vendorin.Carrier][]byte{vendorin.Stream: []byte(stream)}}
+}
+
+func TestDamageStaysValid(t *testing.T) { robustness().Mutate(t) }
+func FuzzDecoder(f *testing.F)          { robustness().Fuzz(f) }

@@ -1,0 +1,26 @@
+// Package hikvision decodes the ISAPI alert stream of Hikvision's cameras and recorders.
+package hikvision
+
+import "github.com/onvif-bridge/onvif-bridge/vendorin"
+
+// Format describes the alert stream.
+func Format() vendorin.Format {
+	return vendorin.Format{
+		Name:       "hikvision",
+		Vendor:     "Hikvision",
+		NewDecoder: newDecoder,
+		Carriers:   vendorin.Stream,
+		Path:       "http:/ISAPI/Event/notification/alertStream",
+		Signals: []vendorin.SignalKind{
+			vendorin.Motion, vendorin.Tamper, vendorin.TooBlurry, vendorin.NoVideo, vendorin.Sound, vendorin.PIR, vendorin.Flame,
+			vendorin.Input, vendorin.Rule,
+		},
+		RuleTypes: []vendorin.RuleType{
+			vendorin.RuleLine, vendorin.RuleField, vendorin.RuleLoitering, vendorin.RuleAbandoned, vendorin.RuleRemoved, vendorin.RuleAlarm,
+		},
+		Classes:  []string{"human", "vehicle"},
+		Features: vendorin.HasObjects | vendorin.HasMotionFlag,
+		Hint: "tick Notify Surveillance Center in each event's linkage, allow the user remote notification, " +
+			"and use http://HOST/ISAPI/Event/notification/alertStream",
+	}
+}

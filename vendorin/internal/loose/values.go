@@ -1,0 +1,89 @@
+package loose
+
+import (
+	"fmt"
+	"hash/fnv"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// ID returns the track that some words name. A lone number is its own id.
+func ID(words ...string) vendorin.ID {
+	if number, err := strconv.ParseUint(words[0], 10, 32); err == nil && len(words) == 1 {
+		return vendorin.ID(number)
+	}
+	hash := fnv.New64a()
+	hash.Write([]byte(strings.Join(words, "\x00")))
+	return vendorin.ID(hash.Sum64() | 1<<63)
+}
+
+var dateTime = regexp.MustCompile(`(?i)^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?) ?(?:(Z)|([+-])(\d\d?)(?::?(\d\d))?)?$`)
+
+// Time reads ISO 8601 as cameras write it: perhaps with an offset like -8:00,
+// or with none, which means the source's zone. No text gives no time.
+func Time(text string, options vendorin.Options) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, nil
+	}
+	parts := dateTime.FindStringSubmatch(text)
+	if parts == nil {
+		return time.Time{}, fmt.Errorf("%.40q is not a time such as 2026-01-31T12:00:00Z", text)
+	}
+	t, err := time.Parse(time.DateTime, parts[1]+" "+parts[2])
+	switch {
+	case err != nil:
+		return time.Time{}, fmt.Errorf("there is no such time as %.40q", text)
+	case parts[3] == "" && parts[4] == "":
+		return options.Local(t), nil
+	}
+	hours, _ := strconv.Atoi(parts[5]) // Absent means zero.
+	minutes, _ := strconv.Atoi(parts[6])
+	offset := time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute
+	if parts[4] == "-" {
+		return t.Add(offset), nil
+	}
+	return t.Add(-offset), nil
+}
+
+// Unix reads seconds since 1970. Those that no camera can mean give no time.
+func Unix(seconds float64) time.Time {
+	if !(seconds > 0 && seconds < 1e11) {
+		return time.Time{}
+	}
+	return time.UnixMicro(int64(math.Round(seconds * 1e6))).UTC()
+}
+
+// Corners returns the box of left, top, right and bottom in a picture of the given size.
+func Corners(corners []float64, width, height float64) vendorin.Optional[vendorin.Box] {
+	if len(corners) != 4 || [4]float64(corners) == [4]float64{} {
+		return vendorin.Optional[vendorin.Box]{}
+	}
+	return vendorin.Some(vendorin.Box{Left: corners[0] / width, Top: corners[1] / height, Right: corners[2] / width, Bottom: corners[3] / height})
+}
+
+// A Channel chooses one camera's records from those of a recorder.
+type Channel struct {
+	// Wanted is `camera_id`. Without it, all records pass.
+	Wanted string
+	first  string
+}
+
+// Takes reports whether a record belongs to the camera. One that names no
+// channel belongs to all. If channels mix, the frame gets a notice.
+func (c *Channel) Takes(f *vendorin.Frame, channel string) bool {
+	switch {
+	case channel == "":
+	case c.Wanted != "":
+		return strings.EqualFold(channel, c.Wanted) || ID(channel) == ID(c.Wanted)
+	case c.first == "":
+		c.first = channel
+	case c.first != channel:
+		f.Notice = fmt.Sprintf("the source has several cameras, among them %.40q and %.40q; choose one with `camera_id`", c.first, channel)
+	}
+	return true
+}

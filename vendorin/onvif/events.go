@@ -1,0 +1,143 @@
+package onvif
+
+import (
+	"cmp"
+	"errors"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
+)
+
+// standardTopics, which is only read, holds those that have a meaning in the model. Subtopics count as their topic.
+var standardTopics = map[string]vendorin.Signal{
+	"VideoSource/MotionAlarm":                        {Kind: vendorin.Motion},
+	"RuleEngine/CellMotionDetector/Motion":           {Kind: vendorin.Motion},
+	"RuleEngine/MotionRegionDetector/Motion":         {Kind: vendorin.Window},
+	"VideoSource/GlobalSceneChange":                  {Kind: vendorin.Tamper},
+	"RuleEngine/TamperDetector/Tamper":               {Kind: vendorin.Tamper},
+	"VideoSource/ImageTooBright":                     {Kind: vendorin.TooBright},
+	"VideoSource/ImageTooDark":                       {Kind: vendorin.TooDark},
+	"VideoSource/ImageTooBlurry":                     {Kind: vendorin.TooBlurry},
+	"VideoSource/SignalLoss":                         {Kind: vendorin.NoVideo},
+	"AudioAnalytics/Audio/DetectedSound":             {Kind: vendorin.Sound},
+	"Device/Trigger/DigitalInput":                    {Kind: vendorin.Input},
+	"Device/Trigger/Relay":                           {Kind: vendorin.Relay},
+	"RuleEngine/CountAggregation/Counter":            {Kind: vendorin.Counter},
+	"RuleEngine/FieldDetector/ObjectsInside":         {Kind: vendorin.Rule, Type: vendorin.RuleField},
+	"RuleEngine/LoiteringDetector/ObjectIsLoitering": {Kind: vendorin.Rule, Type: vendorin.RuleLoitering},
+	"RuleEngine/LineDetector/Crossed":                {Kind: vendorin.Rule, Type: vendorin.RuleLine, Pulse: true},
+	"RuleEngine/ObjectAbandoned":                     {Kind: vendorin.Rule, Type: vendorin.RuleAbandoned, Pulse: true},
+	"RuleEngine/ObjectRemoved":                       {Kind: vendorin.Rule, Type: vendorin.RuleRemoved, Pulse: true},
+}
+
+var (
+	prefix    = regexp.MustCompile(`[^/:]*:`)
+	stateName = regexp.MustCompile(`(?i)^(is[a-z]+|active|triggered|(logical)?state|motion|alarm|tampering)$`)
+)
+
+func readNotification(f *vendorin.Frame, topic, message *xmltree.Element) error {
+	if topic == nil || len(topic.Text) == 0 || message == nil {
+		return errors.New("a notification has no Topic or no Message")
+	}
+	operation := message.Attr("PropertyOperation")
+	e := vendorin.Event{
+		Topic: topic.Text.String(), Namespaces: map[string]string{}, Property: len(operation) > 0, Gone: operation.Is("Deleted"),
+		Source: readItems(f, message.Child("Source")), Key: readItems(f, message.Child("Key")), Data: readItems(f, message.Child("Data")),
+	}
+	for _, used := range prefix.FindAllString(e.Topic, 8) {
+		used = strings.TrimSuffix(used, ":")
+		e.Namespaces[used] = topic.Namespace(used).String()
+	}
+	findState(&e)
+
+	path := prefix.ReplaceAllString(e.Topic, "")
+	s, isStandard := standardTopics[path]
+	if !isStandard {
+		s, isStandard = standardTopics[path[:max(strings.LastIndexByte(path, '/'), 0)]]
+	}
+	if isStandard && addSignal(f, s, &e, operation.Is("Initialized")) {
+		loose.AddXMLContent(f.Details.AddGroup("event"), message, "UtcTime")
+	} else {
+		f.Events = append(f.Events, e)
+	}
+	return nil
+}
+
+// readItems keeps structured items as details.
+func readItems(f *vendorin.Frame, group *xmltree.Element) (items []vendorin.Item) {
+	for e := range group.Children() {
+		if name := e.Attr("Name"); e.Is("SimpleItem") && len(name) > 0 {
+			items = append(items, vendorin.Item{Name: name.String(), Value: e.Attr("Value").String()})
+		} else {
+			loose.AddXML(&f.Details, e)
+		}
+	}
+	return items
+}
+
+// findState takes a 0 or 1 for a state only under a state's name, as it may be a count.
+func findState(e *vendorin.Event) {
+	for i, item := range e.Data {
+		value, named := strings.ToLower(item.Value), stateName.MatchString(item.Name)
+		isState := value == "true" || value == "false" || named && slices.Contains([]string{"0", "1", "active", "inactive"}, value)
+		if isState && (named || !e.State.Valid) {
+			e.State, e.Active = vendorin.Some(i), !e.Gone && (value == "true" || value == "1" || value == "active")
+		}
+		if isState && named {
+			return
+		}
+	}
+}
+
+func valueOf(items []vendorin.Item, names ...string) string {
+	for _, item := range items {
+		if slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, item.Name) }) {
+			return item.Value
+		}
+	}
+	return ""
+}
+
+// addSignal reports false if the event lacks what its topic promises.
+func addSignal(f *vendorin.Frame, s vendorin.Signal, e *vendorin.Event, initial bool) bool {
+	objects := valueOf(slices.Concat(e.Key, e.Data), "ObjectId")
+	for id := range strings.FieldsSeq(objects) {
+		s.Objects = append(s.Objects, loose.ID(id))
+	}
+	s.Active, s.Name = e.Active, valueOf(e.Source, "Rule", "RuleName", "InputToken", "RelayToken")
+	count, errCount := strconv.ParseInt(valueOf(e.Data, "Count"), 10, 32)
+	switch {
+	case s.Pulse && e.State.Valid:
+		s.Pulse = false // Some cameras send a crossing as true, then false.
+	case s.Pulse && (initial || e.Gone):
+		return true
+	case s.Kind == vendorin.Counter && errCount == nil:
+		s.Value = count
+	case s.Type == vendorin.RuleLoitering && !e.State.Valid:
+		s.Active = !e.Gone && objects != ""
+	case !s.Pulse && !e.Gone && (!e.State.Valid || s.Kind == vendorin.Counter):
+		return false
+	}
+
+	switch {
+	case s.Kind < vendorin.Window:
+		s.ID, s.Name = e.Topic+" "+s.Name+" "+valueOf(e.Source, "Source", "VideoSource"), "" // Several can feed one state.
+	case s.Kind != vendorin.Rule && strings.Trim(s.Name, "0123456789") == "":
+		s.ID, s.Name = cmp.Or(s.Name, "0"), ""
+	case s.Kind == vendorin.Rule:
+		s.Name = cmp.Or(s.Name, string(s.Type))
+	}
+	// A field has a property for each object in it. The rule outlives them.
+	if key := valueOf(e.Key, "ObjectId"); key != "" && s.Kind == vendorin.Rule && !s.Pulse {
+		f.Signals = append(f.Signals, vendorin.Signal{Kind: s.Kind, Type: s.Type, Name: s.Name})
+		s.ID, s.Gone = "object"+key, !s.Active
+	}
+	s.Gone = s.Gone || e.Gone && s.Kind == vendorin.Counter
+	f.Signals = append(f.Signals, s)
+	return true
+}
