@@ -2,7 +2,6 @@ package services
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
@@ -10,14 +9,13 @@ import (
 
 func (c *Camera) deviceOperations() soap.Operations {
 	operations := soap.Operations{
-		"GetServices":          open(c.getServices),
-		"GetCapabilities":      open(c.getCapabilities),
-		"GetWsdlUrl":           open(getWsdlURL),
-		"GetEndpointReference": open(c.getEndpointReference),
-		"GetSystemDateAndTime": open(getSystemDateAndTime),
-		"GetDeviceInformation": viewer(c.getDeviceInformation),
-		// Hikvision recorders insist on this. The clock stays as it is.
-		"SetSystemDateAndTime":    admin(nothing),
+		"GetServices":             open(c.getServices),
+		"GetCapabilities":         open(c.getCapabilities),
+		"GetWsdlUrl":              open(getWsdlURL),
+		"GetEndpointReference":    open(c.getEndpointReference),
+		"GetSystemDateAndTime":    open(getSystemDateAndTime),
+		"GetDeviceInformation":    viewer(c.getDeviceInformation),
+		"SetSystemDateAndTime":    admin(setSystemDateAndTime),
 		"SystemReboot":            admin(c.systemReboot),
 		"SetSystemFactoryDefault": admin(c.setSystemFactoryDefault),
 		"GetUsers":                admin(c.getUsers),
@@ -57,19 +55,6 @@ func getWsdlURL(_ *soap.Request, out soap.Node) error {
 
 func (c *Camera) getEndpointReference(_ *soap.Request, out soap.Node) error {
 	out.Text("GUID", c.Identity.UUID.URN())
-	return nil
-}
-
-// getSystemDateAndTime says NTP, or Home Assistant would try to set the clock.
-func getSystemDateAndTime(_ *soap.Request, out soap.Node) error {
-	now := time.Now().UTC()
-	clock := out.Add("SystemDateAndTime").Text("tt:DateTimeType", "NTP").Bool("tt:DaylightSavings", false)
-	clock.Add("tt:TimeZone").Text("TZ", "UTC0")
-	for _, name := range []string{"tt:UTCDateTime", "tt:LocalDateTime"} {
-		moment := clock.Add(name)
-		moment.Add("Time").Int("Hour", now.Hour()).Int("Minute", now.Minute()).Int("Second", now.Second())
-		moment.Add("Date").Int("Year", now.Year()).Int("Month", int(now.Month())).Int("Day", now.Day())
-	}
 	return nil
 }
 

@@ -69,6 +69,12 @@ tds:GetWsdlUrl || .wsdl
 tds:GetEndpointReference || urn:uuid:
 tds:GetSystemDateAndTime || >NTP<
 tds:SetSystemDateAndTime | DateTimeType{Manual} | Response
+tds:SetSystemDateAndTime | DateTimeType{Manual} <TimeZone>TZ{CST-8:00:00}</TimeZone> | Response
+tds:SetSystemDateAndTime | DateTimeType{Manual} <TimeZone>TZ{GMT+08:00}</TimeZone> | Response
+tds:SetSystemDateAndTime | DateTimeType{Manual} <TimeZone>TZ{NOWHERE}</TimeZone> | ter:InvalidTimeZone
+tds:SetSystemDateAndTime | <UTCDateTime><Time>Hour{0} Minute{0} Second{0}</Time><Date>Year{2028} Month{2} Day{29}</Date></UTCDateTime> | Response
+tds:SetSystemDateAndTime | <UTCDateTime><Time>Hour{0} Minute{0} Second{0}</Time><Date>Year{2027} Month{2} Day{29}</Date></UTCDateTime> | ter:InvalidDateTime
+tds:SetSystemDateAndTime | DateTimeType{NTP} <UTCDateTime><Date>Year{0}</Date></UTCDateTime> | Response
 tds:GetDeviceInformation || SerialNumber>OB02
 tds:GetUsers || >Administrator<
 tds:CreateUsers || ter:ActionNotSupported
