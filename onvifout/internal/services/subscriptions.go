@@ -12,11 +12,12 @@ const (
 	subscriptionPath   = "/onvif/subscription/"
 	notificationAction = "http://docs.oasis-open.org/wsn/bw-2/"
 
-	// A shorter life than shortestLife is lengthened, since some clients ask
-	// for less than they then need.
-	shortestLife = time.Minute
-	defaultLife  = 10 * time.Minute
-	longestLife  = 24 * time.Hour
+	// A life under shortestLife would end before most clients' next request, so it
+	// becomes lengthenedLife. Any other is granted as asked, and ends on time.
+	shortestLife   = 10 * time.Second
+	lengthenedLife = time.Minute
+	defaultLife    = 10 * time.Minute
+	longestLife    = 24 * time.Hour
 )
 
 func (c *Camera) notificationOperations() soap.Operations {
@@ -64,7 +65,10 @@ func readExpiry(text, faultName string) (time.Time, error) {
 		return now, notificationFault(faultName, "the termination time is neither a duration nor a time to come",
 			func(n soap.Node) { n.Time("MinimumTime", now.Add(time.Second)) })
 	}
-	return now.Add(min(max(life, shortestLife), longestLife)), nil
+	if life < shortestLife {
+		life = lengthenedLife
+	}
+	return now.Add(min(life, longestLife)), nil
 }
 
 func (c *Camera) writeSubscription(r *soap.Request, out soap.Node, s *events.Subscription) {
@@ -73,11 +77,12 @@ func (c *Camera) writeSubscription(r *soap.Request, out soap.Node, s *events.Sub
 	out.Time("wsnt:CurrentTime", now).Time("wsnt:TerminationTime", expiry)
 }
 
-// lifetime returns two times whose difference survives being cut to whole seconds.
+// lifetime returns two times in whole seconds. It rounds up, so that neither a
+// duration nor a time is answered with less than was asked.
 func lifetime(expiry time.Time) (from, to time.Time) {
 	now := time.Now()
 	from = now.Truncate(time.Second)
-	return from, from.Add(expiry.Sub(now).Round(time.Second))
+	return from, from.Add((expiry.Sub(now) + time.Second - 1).Truncate(time.Second))
 }
 
 func (c *Camera) renew(r *soap.Request, out soap.Node) error {
