@@ -203,7 +203,7 @@ tan:CreateAnalyticsModules | CONFIG <AnalyticsModule xmlns:x="urn:onvif-bridge:m
 tan:ModifyAnalyticsModules | CONFIG <AnalyticsModule Name="Two" Type="br:SceneDecoder"/> | Response
 tan:GetAnalyticsModules | CONFIG | Name="Two"
 tan:GetAnalyticsModules | ConfigurationToken{x} | ter:NoConfig
-tan:GetSupportedRules | CONFIG | tt:LineCounting
+tan:GetSupportedRules | CONFIG | tt:LineDetector
 tan:GetRuleOptions | CONFIG RuleType{tt:LineDetector} | Response/>
 tan:GetRuleOptions | CONFIG RuleType{tt:Nothing} | ter:RuleNotExistent
 tan:GetRules | CONFIG | Name="Gate" Type="tt:LineDetector"

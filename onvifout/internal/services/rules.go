@@ -23,7 +23,7 @@ func ruleTypeOf(topic *metadata.Topic) (ruleType, bool) {
 		"tns1:RuleEngine/LoiteringDetector/ObjectIsLoitering": {"tt:LoiteringDetector", "Field", "tt:Polygon"},
 		"tns1:RuleEngine/ObjectAbandoned":                     {"tt:ObjectAbandoned", "Field", "tt:Polygon"},
 		"tns1:RuleEngine/ObjectRemoved":                       {"tt:ObjectRemoved", "Field", "tt:Polygon"},
-		"tns1:RuleEngine/MotionRegionDetector/Motion":         {"tt:MotionRegionDetector", "MotionRegion", "tt:MotionRegionConfig"},
+		"tns1:RuleEngine/MotionRegionDetector/Motion":         {"tt:MotionRegionDetector", "MotionRegion", "axt:MotionRegionConfig"},
 		"tns1:RuleEngine/CellMotionDetector/Motion":           {name: "tt:CellMotionDetector"},
 		"tns1:RuleEngine/TamperDetector/Tamper":               {name: "br:TamperDetector"},
 		"tns1:RuleEngine/ObjectDetection/Object":              {name: "tt:ObjectDetection"},
@@ -43,14 +43,15 @@ func (c *Camera) rules() []metadata.Rule {
 	})
 }
 
+// getSupportedRules lists only the types that have a rule: to ONVIF, a fixed type is one that is always there.
 func (c *Camera) getSupportedRules(_ *soap.Request, out soap.Node) error {
 	const maxInstances = 2000
-	supported := out.Add("SupportedRules")
+	supported, rules := out.Add("SupportedRules"), c.rules()
 	for _, topic := range c.Broker.Topics() {
-		t, ok := ruleTypeOf(topic)
-		if !ok {
+		if !slices.ContainsFunc(rules, func(rule metadata.Rule) bool { return rule.Topic.Name == topic.Name }) {
 			continue
 		}
+		t, _ := ruleTypeOf(topic)
 		description := supported.Add("tt:RuleDescription").Attr("Name", t.name).Flags(true, "fixed").IntAttr("maxInstances", maxInstances)
 		if parameters := description.Add("Parameters"); t.geometry != "" {
 			parameters.Add("ElementItemDescription").Attr("Name", t.geometry).Attr("Type", t.geometryType)

@@ -38,6 +38,7 @@ var prefixes = map[string]string{
 	"wsnt":      Notification,
 	"d":         Discovery,
 	"br":        Bridge,
+	"axt":       onvif + "ver20/analytics",
 	"ter":       onvif + "ver10/error",
 	"tns1":      metadata.StandardTopics,
 	"tnsbridge": metadata.BridgeTopics,

@@ -1,0 +1,31 @@
+package services
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/vivotek"
+)
+
+func TestARuleTypeIsSupportedOnceItHasARule(t *testing.T) {
+	mapper := mapping.New(vivotek.Format(), mapping.Options{})
+	c := &Camera{Broker: events.NewBroker(mapper.Describe().Topics, nil)}
+	defer c.Broker.Close()
+	supported := func() string {
+		answer := soap.NewMessage()
+		testkit.Check(c.getSupportedRules(nil, answer.Body.Add("tan:GetSupportedRulesResponse")))
+		return string(answer.Bytes())
+	}
+	testkit.Equal(t, "types without rules", strings.Count(supported(), "<tt:RuleDescription"), 0)
+
+	c.Broker.Publish(testkit.Must(mapper.Map(&vendorin.Frame{Signals: []vendorin.Signal{{Kind: vendorin.Window, ID: "0"}}}, time.Now())).Events)
+	for _, want := range []string{`"tt:MotionRegionDetector"`, `"axt:MotionRegionConfig"`, `xmlns:axt="http://www.onvif.org/ver20/analytics"`} {
+		testkit.Equal(t, want, strings.Contains(supported(), want), true)
+	}
+}
