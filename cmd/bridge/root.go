@@ -64,11 +64,9 @@ func newRoot(name string) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	logs.register(root)
-	root.AddCommand(newHealth())
-
-	root.AddCommand(newDemo(logs), newRun(logs), newCheck(), newConvert(logs), newSimulate())
-
-	root.AddCommand(newProbe(), newRecord(logs))
+	root.AddCommand(
+		newDemo(logs), newRun(logs), newCheck(), newProbe(), newRecord(logs), newConvert(logs), newSimulate(), newConform(), newHealth(),
+	)
 
 	// Packages install the program under another name, since iproute2 has a bridge too.
 	for _, cmd := range append(root.Commands(), root) {

@@ -1,0 +1,118 @@
+// Package conformance tests any ONVIF device from the outside. Its cases follow
+// ONVIF's public device test specifications and carry their ids; those named
+// STREAM and SCHEMA are its own. It is not ONVIF's test tool, and passing it certifies nothing.
+package conformance
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"regexp"
+	"slices"
+	"time"
+)
+
+// maxSilentCases is how many cases in a row may get no answer before the device is taken for dead.
+const maxSilentCases = 2
+
+// Options say what to test.
+type Options struct {
+	// URL is the device service's. Without a path, the standard one is meant.
+	URL string
+	// User should be an administrator.
+	User, Password string
+	// TLS, if set, says which certificates to accept.
+	TLS *tls.Config
+
+	// Select, if set, keeps the cases whose id it matches.
+	Select *regexp.Regexp
+	// Schemas is a folder that holds ONVIF's schemas and those that they import.
+	Schemas string
+	// Disruptive allows the cases that reboot the device, reset it or set its clock.
+	Disruptive bool
+	// Multicast allows discovery by multicast. Without it, everything is sent to the device's address.
+	Multicast bool
+
+	// Progress, if set, is given each result as it comes.
+	Progress func(Result)
+}
+
+// An Outcome is how a case ended.
+type Outcome string
+
+// The outcomes.
+const (
+	Passed  Outcome = "PASS"
+	Failed  Outcome = "FAIL"
+	Skipped Outcome = "SKIP"
+)
+
+// A Result is that of one case. Its texts hold no password, and no control character but newline.
+type Result struct {
+	ID, Title string
+	Outcome   Outcome
+	// Reason says why the case failed or was skipped.
+	Reason string
+	// Request and Reply are what a failed case sent and received last.
+	Request, Reply string
+	Duration       time.Duration
+}
+
+// Run runs the cases. A failed case is a result; the error says why the run
+// could not start or finish, and comes with the results until then.
+func Run(ctx context.Context, options Options) ([]Result, error) {
+	cases := slices.DeleteFunc(allCases(), func(c testCase) bool { return options.Select != nil && !options.Select.MatchString(c.id) })
+	if len(cases) == 0 {
+		return nil, errors.New("no case has an id that matches")
+	}
+	d, err := newDevice(options)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.connect(ctx); err != nil {
+		return nil, errors.New(d.printable(err.Error()))
+	}
+	return d.runAll(ctx, cases)
+}
+
+func (d *device) runAll(ctx context.Context, cases []testCase) ([]Result, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	early := map[string]*trial{}
+	for _, c := range cases {
+		if c.id == expiryCase {
+			early[c.id] = d.start(ctx, c) // It only waits, so it does that beside the others.
+		}
+	}
+	defer func() {
+		cancel()
+		for _, t := range early {
+			<-t.done
+		}
+	}()
+
+	var results []Result
+	silent := 0
+	for _, c := range cases {
+		t := early[c.id]
+		if t == nil {
+			t = d.start(ctx, c)
+		}
+		if <-t.done; ctx.Err() != nil {
+			return results, errors.New("the run was interrupted")
+		}
+		results = append(results, t.result)
+		if d.Progress != nil {
+			d.Progress(t.result)
+		}
+		switch {
+		case t.unanswered:
+			silent++
+		case t.result.Outcome != Skipped:
+			silent = 0
+		}
+		if silent == maxSilentCases {
+			return results, errors.New("the device has stopped answering")
+		}
+	}
+	return results, nil
+}

@@ -1,0 +1,62 @@
+package conformance
+
+import (
+	"crypto/rand"
+	"io"
+	"log"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/soap"
+)
+
+const maxNotify = 4 << 20
+
+// A consumer takes the notifications that the device posts, until its case ends.
+type consumer struct {
+	url   string
+	posts chan []byte
+}
+
+func (t *trial) newConsumer() *consumer {
+	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.AddrPortFrom(t.route.Local, 0)))
+	t.succeed("listening for notifications", err)
+	// Only the device is told the path, so nobody else can speak for it.
+	address := url.URL{Scheme: "http", Host: listener.Addr().String(), Path: "/" + rand.Text()}
+	c := &consumer{url: address.String(), posts: make(chan []byte, 64)}
+
+	mux := http.NewServeMux()
+	mux.HandleFunc("POST "+address.Path, func(w http.ResponseWriter, r *http.Request) {
+		post, _ := io.ReadAll(io.LimitReader(r.Body, maxNotify)) // What is cut short will not parse.
+		select {
+		case c.posts <- post:
+			w.WriteHeader(http.StatusAccepted)
+		case <-r.Context().Done():
+		}
+	})
+	server := &http.Server{Handler: mux, ReadHeaderTimeout: patience, ErrorLog: log.New(io.Discard, "", 0)}
+	go func() { _ = server.Serve(listener) }() // It ends by being closed.
+	t.afterwards(func() { server.Close() })
+	return c
+}
+
+func (c *consumer) next(t *trial) []notification {
+	select {
+	case post := <-c.posts:
+		t.soap.Last.Reply = string(post)
+		message, err := soap.Parse(post)
+		t.succeed("Notify", err)
+		t.keep("wsnt:Notify", post)
+		t.require(message.Body.Name() == "wsnt:Notify", "the device posts %s, not Notify", message.Body.Name())
+		t.require(message.Header.Text("Action") == soap.NotifyAction, "Notify has the action %q", message.Header.Text("Action"))
+		t.require(!message.Header.Has("ReplyTo") || message.Header.Has("MessageID"), "Notify has a ReplyTo and no MessageID")
+		return t.notificationsIn(message.Body)
+	case <-t.ctx.Done():
+		t.fail("interrupted")
+	case <-time.After(time.Second):
+	}
+	return nil
+}

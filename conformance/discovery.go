@@ -1,0 +1,157 @@
+package conformance
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/route"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/soap"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/wsd"
+)
+
+const (
+	scopeRoot = "onvif://www.onvif.org/"
+	// A device answers a probe within half a second. Its silence is believed after silenceWait.
+	matchWait   = 4 * time.Second
+	silenceWait = time.Second
+)
+
+func discoveryCases() []testCase {
+	chosen := func(run func(prober)) check { return func(t *trial) { run(t.prober(t.Multicast)) } }
+	return append([]testCase{
+		{"DISCOVERY-1-1-3", "a probe by scopes finds the device", chosen(prober.checkByScopes)},
+		{"DISCOVERY-1-1-4", "an empty probe finds the device", chosen(prober.checkEmpty)},
+		{"DISCOVERY-1-1-5", "a probe for something else is not answered", chosen(prober.checkMismatch)},
+		{"DISCOVERY-1-1-6", "probes by unicast", func(t *trial) {
+			p := t.prober(false)
+			p.checkByScopes()
+			p.checkEmpty()
+			p.checkMismatch()
+		}},
+		{"DISCOVERY-1-1-10", "an unknown matching rule gets a fault", checkUnknownRule},
+		{"DISCOVERY-1-1-11", "changed scopes are announced and found", checkScopeChanges},
+	}, inEachStyle("DISCOVERY-2-1", 1, "a probe", chosen(prober.checkByScopes))...)
+}
+
+// A prober looks for the device, by multicast or at its address.
+type prober struct {
+	*trial
+	multicast bool
+}
+
+// withoutDiscovery says why the device cannot be discovered from here, or returns "".
+func (t *trial) withoutDiscovery() string {
+	switch {
+	case t.capabilities("tds").True("System@DiscoveryNotSupported"):
+		return "the device declares DiscoveryNotSupported"
+	case t.route.Device.IsLoopback() || !t.route.Device.Is4():
+		return "discovery is tested on an IPv4 network, which loopback is not"
+	case t.call("tds:GetDiscoveryMode").Text("DiscoveryMode") != "Discoverable":
+		return "the device is set to be NonDiscoverable"
+	}
+	return ""
+}
+
+func (t *trial) prober(multicast bool) prober {
+	reason := t.withoutDiscovery()
+	t.need(reason == "", reason)
+	return prober{t, multicast}
+}
+
+func (t *trial) scopes() []string {
+	return t.call("tds:GetScopes").Texts("Scopes/ScopeItem")
+}
+
+// probe returns the first wanted answer to a probe with the given content.
+func (p prober) probe(content string, wait time.Duration, wanted func(soap.Message) bool) soap.Message {
+	socket, err := wsd.Probe(p.route, p.multicast, content, p.soap.Style)
+	p.succeed("probing", err)
+	defer socket.Close()
+	answer, found := socket.Await(p.ctx, wait, wanted)
+	p.soap.Last = soap.Exchange{Request: socket.Sent, Reply: string(answer.Raw)}
+	if found {
+		p.keep("d:Probe", answer.Raw)
+		p.require(answer.Header.Text("RelatesTo") == socket.ID, "RelatesTo is not the probe's MessageID")
+	}
+	return answer
+}
+
+// isDescribedBy tells the device from others at its address, by the port in XAddrs.
+func (d *device) isDescribedBy(description *dom.Node) bool {
+	return slices.ContainsFunc(strings.Fields(description.Text("XAddrs")), func(address string) bool {
+		u, err := url.Parse(address)
+		isUsual := err == nil && u.Port() == "" && d.entry.Port() == "" // A device on port 443 may name port 80.
+		return err == nil && d.route.IsDevice(u.Hostname()) && (isUsual || route.Port(u) == route.Port(d.entry))
+	})
+}
+
+// search returns the device's ProbeMatch, or nil.
+func (p prober) search(content string, wait time.Duration) (match *dom.Node) {
+	p.probe(content, wait, func(m soap.Message) bool {
+		matches := m.Body.All("ProbeMatch")
+		if at := slices.IndexFunc(matches, p.isDescribedBy); at >= 0 {
+			match = matches[at]
+		}
+		return match != nil
+	})
+	return match
+}
+
+func (p prober) find(content string) *dom.Node {
+	match := p.search(content, matchWait)
+	p.require(match != nil, "no ProbeMatch has the device's address in its XAddrs")
+	p.checkDescription(match)
+	p.require(strings.Contains(match.Text("XAddrs"), entryPath), "XAddrs lacks the fixed path %s", entryPath)
+	return match
+}
+
+// checkDescription judges a ProbeMatch or a Hello.
+func (t *trial) checkDescription(description *dom.Node) {
+	t.holds(description, "EndpointReference/Address", "Types", "Scopes", "MetadataVersion")
+	t.require(slices.ContainsFunc(strings.Fields(description.Text("Types")), func(name string) bool {
+		resolved := description.Find("Types").Resolve(name)
+		return resolved == "tds:Device" || resolved == "dn:NetworkVideoTransmitter"
+	}), "Types names no ONVIF device in its namespace")
+	t.mandatoryScopes(strings.Fields(description.Text("Scopes")))
+}
+
+// mandatoryScopes returns one scope of each kind that a device must have.
+func (t *trial) mandatoryScopes(scopes []string) []string {
+	var found []string
+	for _, category := range []string{"hardware/", "name/"} {
+		at := slices.IndexFunc(scopes, func(scope string) bool { return strings.HasPrefix(scope, scopeRoot+category) })
+		t.require(at >= 0, "there is no scope under %s", scopeRoot+category)
+		found = append(found, scopes[at])
+	}
+	return found
+}
+
+func byScopes(scopes ...string) string {
+	return dom.Value("d:Scopes", strings.Join(scopes, " "))
+}
+
+func (p prober) checkByScopes() {
+	scopes := p.scopes()
+	match := p.find(dom.Value("d:Types", "tds:Device") + byScopes(p.mandatoryScopes(scopes)...))
+	for _, scope := range scopes {
+		p.require(slices.Contains(strings.Fields(match.Text("Scopes")), scope), "the ProbeMatch lacks the scope %s", scope)
+	}
+}
+
+func (p prober) checkEmpty() {
+	p.find("")
+}
+
+func (p prober) checkMismatch() {
+	p.require(p.search(dom.Value("d:Types", "tds:Toaster"), silenceWait) == nil, "a probe for another type is answered")
+	p.require(p.search(byScopes(scopeRoot+"name/"+unknownToken), silenceWait) == nil, "a probe for another scope is answered")
+}
+
+func checkUnknownRule(t *trial) {
+	answer := t.prober(false).probe(`<d:Scopes MatchBy="urn:example:no-such-rule">`+scopeRoot+"name</d:Scopes>", matchWait,
+		func(m soap.Message) bool { return m.Fault() != "" })
+	t.require(answer.Fault() == "env:Sender/d:MatchingRuleNotSupported", "there is no fault MatchingRuleNotSupported")
+}

@@ -1,0 +1,143 @@
+package conformance
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+)
+
+// An engine is one of the analytics service's two halves, whose operations differ only in this word.
+type engine string
+
+const (
+	modules engine = "AnalyticsModule"
+	rules   engine = "Rule"
+)
+
+// spell puts the engine's word in the place of each #.
+func (e engine) spell(pattern string) string {
+	return strings.ReplaceAll(pattern, "#", string(e))
+}
+
+func (e engine) configurations(t *trial) []*dom.Node {
+	t.needAnalytics(e.spell("#Support"))
+	return media2.configurations(t, analytics)
+}
+
+func (e engine) descriptions(t *trial, config *dom.Node) []*dom.Node {
+	return t.call(e.spell("tan:GetSupported#s"), ofConfiguration(config)).All(e.spell("Supported#s/#Description"))
+}
+
+func (e engine) instances(t *trial, config *dom.Node) []*dom.Node {
+	return t.call(e.spell("tan:Get#s"), ofConfiguration(config)).All(string(e))
+}
+
+// configured returns the instances as Media2 shows them.
+func (e engine) configured(t *trial, config *dom.Node) []*dom.Node {
+	return media2.configuration(t, analytics, config).All(e.spell("*/#"))
+}
+
+// typesOf returns the qualified name that each node has at a path.
+func typesOf(nodes []*dom.Node, path string) []string {
+	var names []string
+	for _, n := range nodes {
+		names = append(names, n.QName(path))
+	}
+	return names
+}
+
+func (t *trial) requireFixedExist(descriptions, instances []*dom.Node) {
+	for _, description := range descriptions {
+		name := description.QName("@Name")
+		t.require(!description.True("@fixed") || slices.Contains(typesOf(instances, "@Type"), name), "%s is fixed, and there is none of it", name)
+	}
+}
+
+func (e engine) checkDescriptions(t *trial) {
+	for _, config := range e.configurations(t) {
+		descriptions := e.descriptions(t, config)
+		t.distinct(descriptions, "@Name")
+		for _, description := range descriptions {
+			t.holds(description, "@maxInstances")
+			t.distinct(description.All("Parameters/*"), "@Name")
+			for _, messages := range description.All("Messages") {
+				t.distinct(slices.Concat(messages.All("*/SimpleItemDescription"), messages.All("*/ElementItemDescription")), "@Name")
+				topic := topicIn(messages.Find("ParentTopic"))
+				t.require(strings.Contains(topic, ":") && !strings.Contains(topic, dom.Undeclared), "the ParentTopic %q is no topic", topic)
+			}
+		}
+		t.requireFixedExist(descriptions, e.configured(t, config))
+	}
+}
+
+func (e engine) checkInstances(t *trial) {
+	for _, config := range e.configurations(t) {
+		// In this order, an instance that appears meanwhile fails neither comparison.
+		instances, descriptions := e.instances(t, config), e.descriptions(t, config)
+		for _, instance := range instances {
+			at := slices.Index(typesOf(descriptions, "@Name"), instance.QName("@Type"))
+			t.require(at >= 0, "%q is of the unsupported type %s", instance.Text("@Name"), instance.QName("@Type"))
+			for _, parameter := range instance.All("Parameters/*") {
+				described := descriptions[at].Texts("Parameters/" + parameter.Local() + "Description@Name")
+				t.require(slices.Contains(described, parameter.Text("@Name")), "the parameter %q is not described", parameter.Text("@Name"))
+			}
+		}
+		t.requireFixedExist(descriptions, e.instances(t, config))
+	}
+}
+
+func (e engine) checkOptions(t *trial) {
+	t.needAnalytics(e.spell("#OptionsSupported"))
+	argument, own, foreign := "<Type%s>%s</Type>", "@AnalyticsModule", "@RuleType"
+	if e == rules {
+		argument, own, foreign = "<RuleType%s>%s</RuleType>", foreign, own
+	}
+	for _, config := range e.configurations(t) {
+		all := t.call(e.spell("tan:Get#Options"), ofConfiguration(config)).All("*")
+		for _, name := range typesOf(e.descriptions(t, config), "@Name") {
+			for _, option := range t.call(e.spell("tan:Get#Options"), named(argument, name), ofConfiguration(config)).All("*") {
+				t.require(!option.Has(foreign) && (!option.Has(own) || option.QName(own) == name), "an option of %s is for something else", name)
+				t.require(having(all, "@Name", option.Text("@Name")) != nil, "the option %q is not among all", option.Text("@Name"))
+			}
+		}
+	}
+}
+
+// create makes an instance of the first type that is not fixed, and returns its configuration.
+func (e engine) create(t *trial) *dom.Node {
+	config := e.configurations(t)[0]
+	descriptions := slices.DeleteFunc(e.descriptions(t, config), func(d *dom.Node) bool { return d.True("@fixed") })
+	t.need(len(descriptions) > 0, "all of the device's types are fixed")
+	name := descriptions[0].QName("@Name")
+
+	same := slices.DeleteFunc(e.instances(t, config), func(i *dom.Node) bool { return i.QName("@Type") != name })
+	if len(same) > 0 && float64(len(same)) >= descriptions[0].Number("@maxInstances") {
+		t.afterwards(func() {
+			if having(e.instances(t, config), "@Name", same[0].Text("@Name")) == nil {
+				t.call(e.spell("tan:Create#s"), ofConfiguration(config), same[0].As("tan", string(e)).String())
+			}
+		})
+		e.delete(t, config, same[0].Text("@Name"))
+	}
+	t.afterwards(func() {
+		if having(e.instances(t, config), "@Name", scratchName) != nil {
+			e.delete(t, config, scratchName)
+		}
+	})
+	t.call(e.spell("tan:Create#s"), ofConfiguration(config), named(e.spell(`<#%s Name="`+scratchName+`" Type="%s"><tt:Parameters/></#>`), name))
+	for _, listed := range [][]*dom.Node{e.instances(t, config), e.configured(t, config)} {
+		t.require(having(listed, "@Name", scratchName).QName("@Type") == name, "what was created is not listed")
+	}
+	return config
+}
+
+func (e engine) delete(t *trial, config *dom.Node, name string) {
+	t.call(e.spell("tan:Delete#s"), ofConfiguration(config), dom.Value(e.spell("#Name"), name))
+}
+
+func (e engine) checkDelete(t *trial) {
+	config := e.create(t)
+	e.delete(t, config, scratchName)
+	t.require(having(slices.Concat(e.instances(t, config), e.configured(t, config)), "@Name", scratchName) == nil, "what was deleted is still listed")
+}

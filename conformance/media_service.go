@@ -1,0 +1,175 @@
+package conformance
+
+import (
+	"bytes"
+	"context"
+	"image/jpeg"
+	"io"
+	"net/http"
+	"slices"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+)
+
+// A kind is a type of configuration, as Media2 names it.
+type kind = string
+
+const (
+	videoSource  kind = "VideoSource"
+	videoEncoder kind = "VideoEncoder"
+	analytics    kind = "Analytics"
+	metadata     kind = "Metadata"
+	allKinds     kind = "All"
+
+	// scratchName is given to what a case creates or renames.
+	scratchName = "conform"
+)
+
+// A mediaService hides the differences between the two generations of the service.
+type mediaService string
+
+const (
+	media1 mediaService = "trt"
+	media2 mediaService = "tr2"
+)
+
+func (m mediaService) call(t *trial, operation string, arguments ...string) *dom.Node {
+	return t.call(string(m)+":"+operation, arguments...)
+}
+
+func (m mediaService) streams(t *trial) bool {
+	can := t.capabilities(string(m)).Find("StreamingCapabilities")
+	return can.True("@RTSPStreaming") || m == media1 && can != nil && !can.True("@NoRTSPStreaming")
+}
+
+func (t *trial) needKind(k kind) {
+	t.need(t.supports(k), "the device has no "+k+" configurations")
+}
+
+func ofProfile(profile *dom.Node) string {
+	return dom.Value("ProfileToken", profile.Text("@token"))
+}
+
+func ofConfiguration(config *dom.Node) string {
+	return dom.Value("ConfigurationToken", config.Text("@token"))
+}
+
+// profiles returns all profiles, with all their configurations.
+func (m mediaService) profiles(t *trial) []*dom.Node {
+	if m == media1 {
+		return m.call(t, "GetProfiles").All("Profiles")
+	}
+	return m.call(t, "GetProfiles", dom.Value("Type", allKinds)).All("Profiles")
+}
+
+// profile reads one profile again.
+func (m mediaService) profile(t *trial, profile *dom.Node) *dom.Node {
+	token := profile.Text("@token")
+	if m == media1 {
+		return t.only(token, m.call(t, "GetProfile", ofProfile(profile)).All("Profile"))
+	}
+	return t.only(token, m.call(t, "GetProfiles", dom.Value("Token", token), dom.Value("Type", allKinds)).All("Profiles"))
+}
+
+func (t *trial) only(token string, answers []*dom.Node) *dom.Node {
+	t.require(len(answers) == 1 && answers[0].Text("@token") == token, "asking for %q does not give just that", token)
+	return answers[0]
+}
+
+// in returns a profile's configuration of a kind, or nil.
+func (m mediaService) in(profile *dom.Node, k kind) *dom.Node {
+	if m == media1 {
+		return profile.Find(k + "Configuration")
+	}
+	return profile.Find("Configurations/" + k)
+}
+
+// profilesWith returns the profiles that have a configuration of a kind.
+func (m mediaService) profilesWith(t *trial, k kind) []*dom.Node {
+	t.needKind(k)
+	profiles := slices.DeleteFunc(m.profiles(t), func(profile *dom.Node) bool { return m.in(profile, k) == nil })
+	t.need(len(profiles) > 0, "no profile has a "+k+" configuration")
+	return profiles
+}
+
+// configurations returns all of a kind.
+func (m mediaService) configurations(t *trial, k kind) []*dom.Node {
+	t.needKind(k)
+	all := m.call(t, "Get"+k+"Configurations").All("Configurations")
+	t.require(len(all) > 0, "there is no %s configuration", k)
+	t.distinct(all, "@token")
+	return all
+}
+
+// configuration reads one configuration again.
+func (m mediaService) configuration(t *trial, k kind, config *dom.Node) *dom.Node {
+	operation := "Get" + k + "Configuration"
+	if m == media2 {
+		operation += "s"
+	}
+	return t.only(config.Text("@token"), m.call(t, operation, ofConfiguration(config)).All("*"))
+}
+
+// compatible returns the configurations that a profile could take.
+func (m mediaService) compatible(t *trial, k kind, profile *dom.Node) []*dom.Node {
+	operation := "Get" + k + "Configurations"
+	if m == media1 {
+		operation = "GetCompatible" + k + "Configurations"
+	}
+	return m.call(t, operation, ofProfile(profile)).All("Configurations")
+}
+
+// settings returns the arguments of a Set operation.
+func (m mediaService) settings(config *dom.Node) string {
+	arguments := config.As(string(m), "Configuration").String()
+	if m == media1 {
+		arguments += dom.Value("ForcePersistence", "false")
+	}
+	return arguments
+}
+
+func (m mediaService) set(t *trial, k kind, config *dom.Node) {
+	m.call(t, "Set"+k+"Configuration", m.settings(config))
+}
+
+// borrow returns a copy of a configuration to edit, and sets the original again afterwards.
+func (m mediaService) borrow(t *trial, k kind, config *dom.Node) *dom.Node {
+	t.afterwards(func() { m.set(t, k, config) })
+	return config.As(string(m), "Configuration")
+}
+
+// rename requires that the first configuration of a kind takes a new name.
+func (m mediaService) rename(t *trial, k kind) {
+	edited := m.borrow(t, k, m.configurations(t, k)[0])
+	edited.Set("Name", scratchName)
+	m.set(t, k, edited)
+	t.require(m.configuration(t, k, edited).Text("Name") == scratchName, "the new name is acknowledged and not taken")
+}
+
+func (m mediaService) checkSnapshot(t *trial) {
+	t.needService(string(m))
+	t.need(t.capabilities(string(m)).True("@SnapshotUri"), "the device has no snapshots")
+	answer := m.call(t, "GetSnapshotUri", ofProfile(m.profilesWith(t, videoSource)[0]))
+	ctx, cancel := context.WithTimeout(t.ctx, patience)
+	defer cancel()
+	reply, err := t.soap.Get(ctx, m.uriIn(t, answer))
+	t.succeed("fetching the snapshot", err)
+	t.require(reply.Status == http.StatusOK, "the snapshot is answered with HTTP %d", reply.Status)
+
+	const maxPixels = 1 << 27
+	picture := bytes.NewReader(reply.Content)
+	size, err := jpeg.DecodeConfig(picture)
+	if err == nil && size.Width*size.Height <= maxPixels {
+		_, err = jpeg.Decode(io.NewSectionReader(picture, 0, picture.Size()))
+	}
+	t.require(err == nil, "the snapshot is no JPEG picture: %v", err)
+}
+
+// uriIn reads the answer to GetStreamUri or GetSnapshotUri.
+func (m mediaService) uriIn(t *trial, answer *dom.Node) string {
+	if m == media1 {
+		answer = answer.Find("MediaUri")
+		t.holds(answer, "InvalidAfterConnect", "InvalidAfterReboot", "Timeout")
+	}
+	return t.absoluteURL(answer.Text("Uri")).String()
+}

@@ -1,0 +1,117 @@
+package conformance
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/rtsp"
+)
+
+// mediaWait leaves room for a long interval between key frames, or between sender reports.
+const mediaWait = 15 * time.Second
+
+// A player is one RTSP session.
+type player struct {
+	t      *trial
+	client *rtsp.Client
+	// aggregate is the URL that controls the session.
+	aggregate string
+	medias    []rtsp.Media
+}
+
+func streamSetup(protocol string) string {
+	return dom.Element("StreamSetup", dom.Value("tt:Stream", "RTP-Unicast"), dom.Element("tt:Transport", dom.Value("tt:Protocol", protocol)))
+}
+
+func (m mediaService) needStreaming(t *trial, transport rtsp.Transport) {
+	t.needService(string(m))
+	t.need(m.streams(t), "the device does not stream")
+	t.need(transport != rtsp.TCP || t.capabilities(string(m)).True("StreamingCapabilities@RTP_RTSP_TCP"), "the device does not claim RTP_RTSP_TCP")
+}
+
+func (m mediaService) streamURI(t *trial, profile *dom.Node, transport rtsp.Transport) string {
+	way := min(transport, rtsp.Tunnel)
+	protocol := dom.Value("Protocol", [...]string{"RtspUnicast", "RTSP", "RtspOverHttp"}[way])
+	if m == media1 {
+		protocol = streamSetup([...]string{"UDP", "RTSP", "HTTP"}[way])
+	}
+	uri := m.uriIn(t, m.call(t, "GetStreamUri", protocol, ofProfile(profile)))
+	scheme := [...]string{"rtsp", "rtsp", "http"}[way]
+	t.require(strings.HasPrefix(uri, scheme), "the stream's URI %s does not start with %s", uri, scheme)
+	t.need(transport != rtsp.UDP || !strings.HasPrefix(uri, "rtsps:"), "the device streams only with TLS, and SRTP is not tested")
+	return uri
+}
+
+// dial connects to a profile's stream.
+func (m mediaService) dial(t *trial, profile *dom.Node, transport rtsp.Transport) *player {
+	config := rtsp.Config{Route: t.route, Transport: transport, User: t.User, Password: t.Password, Last: &t.soap.Last}
+	client, err := rtsp.Dial(t.ctx, m.streamURI(t, profile, transport), config)
+	t.require(err == nil, "connecting to the stream: %v", err)
+	t.afterwards(client.Close)
+	return &player{t: t, client: client}
+}
+
+// open connects to a profile's stream and reads its description.
+func (m mediaService) open(t *trial, profile *dom.Node, transport rtsp.Transport) *player {
+	p := m.dial(t, profile, transport)
+	p.aggregate, p.medias = p.client.Describe(p.accepted(p.client.Do(t.ctx, "DESCRIBE", p.client.URL, "Accept: application/sdp")))
+	return p
+}
+
+func (p *player) accepted(response rtsp.Response, err error) rtsp.Response {
+	method, _, _ := strings.Cut(p.t.soap.Last.Request, " ")
+	p.t.require(err == nil, "%s: %v", method, err)
+	p.t.require(response.Status == http.StatusOK, "%s is answered with %d", method, response.Status)
+	return response
+}
+
+// control sends a request about the whole session.
+func (p *player) control(method string) rtsp.Response {
+	return p.accepted(p.client.Do(p.t.ctx, method, p.aggregate))
+}
+
+func isVideo(media rtsp.Media) bool {
+	return media.Kind == "video"
+}
+
+// setup adds the first wanted section to the session.
+func (p *player) setup(what string, wanted func(rtsp.Media) bool) (*rtsp.Track, rtsp.Response) {
+	at := slices.IndexFunc(p.medias, wanted)
+	p.t.require(at >= 0, "the description has no %s", what)
+	track, response, err := p.client.Setup(p.t.ctx, p.medias[at])
+	p.accepted(response, err)
+	p.t.require(response.Header.Get("Session") != "" && response.Header.Get("Transport") != "", "the answer to SETUP lacks Session or Transport")
+	return track, response
+}
+
+// receive hands each packet's track, and the unit that it ends if it does, to a function, until that has had enough or the time is up.
+func (p *player) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Unit) bool) bool {
+	ctx, cancel := context.WithTimeout(p.t.ctx, wait)
+	defer cancel()
+	for {
+		track, unit, err := p.client.Receive(ctx)
+		if errors.Is(err, context.DeadlineExceeded) {
+			return false
+		}
+		p.t.succeed("receiving", err)
+		if enough(track, unit) {
+			return true
+		}
+	}
+}
+
+// await requires a wanted unit, and a sender report, in a session of one track.
+func (p *player) await(what string, wanted func(*rtsp.Unit) bool) {
+	seen := false
+	reported := p.receive(mediaWait, func(track *rtsp.Track, unit *rtsp.Unit) bool {
+		seen = unit != nil && wanted(unit) || seen
+		return seen && !track.Clock().IsZero()
+	})
+	p.t.require(seen, "waited in vain for %s", what)
+	p.t.require(reported, "there is no RTCP sender report")
+}

@@ -1,0 +1,191 @@
+package conformance
+
+import (
+	"slices"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+)
+
+const profileChanged = "tns1:Media/ProfileChanged"
+
+// reference names a configuration to Media2.
+func reference(k kind, config *dom.Node) string {
+	return dom.Element("Configuration", dom.Value("Type", k), dom.Value("Token", config.Text("@token")))
+}
+
+// createProfile returns a new profile, which is deleted afterwards if the case has not done so.
+func (m mediaService) createProfile(t *trial, references ...string) *dom.Node {
+	existing, limit := len(m.profiles(t)), t.capabilities(string(m)).Number("ProfileCapabilities@MaximumNumberOfProfiles")
+	full := float64(existing) >= limit
+	t.need(!full, "the device has no room for another profile")
+	answer := m.call(t, "CreateProfile", append([]string{dom.Value("Name", scratchName)}, references...)...)
+	created := dom.Build("<Profile/>")
+	created.Set("@token", answer.Text("Token")+answer.Text("Profile@token"))
+	t.afterwards(func() {
+		if m.exists(t, created) {
+			m.deleteProfile(t, created)
+		}
+	})
+	created = m.profile(t, created)
+	t.require(!created.True("@fixed"), "a new profile is fixed")
+	return created
+}
+
+func (m mediaService) exists(t *trial, profile *dom.Node) bool {
+	return having(m.profiles(t), "@token", profile.Text("@token")) != nil
+}
+
+func (m mediaService) deleteProfile(t *trial, profile *dom.Node) {
+	argument := ofProfile(profile)
+	if m == media2 {
+		argument = dom.Value("Token", profile.Text("@token"))
+	}
+	m.call(t, "DeleteProfile", argument)
+	t.require(!m.exists(t, profile), "the deleted profile is still listed")
+}
+
+func (m mediaService) add(t *trial, profile *dom.Node, k kind, config *dom.Node) {
+	if m == media1 {
+		m.call(t, "Add"+k+"Configuration", ofProfile(profile), ofConfiguration(config))
+	} else {
+		m.call(t, "AddConfiguration", ofProfile(profile), reference(k, config))
+	}
+	m.requireIn(t, profile, k, config)
+}
+
+func (m mediaService) requireIn(t *trial, profile *dom.Node, k kind, config *dom.Node) {
+	t.require(m.in(m.profile(t, profile), k).Text("@token") == config.Text("@token"), "the profile lacks the %s configuration that it was given", k)
+}
+
+func (m mediaService) remove(t *trial, profile *dom.Node, k kind) {
+	if m == media1 {
+		m.call(t, "Remove"+k+"Configuration", ofProfile(profile))
+	} else {
+		m.call(t, "RemoveConfiguration", ofProfile(profile), dom.Element("Configuration", dom.Value("Type", k)))
+	}
+	after := m.profile(t, profile)
+	t.require(m.in(after, k) == nil && (k != allKinds || !after.Has("Configurations/*")), "the profile still has what was removed: %s", k)
+}
+
+// checkDynamicProfile builds a profile kind by kind, and takes it apart again.
+func (m mediaService) checkDynamicProfile(t *trial) {
+	profile := m.createProfile(t)
+	t.require(!profile.Has("Configurations/*") && m.in(profile, videoSource) == nil, "a new profile is not empty")
+	kinds, announced := []kind{videoSource, videoEncoder, metadata}, func(...string) {}
+	if m == media2 {
+		kinds, announced = append(kinds, analytics), t.watch(profileChanged)
+	}
+	kinds = slices.DeleteFunc(kinds, func(k kind) bool { return !t.supports(k) })
+	for _, k := range kinds {
+		compatible := m.compatible(t, k, profile)
+		t.require(len(compatible) > 0, "no %s configuration is compatible with the new profile", k)
+		m.add(t, profile, k, compatible[0])
+		announced(profile.Text("@token"))
+	}
+	for _, k := range slices.Backward(kinds) {
+		m.remove(t, profile, k)
+		announced(profile.Text("@token"))
+	}
+	m.deleteProfile(t, profile)
+	if m == media1 {
+		t.refused(badArgument("NoProfile"), "trt:GetProfile", ofProfile(profile))
+	}
+}
+
+func checkCreationIsAnnounced(t *trial) {
+	source := media2.configurations(t, videoSource)[0]
+	announced := t.watch(profileChanged)
+	profile := media2.createProfile(t, reference(videoSource, source))
+	announced(profile.Text("@token"))
+	media2.requireIn(t, profile, videoSource, source)
+	media2.deleteProfile(t, profile)
+	announced(profile.Text("@token"))
+	t.refused(badArgument("NoProfile"), "tr2:GetProfiles", dom.Value("Token", profile.Text("@token")))
+}
+
+func checkCreationWithConfigurations(t *trial) {
+	source := media2.configurations(t, videoSource)[0]
+	for _, k := range []kind{videoSource, videoEncoder, metadata, analytics} {
+		if !t.supports(k) {
+			continue
+		}
+		config := media2.configurations(t, k)[0]
+		profile := media2.createProfile(t, slices.Compact([]string{reference(videoSource, source), reference(k, config)})...)
+		media2.requireIn(t, profile, k, config)
+		media2.deleteProfile(t, profile)
+	}
+}
+
+// checkEmptied takes all configurations from each profile, or each fixed one, and gives them back.
+func checkEmptied(onlyFixed bool) check {
+	return func(t *trial) {
+		profiles := slices.DeleteFunc(media2.profiles(t), func(p *dom.Node) bool { return onlyFixed && !p.True("@fixed") || !p.Has("Configurations/*") })
+		t.need(len(profiles) > 0, "the device has no such profile")
+		for _, profile := range profiles {
+			restore := func() {
+				for _, config := range profile.All("Configurations/*") {
+					media2.add(t, profile, config.Local(), config)
+				}
+			}
+			t.afterwards(restore)
+			media2.remove(t, profile, allKinds)
+			restore()
+		}
+	}
+}
+
+func checkProfileTypes(t *trial) {
+	full := media2.profiles(t)
+	t.distinct(full, "@token")
+	for _, k := range []kind{"", videoSource, videoEncoder, analytics, metadata} {
+		argument := ""
+		if k != "" {
+			argument = dom.Value("Type", k)
+		}
+		listed := media2.call(t, "GetProfiles", argument).All("Profiles")
+		t.distinct(listed, "@token")
+		t.require(len(listed) == len(full), "the type %q gives %d profiles, and All gives %d", k, len(listed), len(full))
+		for _, profile := range listed {
+			whole := having(full, "@token", profile.Text("@token"))
+			t.require(whole != nil, "the profile %q is not among all", profile.Text("@token"))
+			for _, config := range profile.All("Configurations/*") {
+				t.require(config.Local() == k, "a %s configuration comes unasked", config.Local())
+			}
+			t.require(k == "" || media2.in(profile, k).Text("@token") == media2.in(whole, k).Text("@token"), "the types %s and All disagree", k)
+		}
+	}
+}
+
+// checkReady requires, for each video source configuration, a profile that adds a configuration of a kind.
+func checkReady(k kind) check {
+	return func(t *trial) {
+		t.need(slices.Contains(t.scopes(), scopeRoot+"Profile/M"), "the device does not claim Profile M")
+		if k != metadata {
+			t.needKind(k)
+		}
+		for _, token := range tokensOf(media2.configurations(t, videoSource)) {
+			t.require(slices.ContainsFunc(media2.profiles(t), func(p *dom.Node) bool {
+				return media2.in(p, videoSource).Text("@token") == token && media2.in(p, k) != nil
+			}), "no profile joins the video source configuration %q to a %s configuration", token, k)
+		}
+	}
+}
+
+func checkReadyForVideo(t *trial) {
+	isModern := func(n *dom.Node) bool { return n.Text("Encoding") == "H264" || n.Text("Encoding") == "H265" }
+	t.need(slices.ContainsFunc(media2.options(t, videoEncoder), isModern), "the device offers neither H.264 nor H.265")
+	profiles := media2.profiles(t)
+	for _, source := range t.call("tmd:GetVideoSources").Texts("Token") {
+		t.require(slices.ContainsFunc(profiles, func(p *dom.Node) bool {
+			return media2.in(p, videoSource).Text("SourceToken") == source && isModern(media2.in(p, videoEncoder))
+		}), "no profile has the video source %q in H.264 or H.265", source)
+	}
+}
+
+func tokensOf(nodes []*dom.Node) []string {
+	var tokens []string
+	for _, n := range nodes {
+		tokens = append(tokens, n.Text("@token"))
+	}
+	return tokens
+}

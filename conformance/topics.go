@@ -1,0 +1,78 @@
+package conformance
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+)
+
+const (
+	concreteDialect    = "http://docs.oasis-open.org/wsn/t-1/TopicExpression/Concrete"
+	concreteSetDialect = "http://www.onvif.org/ver10/tev/topicExpression/ConcreteSet"
+	itemDialect        = "http://www.onvif.org/ver10/tev/messageContentFilter/ItemFilter"
+)
+
+// The suite spells a topic's steps as dom.Qualify does, so that a device's choice of prefixes does not matter.
+var (
+	spelledNamespace = regexp.MustCompile(`\{[^}]*\}`)
+	rootStep         = regexp.MustCompile(`^(\{[^}]*\})?[^/]*`)
+)
+
+// topicIn returns the topic that is an element's text.
+func topicIn(n *dom.Node) string {
+	steps := strings.Split(n.Text(""), "/")
+	for i, step := range steps {
+		if strings.Contains(step, ":") {
+			steps[i] = n.Resolve(step)
+		}
+	}
+	return strings.Join(steps, "/")
+}
+
+// topicFilter returns the element that selects topics. The expression may use | and //. too.
+func topicFilter(expression string) string {
+	declarations := ""
+	expression = spelledNamespace.ReplaceAllStringFunc(expression, func(namespace string) string {
+		prefix := fmt.Sprint("vendor", len(declarations))
+		declarations += fmt.Sprintf(` xmlns:%s="%s"`, prefix, dom.Escape(strings.Trim(namespace, "{}")))
+		return prefix + ":"
+	})
+	return fmt.Sprintf(`<wsnt:TopicExpression Dialect="%s"%s>%s</wsnt:TopicExpression>`, concreteSetDialect, declarations, dom.Escape(expression))
+}
+
+func contentFilter(expression string) string {
+	return fmt.Sprintf(`<wsnt:MessageContent Dialect="%s">%s</wsnt:MessageContent>`, itemDialect, dom.Escape(expression))
+}
+
+// topics returns each declared topic's MessageDescription, which may be nil.
+func (t *trial) topics() map[string]*dom.Node {
+	topics := map[string]*dom.Node{}
+	var walk func(parent *dom.Node, path string)
+	walk = func(parent *dom.Node, path string) {
+		for _, n := range parent.All("*") {
+			if n.Name() == "tt:MessageDescription" {
+				continue
+			}
+			if n.True("@topic") || n.Has("MessageDescription") {
+				topics[path+n.Name()] = n.Find("MessageDescription")
+			}
+			walk(n, path+n.Name()+"/")
+		}
+	}
+	walk(t.call("tev:GetEventProperties").Find("TopicSet"), "")
+	return topics
+}
+
+// declares reports whether the device has a topic.
+func (t *trial) declares(topic string) bool {
+	return t.has("tev") && t.topics()[topic] != nil
+}
+
+// requireItem requires a description to declare a simple item, such as Data/Count, with a type.
+func (t *trial) requireItem(description *dom.Node, path, kind string) {
+	group, name, _ := strings.Cut(path, "/")
+	got := having(description.All(group+"/SimpleItemDescription"), "@Name", name).QName("@Type")
+	t.require(got == kind, "the item %s has the type %q, not %s", path, got, kind)
+}
