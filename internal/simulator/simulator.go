@@ -138,6 +138,7 @@ func (s *Simulator) listen(name string) (net.Listener, error) {
 
 func (s *Simulator) run() {
 	start := time.Now()
+	origin := start
 	for number := 0; ; number++ {
 		due := start.Add(time.Duration(number) * frameInterval)
 		select {
@@ -149,7 +150,8 @@ func (s *Simulator) run() {
 			start = start.Add(time.Since(due)) // The machine slept.
 		}
 		s.frame.Store(int64(number))
-		t := tick{Moment: scene.At(number), time: due, timestamp: uint32(number * 90000 / scene.FrameRate), stills: &s.stills}
+		// As a real camera's, the RTP clock runs on while no frames are made.
+		t := tick{Moment: scene.At(number), time: due, timestamp: uint32(due.Sub(origin).Milliseconds() * 90), stills: &s.stills}
 		for _, publish := range s.publishers {
 			publish(t)
 		}
