@@ -92,10 +92,10 @@ func checkCategory(category string) check {
 func checkListed(service string) check {
 	return func(t *trial) {
 		t.needService(service)
-		bare := having(t.listServices(false), "Namespace", dom.Known()[service])
+		bare := having(t.listServices(false), "Namespace", dom.Namespace(service))
 		t.holds(bare, "XAddr", "Version/Major", "Version/Minor")
 		t.require(!bare.Has("Capabilities"), "capabilities come unasked")
-		full := having(t.listServices(true), "Namespace", dom.Known()[service])
+		full := having(t.listServices(true), "Namespace", dom.Namespace(service))
 		t.require(full.Find("Capabilities/*").Name() == service+":Capabilities", "the service has no capabilities in its own namespace")
 	}
 }
@@ -109,7 +109,7 @@ func checkDeviceCapabilities(t *trial) {
 func checkSameCapabilities(service string) check {
 	return func(t *trial) {
 		t.agree("GetServices and GetServiceCapabilities", func() (a, b *dom.Node) {
-			return having(t.listServices(true), "Namespace", dom.Known()[service]).Find("Capabilities/*"), t.serviceCapabilities(service)
+			return having(t.listServices(true), "Namespace", dom.Namespace(service)).Find("Capabilities/*"), t.serviceCapabilities(service)
 		})
 	}
 }

@@ -82,7 +82,6 @@ func quickFaults() []fault {
 // slowFaults share a camera, since their cases only watch it.
 func slowFaults() []fault {
 	document := func(pairs ...string) tamper { return tamper{document: replace(pairs...)} }
-	const deletion = `<tt:Delete [^>]*>`
 	return []fault{
 		{"no sender reports", "RTSS-1-1-43", "no RTCP sender report", tamper{packet: onRTCP(func([]byte) []byte { return nil })}},
 		{"half a document", "STREAM-1", "RTP marker", document(`</tt:MetadataStream>`, "")},
@@ -92,8 +91,8 @@ func slowFaults() []fault {
 			binary.BigEndian.PutUint32(report[8:], binary.BigEndian.Uint32(report[8:])+3600)
 			return report
 		})}},
-		{"tracks that never end", "STREAM-4", "has no Delete", document(deletion, "")},
-		{"tracks that end twice", "STREAM-4", "deleted twice", document(deletion, "$0$0")},
+		{"a track that never ends", "STREAM-4", "has no Delete", tamper{document: once(replace(`<tt:Frame [^>]*[^/]>`, `$0<tt:Object ObjectId="9999"/>`))}},
+		{"tracks that end twice", "STREAM-4", "deleted twice", document(`<tt:Delete [^>]*>`, "$0$0")},
 		{"changes to unknown states", "STREAM-5", "before it is Initialized", document("Initialized", "Changed")},
 		{"an undeclared topic", "STREAM-6", "GetEventProperties lacks", reply("GetEventProperties", "MotionAlarm", "Other")},
 		{"an undeclared item", "STREAM-6", "undeclared item", document(`Name="State"`, `Name="Mood"`)},

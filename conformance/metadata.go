@@ -58,7 +58,7 @@ func (m mediaService) checkRestated(p *player, profile *dom.Node, state notifica
 	restates := func(n notification) bool { return n.restates(state) }
 	p.playMetadata()
 	// Not every device begins a session with the states, but all that do must be heard out first.
-	p.receive(silenceWait, func(_ *rtsp.Track, unit *rtsp.Unit) bool {
+	p.receive(patience/2, func(_ *rtsp.Track, unit *rtsp.Unit) bool {
 		return unit != nil && slices.ContainsFunc(p.t.notificationsIn(p.t.document(unit).All("Event")...), restates)
 	})
 	m.call(p.t, "SetSynchronizationPoint", ofProfile(profile))

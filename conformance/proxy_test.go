@@ -47,6 +47,19 @@ func replace(pairs ...string) edit {
 	}
 }
 
+// once stops an edit after the first text that it changes.
+func once(e edit) edit {
+	done := false
+	return func(text string) string {
+		if done {
+			return text
+		}
+		edited := e(text)
+		done = edited != text
+		return edited
+	}
+}
+
 // A tamper is what a proxy does to the traffic.
 type tamper struct {
 	// operation is the one to whose request and reply the next three apply.

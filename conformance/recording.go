@@ -78,11 +78,11 @@ func (r *recording) readStream(p *player) {
 func (t *trial) eachFrame(visit func(frame *dom.Node, clock time.Time)) {
 	for _, d := range t.record().documents {
 		for _, frame := range d.root.All("VideoAnalytics/Frame") {
-			t.soap.Last.Reply = frame.String()
+			t.examined = frame
 			visit(frame, d.clock)
 		}
 	}
-	t.soap.Last.Reply = ""
+	t.examined = nil
 }
 
 // eachEvent visits the events of the stream, and then those of the pull point. A failure on the way shows the event.
@@ -95,8 +95,9 @@ func (t *trial) eachEvent(visit func(origin string, n notification)) {
 	t.need(len(streamed)+len(r.pulled) > 0, "no event came")
 	for i, events := range [][]notification{streamed, r.pulled} {
 		for _, n := range events {
-			t.soap.Last.Reply = n.message.String()
+			t.examined = n.message
 			visit([...]string{"the stream", "the pull point"}[i], n)
 		}
 	}
+	t.examined = nil
 }

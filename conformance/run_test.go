@@ -88,6 +88,13 @@ func TestRun(t *testing.T) {
 		testkit.Equal(t, "request", strings.Contains(r.Request, "GetStreamUri") && !strings.Contains(r.Request+r.Reason, "s3cret"), true)
 	})
 
+	t.Run("a token's digest is not shown", func(t *testing.T) {
+		spoil := reply("GetStreamUri", "NoProfile", "NoConfig")
+		spoil.withoutChallenge = true
+		r := run(t, options(startProxy(t, camera, spoil), "^MEDIA-7-1-4$"))[0]
+		testkit.Equal(t, "masked", strings.Contains(r.Request, `#PasswordDigest">***<`), true)
+	})
+
 	t.Run("only the device's address is contacted", func(t *testing.T) {
 		elsewhere, err := net.Listen("tcp", "127.0.0.2:0")
 		if err != nil {

@@ -22,6 +22,9 @@ type trial struct {
 	ctx  context.Context //nolint:containedctx // It is the case's lifetime.
 	soap soap.Client
 
+	// examined, if set, is what a failure shows in place of the last reply.
+	examined *dom.Node
+
 	undo       []func()
 	undoing    bool
 	result     Result
@@ -73,6 +76,9 @@ func (t *trial) fail(format string, args ...any) {
 	if t.result.Outcome == Failed {
 		t.result.Reason += "; " + reason
 	} else {
+		if t.examined != nil {
+			t.soap.Last = soap.Exchange{Reply: t.examined.String()}
+		}
 		t.result.Outcome, t.result.Reason = Failed, reason
 		t.result.Request, t.result.Reply = t.printable(t.soap.Last.Request), t.printable(t.soap.Last.Reply)
 	}

@@ -10,7 +10,7 @@ import (
 // As returns a copy of n with another name, in the namespace of a known prefix.
 func (n *Node) As(prefix, local string) *Node {
 	renamed := n.clone()
-	renamed.name = xml.Name{Space: Known()[prefix], Local: local}
+	renamed.name = xml.Name{Space: Namespace(prefix), Local: local}
 	return renamed
 }
 

@@ -4,32 +4,42 @@ import "strings"
 
 const onvif = "http://www.onvif.org/"
 
-// Known returns the namespaces that the suite names by a prefix of its own, whatever a device calls them.
-func Known() map[string]string {
-	return map[string]string{
-		"env":   "http://www.w3.org/2003/05/soap-envelope",
-		"xs":    "http://www.w3.org/2001/XMLSchema",
-		"wsa":   "http://www.w3.org/2005/08/addressing",
-		"wsa04": "http://schemas.xmlsoap.org/ws/2004/08/addressing",
-		"d":     "http://schemas.xmlsoap.org/ws/2005/04/discovery",
-		"wsnt":  "http://docs.oasis-open.org/wsn/b-2",
-		"wstop": "http://docs.oasis-open.org/wsn/t-1",
-		"wsse":  "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd",
-		"wsu":   "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd",
-		"tt":    onvif + "ver10/schema",
-		"ter":   onvif + "ver10/error",
-		"tns1":  onvif + "ver10/topics",
-		"dn":    onvif + "ver10/network/wsdl",
-		"tds":   onvif + "ver10/device/wsdl",
-		"tmd":   onvif + "ver10/deviceIO/wsdl",
-		"trt":   onvif + "ver10/media/wsdl",
-		"tev":   onvif + "ver10/events/wsdl",
-		"tr2":   onvif + "ver20/media/wsdl",
-		"tan":   onvif + "ver20/analytics/wsdl",
-		"axt":   onvif + "ver20/analytics",
-		"timg":  onvif + "ver20/imaging/wsdl",
-		"tptz":  onvif + "ver20/ptz/wsdl",
+// known lists the prefixes by which the suite names namespaces, whatever a device calls them.
+func known() [22]struct{ prefix, namespace string } {
+	return [...]struct{ prefix, namespace string }{
+		{"env", "http://www.w3.org/2003/05/soap-envelope"},
+		{"xs", "http://www.w3.org/2001/XMLSchema"},
+		{"wsa", "http://www.w3.org/2005/08/addressing"},
+		{"wsa04", "http://schemas.xmlsoap.org/ws/2004/08/addressing"},
+		{"d", "http://schemas.xmlsoap.org/ws/2005/04/discovery"},
+		{"wsnt", "http://docs.oasis-open.org/wsn/b-2"},
+		{"wstop", "http://docs.oasis-open.org/wsn/t-1"},
+		{"wsse", "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd"},
+		{"wsu", "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd"},
+		{"tt", onvif + "ver10/schema"},
+		{"ter", onvif + "ver10/error"},
+		{"tns1", onvif + "ver10/topics"},
+		{"dn", onvif + "ver10/network/wsdl"},
+		{"tds", onvif + "ver10/device/wsdl"},
+		{"tmd", onvif + "ver10/deviceIO/wsdl"},
+		{"trt", onvif + "ver10/media/wsdl"},
+		{"tev", onvif + "ver10/events/wsdl"},
+		{"tr2", onvif + "ver20/media/wsdl"},
+		{"tan", onvif + "ver20/analytics/wsdl"},
+		{"axt", onvif + "ver20/analytics"},
+		{"timg", onvif + "ver20/imaging/wsdl"},
+		{"tptz", onvif + "ver20/ptz/wsdl"},
 	}
+}
+
+// Namespace returns that of a known prefix.
+func Namespace(prefix string) string {
+	for _, k := range known() {
+		if k.prefix == prefix {
+			return k.namespace
+		}
+	}
+	return ""
 }
 
 // Qualify names something as prefix:local in a known namespace, as {namespace}local in another, and as local in none.
@@ -37,9 +47,9 @@ func Qualify(namespace, local string) string {
 	if namespace == "" {
 		return local
 	}
-	for prefix, known := range Known() {
-		if known == namespace {
-			return prefix + ":" + local
+	for _, k := range known() {
+		if k.namespace == namespace {
+			return k.prefix + ":" + local
 		}
 	}
 	return "{" + namespace + "}" + local

@@ -22,7 +22,11 @@ func Parse(document []byte) (*Node, error) {
 
 // Build reads XML of the suite's own making, in which the known prefixes need no declaration.
 func Build(text string) *Node {
-	n, err := parse([]byte(text), Known())
+	scope := make(map[string]string, len(known()))
+	for _, k := range known() {
+		scope[k.prefix] = k.namespace
+	}
+	n, err := parse([]byte(text), scope)
 	if err != nil {
 		panic(fmt.Sprintf("the suite wrote bad XML: %v", err))
 	}

@@ -24,9 +24,9 @@ func Action(operation string) string {
 	case prefix == "wsnt":
 		return notification + "SubscriptionManager/" + name
 	case operation == "tev:PullMessages" || operation == "tev:SetSynchronizationPoint":
-		return dom.Known()[prefix] + "/PullPointSubscription/" + name
+		return dom.Namespace(prefix) + "/PullPointSubscription/" + name
 	case prefix == "tev":
-		return dom.Known()[prefix] + "/EventPortType/" + name
+		return dom.Namespace(prefix) + "/EventPortType/" + name
 	}
 	return ""
 }

@@ -59,10 +59,13 @@ func (c *Client) Post(ctx context.Context, to Endpoint, operation, arguments str
 		header += dom.Value("wsa:Action", action+"Request") + dom.Value("wsa:MessageID", uuid.New().URN()) + dom.Value("wsa:To", to.URL)
 	}
 	prefix, _, _ := strings.Cut(operation, ":")
-	envelope := Envelope(header+c.securityHeader(), fmt.Sprintf(`<%s xmlns="%s">%s</%[1]s>`, operation, dom.Known()[prefix], arguments))
+	envelope := Envelope(header+c.securityHeader(), fmt.Sprintf(`<%s xmlns="%s">%s</%[1]s>`, operation, dom.Namespace(prefix), arguments))
 	body := envelope.Write(c.Style)
-	envelope.Set("Header/Security/UsernameToken/Password", "***")
-	c.Last = Exchange{Request: "POST " + to.URL + "\n" + envelope.Write(c.Style)}
+	shown := body
+	if proof := envelope.Text("Header/Security/UsernameToken/Password"); proof != "" {
+		shown = strings.ReplaceAll(body, proof, "***") // Passwords could be tried against it.
+	}
+	c.Last = Exchange{Request: "POST " + to.URL + "\n" + shown}
 	return c.send(ctx, http.MethodPost, to.URL, body)
 }
 

@@ -47,7 +47,7 @@ func Probe(r *route.Route, multicast bool, content string, style dom.Style) (*So
 		return nil, err
 	}
 	s := &Socket{route: r, conn: conn, ID: uuid.New().URN()}
-	header := dom.Value("wsa04:Action", dom.Known()["d"]+"/Probe") + dom.Value("wsa04:MessageID", s.ID) +
+	header := dom.Value("wsa04:Action", dom.Namespace("d")+"/Probe") + dom.Value("wsa04:MessageID", s.ID) +
 		dom.Value("wsa04:To", "urn:schemas-xmlsoap-org:ws:2005:04:discovery")
 	s.Sent = soap.Envelope(header, dom.Element("d:Probe", content)).Write(style)
 	if err := s.send(multicast); err != nil {
