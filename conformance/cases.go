@@ -21,7 +21,7 @@ func allCases() []testCase {
 	return slices.Concat(
 		discoveryCases(), capabilityCases(), systemCases(), networkCases(), securityCases(),
 		mediaCases(), media2Cases(), videoCases(), metadataCases(), meaningCases(),
-		analyticsCases(), ruleCases(), eventCases(), schemaCases(), disruptiveCases(),
+		analyticsCases(), ruleCases(), eventCases(), brokerCases(), schemaCases(), disruptiveCases(),
 	)
 }
 

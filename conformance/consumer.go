@@ -21,9 +21,16 @@ type consumer struct {
 	posts chan []byte
 }
 
-func (t *trial) newConsumer() *consumer {
+// listenTCP holds a port that the device can reach, until the case ends.
+func (t *trial) listenTCP() net.Listener {
 	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.AddrPortFrom(t.route.Local, 0)))
-	t.succeed("listening for notifications", err)
+	t.succeed("listening for the device", err)
+	t.afterwards(func() { listener.Close() })
+	return listener
+}
+
+func (t *trial) newConsumer() *consumer {
+	listener := t.listenTCP()
 	// Only the device is told the path, so nobody else can speak for it.
 	address := url.URL{Scheme: "http", Host: listener.Addr().String(), Path: "/" + rand.Text()}
 	c := &consumer{url: address.String(), posts: make(chan []byte, 64)}
