@@ -22,7 +22,7 @@ func Parse(document []byte) (*Node, error) {
 
 // Build reads XML of the suite's own making, in which the known prefixes need no declaration.
 func Build(text string) *Node {
-	scope := make(map[string]string, len(known()))
+	scope := map[string]string{}
 	for _, k := range known() {
 		scope[k.prefix] = k.namespace
 	}
