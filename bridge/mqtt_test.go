@@ -58,7 +58,8 @@ func TestEventBrokerOperations(t *testing.T) {
 	t.Parallel()
 	broker, engine := testkit.NewMosquitto(t, password), newFeeder(t)
 	await := broker.Subscribe(t)
-	yaml := strings.Replace(onLoopback, "state: ''", "state: '"+filepath.Join(t.TempDir(), "state.json")+"'", 1) + withUsers + "cameras:\n" + entry("cam", engine.keys())
+	yaml := strings.Replace(onLoopback, "state: ''", "state: '"+filepath.Join(t.TempDir(), "state.json")+"'", 1) +
+		withUsers + "cameras:\n" + entry("cam", engine.keys())
 	r := startYAML(t, yaml)
 	add := func(c testkit.Client, address, rest string) string {
 		return c.Try("tev:AddEventBroker", tag("EventBroker", tag("Address", address)+rest)).Fault()

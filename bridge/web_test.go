@@ -39,8 +39,9 @@ func TestHealthStatusAndMetrics(t *testing.T) {
 	body, status := get(withLogin(r.Web)+"status.json").Body, web.Status{}
 	testkit.Check(json.Unmarshal(body, &status))
 	good, bad := status.Cameras[0], status.Cameras[1]
-	testkit.Equal(t, "status", []string{string(good.Health), good.ONVIF, good.RTSP, good.UnmappedClasses[0], good.UnmappedRules[0], string(bad.Health), bad.LastError},
-		[]string{"ok", r.Cameras[0].ONVIF, r.Cameras[0].RTSP, "Pram", "Tailgate", "down", "source: the source refused the user name or password"})
+	testkit.Equal(t, "good", []string{string(good.Health), good.ONVIF, good.RTSP, good.UnmappedClasses[0], good.UnmappedRules[0]},
+		[]string{"ok", r.Cameras[0].ONVIF, r.Cameras[0].RTSP, "Pram", "Tailgate"})
+	testkit.Equal(t, "bad", []string{string(bad.Health), bad.LastError}, []string{"down", "source: the source refused the user name or password"})
 
 	metrics := string(get(withLogin(r.Web) + "metrics").Body)
 	for _, want := range []string{

@@ -68,7 +68,7 @@ func quickFaults() []fault {
 
 		{"a missing dialect", "EVENT-1-1-2", "ConcreteSet is missing", reply("GetEventProperties", "ConcreteSet", "Other")},
 		{"the wrong action", "EVENT-2-1-9", "has the action", reply("Subscribe", "/SubscribeResponse", "/Subscribed")},
-		{"a renewal that renews nothing", "EVENT-2-1-12", "is due", request("Renew", "PT20S", "PT10S")},
+		{"a renewal that renews nothing", "EVENT-2-1-12", "is due", reply("Renew", `TerminationTime>\d{4}`, "TerminationTime>2001")},
 		{"a subscription that cannot end", "EVENT-2-1-22", "should be refused", pretend("wsnt:Unsubscribe")},
 		{"an ignored topic filter, pushed", "EVENT-2-1-18", "passes the filter", request("Subscribe", unfiltered, "")},
 		{"an ignored topic filter, pulled", "EVENT-3-1-33", "passes the filter", request("CreatePullPointSubscription", unfiltered, "")},

@@ -9,7 +9,9 @@ import (
 func frigateCamera() model {
 	return model{
 		format: "frigate",
-		keys:   []string{"source: RTSP/front_door", "metadata: MQTT/frigate/events", "camera_id: front_door", fmt.Sprintf("picture: %dx%d", scene.Width, scene.Height)},
+		keys: []string{
+			"source: RTSP/front_door", "metadata: MQTT/frigate/events", "camera_id: front_door", fmt.Sprintf("picture: %dx%d", scene.Width, scene.Height),
+		},
 		path:   "/front_door",
 		socket: &stream{mqtt: true, next: frigateMessages},
 	}

@@ -198,3 +198,21 @@ func TestTimelineFollowsDriftAndJumps(t *testing.T) {
 		}
 	}
 }
+
+func TestTimelineCatchesUpWithAStalledClockButNotWithABacklog(t *testing.T) {
+	for name, stalled := range map[string]bool{"a stalled clock": true, "a backlog": false} {
+		line, origin := timeline{rate: 90000}, time.Unix(1e9, 0)
+		for frame := range 500 {
+			due := origin.Add(time.Duration(frame) * 40 * time.Millisecond)
+			arrival := due
+			if resumed := origin.Add(6 * time.Second); frame >= 100 && stalled {
+				arrival = due.Add(2 * time.Second)
+			} else if frame >= 100 && due.Before(resumed) {
+				arrival = resumed
+			}
+			if at := line.place(uint32(frame*3600), arrival); !stalled && at.Sub(due).Abs() > 5*time.Millisecond || frame > 250 && arrival.Sub(at) > stallLag {
+				t.Fatalf("after %s, frame %d is placed %s before its arrival", name, frame, arrival.Sub(at))
+			}
+		}
+	}
+}

@@ -7,6 +7,10 @@ const (
 	// shows that the camera's timestamps have jumped.
 	mostEarly = 500 * time.Millisecond
 	mostLate  = 3 * time.Second
+	// Frames that are all more than stallLag late for stallWait show that the
+	// camera's clock has stood still. A network's backlog would have cleared.
+	stallLag  = 300 * time.Millisecond
+	stallWait = 6 * time.Second
 	// Beyond driftAllowance, the timeline moves by driftStep a second, which
 	// follows a clock that is 0.05% off.
 	driftAllowance = 40 * time.Millisecond
@@ -19,6 +23,8 @@ type timeline struct {
 	timestamp uint32
 	time      time.Time
 	adjusted  time.Time
+	// onTime is the last arrival that was not over stallLag late.
+	onTime time.Time
 }
 
 // at returns the time of a timestamp near the last one placed.
@@ -29,9 +35,13 @@ func (t *timeline) at(timestamp uint32) time.Time {
 // place returns the time of a frame that has just arrived.
 func (t *timeline) place(timestamp uint32, arrival time.Time) time.Time {
 	at := t.at(timestamp)
-	switch lag := arrival.Sub(at); {
-	case t.time.IsZero() || lag < -mostEarly || lag > mostLate:
-		at = arrival
+	lag := arrival.Sub(at)
+	if lag < stallLag {
+		t.onTime = arrival
+	}
+	switch {
+	case t.time.IsZero() || lag < -mostEarly || lag > mostLate || arrival.Sub(t.onTime) > stallWait:
+		at, t.onTime = arrival, arrival
 	case lag.Abs() > driftAllowance && arrival.Sub(t.adjusted) >= time.Second:
 		t.adjusted = arrival
 		at = at.Add(driftStep * (lag / lag.Abs()))

@@ -55,8 +55,8 @@ func (m *muxer) mux(u *media.Unit, shown int64, emit func(byte, []byte)) error {
 	if err != nil {
 		return err
 	}
-	sample := &fmp4.Sample{}
-	if err := sample.FillH264(int32(shown-decoded), units); err != nil {
+	sample := &fmp4.Sample{PTSOffset: int32(shown - decoded), IsNonSyncSample: !u.Key}
+	if sample.Payload, err = h264.AVCC(units).Marshal(); err != nil {
 		return err
 	}
 	held, heldTime := m.held, m.heldTime

@@ -20,8 +20,8 @@ func message(kind, id, more string) string {
 
 const (
 	inYard = `, "current_zones": ["yard"]`
-	parked = `, "label": "car", "score": 0.7, "stationary": true, "sub_label": ["Post", 0.9], "current_estimated_speed": 36, "recognized_license_plate": "AB123",` +
-		` "current_attributes": [{"label": "license_plate", "box": [60, 90, 80, 100], "score": 0.5}]`
+	parked = `, "label": "car", "score": 0.7, "stationary": true, "sub_label": ["Post", 0.9], "current_estimated_speed": 36,` +
+		` "recognized_license_plate": "AB123", "current_attributes": [{"label": "license_plate", "box": [60, 90, 80, 100], "score": 0.5}]`
 )
 
 func TestTracksLastUntilTheirEndAndZonesUntilEmpty(t *testing.T) {

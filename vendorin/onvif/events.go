@@ -124,14 +124,7 @@ func addSignal(f *vendorin.Frame, s vendorin.Signal, e *vendorin.Event, initial 
 		return false
 	}
 
-	switch {
-	case s.Kind < vendorin.Window:
-		s.ID, s.Name = e.Topic+" "+s.Name+" "+valueOf(e.Source, "Source", "VideoSource"), "" // Several can feed one state.
-	case s.Kind != vendorin.Rule && strings.Trim(s.Name, "0123456789") == "":
-		s.ID, s.Name = cmp.Or(s.Name, "0"), ""
-	case s.Kind == vendorin.Rule:
-		s.Name = cmp.Or(s.Name, string(s.Type))
-	}
+	identify(&s, e)
 	// A field has a property for each object in it. The rule outlives them.
 	if key := valueOf(e.Key, "ObjectId"); key != "" && s.Kind == vendorin.Rule && !s.Pulse {
 		f.Signals = append(f.Signals, vendorin.Signal{Kind: s.Kind, Type: s.Type, Name: s.Name})
@@ -140,4 +133,15 @@ func addSignal(f *vendorin.Frame, s vendorin.Signal, e *vendorin.Event, initial 
 	s.Gone = s.Gone || e.Gone && s.Kind == vendorin.Counter
 	f.Signals = append(f.Signals, s)
 	return true
+}
+
+func identify(s *vendorin.Signal, e *vendorin.Event) {
+	switch {
+	case s.Kind < vendorin.Window:
+		s.ID, s.Name = e.Topic+" "+s.Name+" "+valueOf(e.Source, "Source", "VideoSource"), "" // Several can feed one state.
+	case s.Kind == vendorin.Rule:
+		s.Name = cmp.Or(s.Name, string(s.Type))
+	case strings.Trim(s.Name, "0123456789") == "":
+		s.ID, s.Name = cmp.Or(s.Name, "0"), ""
+	}
 }

@@ -12,9 +12,10 @@ const (
 	subscriptionPath   = "/onvif/subscription/"
 	notificationAction = "http://docs.oasis-open.org/wsn/bw-2/"
 
-	// A life under shortestLife would end before most clients' next request, so it
-	// becomes lengthenedLife. Any other is granted as asked, and ends on time.
-	shortestLife   = 10 * time.Second
+	// Clients ask for less than they then need, so a renewal and a pull each last
+	// lengthenedLife. So does a first life under shortestLife. From there up it is
+	// granted as asked: ONVIF's test EVENT-3-1-20 waits for one of 20 s to end.
+	shortestLife   = 20 * time.Second
 	lengthenedLife = time.Minute
 	defaultLife    = 10 * time.Minute
 	longestLife    = 24 * time.Hour
@@ -93,6 +94,9 @@ func (c *Camera) renew(r *soap.Request, out soap.Node) error {
 	expiry, err := readExpiry(r.Text("TerminationTime"), "wsnt:UnacceptableTerminationTimeFault")
 	if err != nil {
 		return err
+	}
+	if least := time.Now().Add(lengthenedLife); expiry.Before(least) {
+		expiry = least
 	}
 	s.Renew(expiry)
 	now, expiry := lifetime(expiry)

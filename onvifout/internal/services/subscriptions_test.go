@@ -8,7 +8,7 @@ import (
 )
 
 func TestLifeIsGrantedAsAsked(t *testing.T) {
-	for asked, want := range map[string]time.Duration{"PT1S": time.Minute, "PT10S": 10 * time.Second, "PT20S": 20 * time.Second} {
+	for asked, want := range map[string]time.Duration{"PT1S": time.Minute, "PT10S": time.Minute, "PT20S": 20 * time.Second} {
 		from, to := lifetime(testkit.Must(readExpiry(asked, "")))
 		testkit.Equal(t, asked, to.Sub(from), want)
 	}
