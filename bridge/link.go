@@ -63,7 +63,8 @@ func holdsOnlyMetadata(address source.Address, format vendorin.Format) bool {
 	if format.Carriers&^(vendorin.Stream|vendorin.Packet) != 0 || strings.HasPrefix(address.Scheme(), "rtsp") {
 		return false
 	}
-	if address.Path() == "" {
+	// The pictures in an alert stream are no video.
+	if address.Path() == "" || format.Carriers == vendorin.Stream && !format.Posted {
 		return true
 	}
 	hasVideo, err := source.HasVideo(address.Path())
