@@ -1,6 +1,8 @@
 # The reference of all keys. Each value that is not commented out is the
 # default, apart from the users and the cameras. Unknown keys are errors.
 #
+# Saving this file, or SIGHUP, reloads it.
+#
 # Any value may hold ${NAME}, an environment variable, or ${file:PATH}, a file's
 # content. Write $${ for a plain ${. Paths are relative to this file.
 
@@ -76,7 +78,8 @@ defaults:
 cameras:
   - # The name is part of the stream's URL, and the camera's identity comes from it.
     name: yard
-    # See docs/formats/.
+    # axis, bosch, dahua, frigate, hikvision, inria, json, onvif, vcasys or
+    # vivotek. docs/formats/ has a page for each.
     format: axis
     # The video: rtsp(s)://, http(s)://, tcp:// or a file. Passwords need no escaping.
     source: rtsp://root:${YARD_PASSWORD}@192.0.2.10/axis-media/media.amp
@@ -102,8 +105,8 @@ cameras:
   - name: gate
     format: vcasys
     source: rtsp://192.0.2.11/ufirststream
-    # Where the metadata is, if not with the video. Without `source`, the
-    # camera has metadata alone.
+    # Where the metadata is, if not with the video: any of the above, or
+    # mqtt(s)://HOST/TOPIC. Without `source`, the camera has metadata alone.
     metadata: http://192.0.2.11/nvc-cgi/admin/avstream.cgi?streamno=first&streamreq=meta
     onvif: ":8002"
     # The vendor's class: an ONVIF type, Vehicle/TYPE, text of your own, or drop.

@@ -100,3 +100,12 @@ func TestEventBrokerOperations(t *testing.T) {
 	testkit.Equal(t, "left", []int{len(c.Call(t, "tev:GetEventBrokers", "").All("EventBroker")), r.service.cameras[0].out.Status().Subscribers}, []int{3, 3})
 	testkit.Validate(t, r.answers.All()...)
 }
+
+func TestStrangersCannotChooseAnyBroker(t *testing.T) {
+	t.Parallel()
+	c := startYAML(t, onLoopback+"anonymous: true\ncameras:\n"+entry("cam", "format: json")).client()
+	own := testkit.Listen(t).Addr().String()
+	for host, want := range map[string]string{own: "", strings.Replace(own, "127.0.0.1", "localhost", 1): "ter:InvalidAddress"} {
+		testkit.Equal(t, host, c.Try("tev:AddEventBroker", tag("EventBroker", tag("Address", "mqtt://"+host)+tag("TopicPrefix", "a"))).Fault(), want)
+	}
+}

@@ -2,6 +2,7 @@ package services
 
 import (
 	"cmp"
+	"net/netip"
 	"net/url"
 	"reflect"
 	"slices"
@@ -116,6 +117,12 @@ func (c *Camera) addEventBroker(r *soap.Request, _ soap.Node) error {
 	b, err := readBroker(r.Child("EventBroker"))
 	if err != nil {
 		return err
+	}
+	// Where anyone is an administrator, nobody may aim the bridge at a third party.
+	if address, _ := url.Parse(b.Address); c.Guard.Policy().Anonymous {
+		if ip, _ := netip.ParseAddr(address.Hostname()); !c.mayNotify(r, ip) {
+			return soap.InvalidValue("without users, a broker must be at the client's own IP address or under `notify_networks:`", "ter:InvalidAddress")
+		}
 	}
 	return c.change(func(v *view) error {
 		switch at := v.brokerAt(b.Address); {

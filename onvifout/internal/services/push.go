@@ -59,12 +59,8 @@ func (c *Camera) consumerOf(r *soap.Request) (*consumer, error) {
 	if err != nil || target.Scheme != "http" && target.Scheme != "https" || target.Hostname() == "" {
 		return nil, errors.New("the consumer's address is not an HTTP URL")
 	}
-	client, _ := netip.ParseAddrPort(r.HTTP.RemoteAddr) // If it is invalid, nothing equals it.
 	candidates, _ := net.DefaultResolver.LookupNetIP(r.HTTP.Context(), "ip", target.Hostname())
-	at := slices.IndexFunc(candidates, func(ip netip.Addr) bool {
-		ip = ip.Unmap()
-		return ip == client.Addr().Unmap() || slices.ContainsFunc(c.NotifyNetworks, func(p netip.Prefix) bool { return p.Contains(ip) })
-	})
+	at := slices.IndexFunc(candidates, func(ip netip.Addr) bool { return c.mayNotify(r, ip.Unmap()) })
 	if at < 0 {
 		return nil, errors.New("notifications go only to the subscriber's own address, and to those under `notify_networks:`")
 	}
@@ -80,6 +76,11 @@ func (c *Camera) consumerOf(r *soap.Request) (*consumer, error) {
 		Transport: transport, Timeout: notifyTimeout,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}, nil
+}
+
+func (c *Camera) mayNotify(r *soap.Request, ip netip.Addr) bool {
+	client, err := netip.ParseAddrPort(r.HTTP.RemoteAddr)
+	return err == nil && ip == client.Addr().Unmap() || slices.ContainsFunc(c.NotifyNetworks, func(p netip.Prefix) bool { return p.Contains(ip) })
 }
 
 // push posts the events in order, repeating a batch until it is taken or the subscription ends.
