@@ -111,15 +111,6 @@ func (w *Writer) Put(n int, v int64) {
 	}
 }
 
-// Flag appends one bit.
-func (w *Writer) Flag(set bool) {
-	if set {
-		w.Put(1, 1)
-	} else {
-		w.Put(1, 0)
-	}
-}
-
 // Pad fills the last byte with the low bits of v.
 func (w *Writer) Pad(v int64) {
 	w.Put(w.free, v)

@@ -82,14 +82,7 @@ func NewCamera(config Config) *Camera {
 
 // Handler returns the handler of all the camera's paths.
 func (c *Camera) Handler() http.Handler {
-	handler := &soap.Handler{Guard: c.Guard, Log: c.Log, Services: map[string]soap.Operations{
-		soap.Notification: c.notificationOperations(),
-	}}
-	for _, s := range c.services() {
-		handler.Services[s.namespace] = s.operations()
-		handler.Services[s.namespace]["GetServiceCapabilities"] = s.capabilitiesOperation()
-	}
-
+	handler := &soap.Handler{Guard: c.Guard, Log: c.Log, Service: c.operationsOf}
 	mux := http.NewServeMux()
 	mux.Handle("/onvif/", handler)
 	mux.Handle(subscriptionPath+"{id}", handler)
@@ -98,6 +91,22 @@ func (c *Camera) Handler() http.Handler {
 		mux.Handle(pattern, route)
 	}
 	return mux
+}
+
+// operationsOf makes a service's table for each request. That takes far less than
+// parsing the request, where keeping the tables would take 25 kB a camera.
+func (c *Camera) operationsOf(namespace string) soap.Operations {
+	if namespace == soap.Notification {
+		return c.notificationOperations()
+	}
+	for _, s := range c.services() {
+		if s.namespace == namespace {
+			operations := s.operations()
+			operations["GetServiceCapabilities"] = s.capabilitiesOperation()
+			return operations
+		}
+	}
+	return nil
 }
 
 // SetSource records what the source says about itself.

@@ -40,9 +40,10 @@ type Operations map[string]Operation
 
 // A Handler dispatches on the first element of the body, whatever the path or action.
 type Handler struct {
-	Services map[string]Operations
-	Guard    *access.Guard
-	Log      zerolog.Logger
+	// Service returns the operations of a namespace, or nil.
+	Service func(namespace string) Operations
+	Guard   *access.Guard
+	Log     zerolog.Logger
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -85,7 +86,7 @@ func (h *Handler) call(w http.ResponseWriter, r *http.Request, answer *Message) 
 	}
 
 	namespace, name := element.Namespace(), element.Name()
-	operation, known := h.Services[namespace][name]
+	operation, known := h.Service(namespace)[name]
 	h.Log.Debug().Str("client", r.RemoteAddr).Str("operation", name).Bool("known", known).Msg("ONVIF request")
 	if !known {
 		return header, "", NotSupported("the bridge does not implement this operation")

@@ -18,12 +18,8 @@ const (
 	longestText = 4096
 )
 
-// AddJSON keeps a JSON value as details. An array repeats the name, unless it is of numbers.
-func AddJSON(details *vendorin.Details, name string, value json.RawMessage) {
-	addJSON(details, name, value, 0)
-}
-
-// AddJSONFields keeps the fields of an object, apart from the named ones.
+// AddJSONFields keeps the fields of an object, apart from the named ones. An
+// array repeats its name, unless it is of numbers.
 func AddJSONFields(details *vendorin.Details, object json.RawMessage, except ...string) {
 	addFields(details, object, except, 0)
 }
