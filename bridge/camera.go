@@ -41,10 +41,12 @@ type camera struct {
 	// silent says that the metadata has stopped although its source is connected.
 	silent                  bool
 	lastFrame, lastDocument time.Time
-	device                  vendorin.Device
-	counts                  counts
-	lastError               error
-	lastErrorTime           time.Time
+	// lastHeard is the time of the last payload, if the connection has sent a heartbeat.
+	lastHeard     time.Time
+	device        vendorin.Device
+	counts        counts
+	lastError     error
+	lastErrorTime time.Time
 }
 
 func (s *service) startCamera(c *config.Camera, address string) (*camera, error) {
@@ -68,7 +70,7 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 		}
 	}
 	if format.Posted {
-		settings.Routes = cam.inbox(s.guard)
+		settings.Routes = cam.inbox(s.guard, format)
 	}
 	if !c.Snapshot.IsZero() {
 		settings.Snapshot = func(ctx context.Context) ([]byte, error) { return source.Fetch(ctx, c.Snapshot, c.Fingerprint) }

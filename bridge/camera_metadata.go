@@ -58,7 +58,9 @@ func (c *camera) startAfresh() {
 
 func (c *camera) payload(p *vendorin.Payload, at source.Moment) {
 	c.guarded(func() {
-		c.monitor.Record(p.Data)
+		if c.monitor.Record(p.Data); !c.lastHeard.IsZero() {
+			c.lastHeard = time.Now()
+		}
 		c.pipeline.decode(p, at)
 	})
 }
@@ -77,9 +79,9 @@ func (c *camera) linkChanged(l *link, failure error) {
 			c.counts.reconnects++
 		}
 		if l.up, l.failure = failure == nil, failure; l.carriesMetadata() {
-			c.silent, c.lastFrame = false, time.Now()
-			if failure != nil {
-				c.pipeline.resetDecoder()
+			if c.silent, c.lastFrame = false, time.Now(); failure != nil {
+				c.lastHeard = time.Time{}
+				c.startAfresh() // Even a connection that never counted as up may have raised an alarm.
 			}
 		}
 		c.updateOutage()
@@ -107,6 +109,9 @@ func (c *camera) updateOutage() {
 }
 
 func (c *camera) timeOf(f *vendorin.Frame, at source.Moment) time.Time {
+	if f.Heartbeat {
+		c.lastHeard = time.Now()
+	}
 	if c.lastFrame = time.Now(); c.silent {
 		c.silent = false
 		c.updateOutage()
@@ -158,6 +163,7 @@ func (c *camera) keepTime() {
 		next := idleInterval
 		c.guarded(func() {
 			c.checkSilence()
+			c.checkHeartbeat()
 			c.logDamage()
 			if time.Since(c.lastDocument) >= idleInterval {
 				c.send(c.pipeline.mapper.Tick(c.clock.now()))
@@ -178,6 +184,18 @@ func (c *camera) checkSilence() {
 	c.silent = true
 	c.pipeline.resetDecoder()
 	c.updateOutage()
+}
+
+func (c *camera) checkHeartbeat() {
+	limit := max(c.pipeline.format.Heartbeat, c.config.Timeout)
+	if c.lastHeard.IsZero() || time.Since(c.lastHeard) < limit {
+		return
+	}
+	for _, l := range c.links {
+		if l.carriesMetadata() {
+			l.feed.hangUp(fmt.Errorf("the source's heartbeat has stopped for %s", limit))
+		}
+	}
 }
 
 func (c *camera) logDamage() {

@@ -193,43 +193,45 @@ func TestLosingTheMetadataNeverInterruptsVideo(t *testing.T) {
 	}
 }
 
-// A fragileDecoder panics at a word.
-type fragileDecoder struct {
-	vendorin.Decoder
-}
-
-func (d fragileDecoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error {
-	if bytes.Contains(p.Data, []byte("boom")) {
-		panic("boom")
-	}
-	return d.Decoder.Decode(p, emit)
-}
-
-func fragileFormat(name string) vendorin.Format {
-	format := formatNamed(name)
-	format.NewDecoder = func(options vendorin.Options) (vendorin.Decoder, error) {
-		decoder, err := formatNamed(name).NewDecoder(options)
-		return fragileDecoder{decoder}, err
-	}
-	return format
-}
-
-func TestPanicRestartsThatCameraAlone(t *testing.T) {
+func TestAlarmOfAConnectionThatNeverHadVideoEnds(t *testing.T) {
 	t.Parallel()
-	breaking, steady := newFeeder(t), newFeeder(t)
-	config := testkit.Must(ParseConfig([]byte(onLoopback + withUsers + "cameras:\n" + entry("breaking", breaking.keys()) + entry("steady", steady.keys()))))
-	r := startService(t, &service{formatNamed: fragileFormat}, config, Options{})
-	first, second := r.play(t, testkit.ReaderOptions{}), testkit.Play(t, withLogin(r.Cameras[1].RTSP), testkit.ReaderOptions{})
-	steady.send(tampered)
-	breaking.send(tampered)
-	first.AwaitValue(t, "Tamper", "IsTamper", "true")
+	camera := testkit.NewCamera(t, testkit.Behaviour{Refusing: true})
+	r := startBridge(t, "format: vcasys, source: '"+withLogin(camera.URL())+"'")
+	pullPoint := subscribe(t, r.client(), "")
+	pullUntil(t, pullPoint, "SignalLoss", "true")
+	camera.Become(healthy)
+	testkit.Eventually(t, "a connection", camera.Playing)
+	camera.Send(1, &rtp.Packet{Header: rtp.Header{PayloadType: 99, Marker: true}, Payload: []byte(tag("vca", tampered))})
+	pullUntil(t, pullPoint, "Tamper", "true")
+	camera.Reboot(testkit.Behaviour{Refusing: true})
+	pullUntil(t, pullPoint, "Tamper", "false")
+}
 
-	breaking.send("boom")
-	r.log.Await(t, "restarting the camera's pipeline")
-	first.AwaitValue(t, "Tamper", "IsTamper", "false")
-	breaking.send(counter(1))
-	steady.send(counter(2))
-	first.AwaitValue(t, "Counter", "Count", "1")
-	second.AwaitValue(t, "Counter", "Count", "2")
-	testkit.Equal(t, "the other camera's alarm", testkit.Values(testkit.Events(second.Documents()...), "Tamper", "IsTamper"), []string{"true"})
+func TestSourceThatAcceptsAndHangsUpDoesNotFlap(t *testing.T) {
+	t.Parallel()
+	engine := newFeeder(t)
+	r := startBridge(t, engine.keys())
+	reader := r.play(t, testkit.ReaderOptions{})
+	for range 4 {
+		(<-engine.conns).Close()
+	}
+	engine.send(counter(1))
+	reader.AwaitValue(t, "Counter", "Count", "1")
+	testkit.Equal(t, "SignalLoss", testkit.Values(testkit.Events(reader.Documents()...), "SignalLoss", "State"), []string{"false", "true", "false"})
+}
+
+func TestSourceWhoseHeartbeatStops(t *testing.T) {
+	t.Parallel()
+	engine := newFeeder(t)
+	config := testkit.Must(ParseConfig([]byte(onLoopback + withUsers + "cameras:\n" + entry("cam", "format: dahua, timeout: 1s, metadata: '"+engine.url+"'"))))
+	r := startService(t, &service{formatNamed: func(name string) vendorin.Format {
+		format := formatNamed(name)
+		format.Heartbeat = 0
+		return format
+	}}, config, Options{})
+	reader := r.play(t, testkit.ReaderOptions{})
+	engine.write("Heartbeat\nCode=AlarmLocal;action=Start;index=0\n")
+	reader.Await(t, reader.Await(t, 0, `"LogicalState" Value="true"`), `"LogicalState" Value="false"`)
+	r.log.Await(t, "heartbeat has stopped")
+	<-engine.conns
 }

@@ -1,10 +1,11 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
-	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
@@ -18,6 +19,8 @@ const (
 	longestBackoff = 4 * time.Second
 	// steadyAfter is how long a connection must last to reset the back-off.
 	steadyAfter = 10 * time.Second
+	// probation is how long a silent source that has failed before must last to count as back.
+	probation = time.Second
 )
 
 // A feed keeps one source connected, for the links of one or more cameras.
@@ -26,22 +29,26 @@ type feed struct {
 	options source.Options
 	cancel  context.CancelFunc
 	done    chan struct{}
+	// attempt ends the current connection.
+	attempt atomic.Pointer[context.CancelCauseFunc]
 
 	mutex     sync.Mutex
 	links     []*link
 	connected bool
 	failure   error
+	// onProbation is set while a connection does not count yet.
+	onProbation *time.Timer
 }
 
 func (f *feed) run(ctx context.Context) {
 	defer close(f.done)
 	for backoff := shortestBackoff; ; backoff = min(2*backoff, longestBackoff) {
 		began := time.Now()
-		err := source.Run(ctx, f.address, f.options, f)
+		err := f.connect(ctx)
 		if ctx.Err() != nil {
 			return
 		}
-		f.setState(false, err, func(l *link) { l.lost(err) })
+		f.lost(err)
 		if time.Since(began) > steadyAfter {
 			backoff = shortestBackoff
 		}
@@ -55,12 +62,27 @@ func (f *feed) run(ctx context.Context) {
 	}
 }
 
-func (f *feed) setState(connected bool, failure error, tell func(*link)) {
+func (f *feed) connect(ctx context.Context) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	f.attempt.Store(&cancel)
+	err := source.Run(ctx, f.address, f.options, f)
+	return cmp.Or(context.Cause(ctx), err)
+}
+
+// hangUp ends the connection, for a reason that only a decoder can see.
+func (f *feed) hangUp(cause error) {
+	if cancel := f.attempt.Load(); cancel != nil {
+		(*cancel)(cause)
+	}
+}
+
+func (f *feed) lost(err error) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	f.connected, f.failure = connected, failure
+	f.connected, f.failure, f.onProbation = false, err, nil
 	for _, l := range f.links {
-		tell(l)
+		l.lost(err)
 	}
 }
 
@@ -72,75 +94,45 @@ func (f *feed) each(tell func(*link)) {
 	}
 }
 
+// Connected is not believed at once after a failure, or a source that accepts
+// and hangs up would raise and clear an alarm at each attempt.
 func (f *feed) Connected(audio *media.Track) {
-	f.setState(true, nil, func(l *link) { l.connected(audio) })
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if f.options.Video || f.failure == nil {
+		f.confirm(audio)
+		return
+	}
+	var timer *time.Timer
+	timer = time.AfterFunc(probation, func() {
+		f.mutex.Lock()
+		defer f.mutex.Unlock()
+		if f.onProbation == timer {
+			f.confirm(nil)
+		}
+	})
+	f.onProbation = timer
+}
+
+func (f *feed) confirm(audio *media.Track) {
+	f.connected, f.failure, f.onProbation = true, nil, nil
+	for _, l := range f.links {
+		l.connected(audio)
+	}
 }
 
 func (f *feed) Payload(p *vendorin.Payload, at source.Moment) {
-	f.each(func(l *link) { l.camera.payload(p, at) })
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if f.onProbation != nil && len(p.Data) > 0 {
+		f.confirm(nil)
+	}
+	for _, l := range f.links {
+		l.camera.payload(p, at)
+	}
 }
 
 func (f *feed) Unit(u *media.Unit) { f.each(func(l *link) { l.unit(u) }) }
 func (f *feed) Damaged(err error)  { f.each(func(l *link) { l.camera.sourceDamaged(err) }) }
 func (f *feed) Notice(text string) { f.each(func(l *link) { l.camera.notice(text) }) }
 func (f *feed) Rewound()           { f.each((*link).rewound) }
-
-// feeds lets the cameras of one analytics engine or recorder share a
-// connection to it, since some accept only one.
-type feeds struct {
-	mutex  sync.Mutex
-	shared []*feed
-}
-
-func (f *feed) serves(l *link) bool {
-	a, b := &f.options, &l.options
-	return f.address == l.address && a.Format.Name == b.Format.Name && a.UDP == b.UDP && a.Follow == b.Follow &&
-		a.Timeout == b.Timeout && slices.Equal(a.Fingerprint, b.Fingerprint)
-}
-
-// attach connects a link, and returns the function that disconnects it.
-func (fs *feeds) attach(l *link) (detach func()) {
-	fs.mutex.Lock()
-	defer fs.mutex.Unlock()
-	var f *feed
-	if at := slices.IndexFunc(fs.shared, func(f *feed) bool { return f.serves(l) }); at >= 0 && !l.options.Video {
-		f = fs.shared[at]
-		f.join(l)
-	} else {
-		ctx, cancel := context.WithCancel(context.Background())
-		f = &feed{address: l.address, options: l.options, cancel: cancel, done: make(chan struct{}), links: []*link{l}}
-		if !l.options.Video {
-			fs.shared = append(fs.shared, f)
-		}
-		go f.run(ctx)
-	}
-	return func() {
-		if fs.detach(f, l) {
-			f.cancel()
-			<-f.done
-		}
-	}
-}
-
-func (f *feed) join(l *link) {
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	if f.links = append(f.links, l); f.connected {
-		l.connected(nil)
-	} else if f.failure != nil {
-		l.lost(f.failure)
-	}
-}
-
-// detach reports whether the link was the feed's last.
-func (fs *feeds) detach(f *feed, l *link) bool {
-	fs.mutex.Lock()
-	defer fs.mutex.Unlock()
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	if f.links = slices.DeleteFunc(f.links, func(other *link) bool { return other == l }); len(f.links) > 0 {
-		return false
-	}
-	fs.shared = slices.DeleteFunc(fs.shared, func(other *feed) bool { return other == f })
-	return true
-}

@@ -82,6 +82,12 @@ func TestJSONByPost(t *testing.T) {
 	testkit.Run(t, []byte(sender), testkit.Python(t, "urllib"), "-", url, "operator:"+password)
 	reader.Await(t, 0, `left="-0.5" top="0.5" right="0" bottom="-1"`, ">Human<")
 	pullUntil(t, pullPoint, "ObjectsInside", "true")
+
+	var states strings.Builder
+	for n := range 2000 {
+		fmt.Fprintf(&states, `{"states": [{"name": "rule%d", "active": true}]}`, n)
+	}
+	testkit.Equal(t, "past a limit", post("admin", "", states.String()), "400 there are more event propertie")
 }
 
 func TestJSONFromFileHTTPAndMQTT(t *testing.T) {

@@ -13,13 +13,15 @@ import (
 )
 
 // inbox returns the route on a camera's port that takes records by POST.
-func (c *camera) inbox(guard *access.Guard) map[string]http.Handler {
+func (c *camera) inbox(guard *access.Guard, format vendorin.Format) map[string]http.Handler {
 	// A page on another site must not borrow the login that a browser has kept.
-	handler := http.NewCrossOriginProtection().Handler(guard.Require(access.Operator, http.HandlerFunc(c.receivePost)))
+	handler := http.NewCrossOriginProtection().Handler(guard.Require(access.Operator, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		c.receivePost(w, r, format)
+	})))
 	return map[string]http.Handler{"POST /metadata": handler}
 }
 
-func (c *camera) receivePost(w http.ResponseWriter, r *http.Request) {
+func (c *camera) receivePost(w http.ResponseWriter, r *http.Request, format vendorin.Format) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, vendorin.MaxRecordSize))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		http.Error(w, fmt.Sprintf("the body is larger than the limit of %d MiB", vendorin.MaxRecordSize>>20), http.StatusRequestEntityTooLarge)
@@ -29,15 +31,31 @@ func (c *camera) receivePost(w http.ResponseWriter, r *http.Request) {
 		err = errors.New("the body is empty")
 	}
 	if err == nil {
-		err = errors.New("the bridge has failed on this body") // It stands only after a panic.
-		c.guarded(func() {
-			c.monitor.Record(body)
-			err = c.pipeline.decodeAlone(&vendorin.Payload{Carrier: vendorin.Stream, Data: body, End: true}, source.Moment{Time: time.Now()})
-		})
+		err = c.decodePost(body, format)
 	}
 	if err != nil {
 		http.Error(w, fmt.Sprintf("%.4000s", err), http.StatusBadRequest)
 		return
 	}
 	w.WriteHeader(http.StatusNoContent)
+}
+
+// decodePost takes a body piece by piece, so that a large one does not keep the camera to itself.
+func (c *camera) decodePost(body []byte, format vendorin.Format) error {
+	const pieceSize, mostErrors = 16 << 10, 10
+	decoder, _ := format.NewDecoder(c.config.Decoding()) // The configuration has made one already.
+	var errs []error
+	for len(body) > 0 {
+		n := min(len(body), pieceSize)
+		err := errors.New("the bridge has failed on this body") // It stands only after a panic.
+		c.guarded(func() {
+			c.monitor.Record(body[:n])
+			piece := &vendorin.Payload{Carrier: vendorin.Stream, Data: body[:n], End: n == len(body)}
+			err = c.pipeline.decodeAside(decoder, piece, source.Moment{Time: time.Now()})
+		})
+		if body = body[n:]; err != nil && len(errs) < mostErrors {
+			errs = append(errs, err)
+		}
+	}
+	return errors.Join(errs...)
 }

@@ -14,6 +14,7 @@ import (
 // A link is one of a camera's sources. Its feed calls its methods one at a time.
 type link struct {
 	camera *camera
+	feed   *feed
 	// key is the configuration key that names the source.
 	key     string
 	address source.Address

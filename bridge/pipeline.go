@@ -1,6 +1,8 @@
 package bridge
 
 import (
+	"cmp"
+	"errors"
 	"slices"
 	"time"
 
@@ -48,7 +50,8 @@ func newPipeline(format vendorin.Format, camera *config.Camera, stage stage, log
 	p := &pipeline{format: format, decoding: camera.Decoding(), stage: stage, log: log, unmapped: map[string][]string{}}
 	options := camera.Mapping()
 	options.OnUnmapped = p.noteUnmapped
-	p.mapper, p.emit = mapping.New(format, options), p.mapFrame
+	p.mapper = mapping.New(format, options)
+	p.emit = func(f *vendorin.Frame) { _ = p.mapFrame(f) } // It has reported the error.
 	p.resetDecoder()
 	return p
 }
@@ -62,16 +65,16 @@ func (p *pipeline) decode(payload *vendorin.Payload, at source.Moment) {
 	p.report(p.decoder.Decode(payload, p.emit))
 }
 
-// decodeAlone decodes a payload that is no part of the stream, and returns its damage too.
-func (p *pipeline) decodeAlone(payload *vendorin.Payload, at source.Moment) error {
-	decoder, _ := p.format.NewDecoder(p.decoding) // The configuration has made one already.
+// decodeAside is decode for a stream with a decoder of its own, whose sender is to be told what was refused.
+func (p *pipeline) decodeAside(decoder vendorin.Decoder, payload *vendorin.Payload, at source.Moment) error {
+	var refused error
 	p.moment = at
-	err := decoder.Decode(payload, p.emit)
+	err := decoder.Decode(payload, func(f *vendorin.Frame) { refused = cmp.Or(p.mapFrame(f), refused) })
 	p.report(err)
-	return err
+	return errors.Join(err, refused)
 }
 
-func (p *pipeline) mapFrame(f *vendorin.Frame) {
+func (p *pipeline) mapFrame(f *vendorin.Frame) (refused error) {
 	at := p.moment
 	// A frame whose last packet was lost comes out with the next one's first.
 	if earlier := time.Duration(int32(p.timestamp-f.Timestamp.Value)) * time.Second / 90000; f.Timestamp.Valid &&
@@ -82,6 +85,7 @@ func (p *pipeline) mapFrame(f *vendorin.Frame) {
 	document, err := p.mapper.Map(f, p.stage.timeOf(f, at))
 	p.report(err)
 	p.stage.publish(f, document)
+	return err
 }
 
 // report counts each of joined errors on its own.

@@ -25,7 +25,7 @@ func (s *service) reload(path string) {
 	if err == nil {
 		if err = s.apply(next.values); err != nil {
 			if err := s.apply(before); err != nil {
-				s.log.Error().Err(err).Msg("cannot return to the previous configuration")
+				s.log.Error().Err(err).Msg("cannot return to the previous configuration; retrying")
 			}
 		}
 	}

@@ -21,6 +21,9 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
+// retryInterval is how often a port that was lost in a restart is tried again.
+const retryInterval = 5 * time.Second
+
 // A service is a running bridge.
 type service struct {
 	log         zerolog.Logger
@@ -54,7 +57,13 @@ func (s *service) run(ctx context.Context, c *Config, options Options) error {
 	}
 
 	for {
+		var retry <-chan time.Time
+		if !s.Ready() {
+			retry = time.After(retryInterval)
+		}
 		select {
+		case <-retry:
+			_ = s.apply(s.config) // The cause has been logged.
 		case name := <-s.restarts:
 			s.restart(name)
 		case <-saved:
@@ -172,7 +181,8 @@ func (s *service) restart(name string) {
 	c.log.Info().Msg("restarting at a client's request")
 	s.remove(func(other *camera) bool { return other == c })
 	if err := s.add(c.config, address, place); err != nil {
-		c.log.Error().Err(err).Msg("cannot restart")
+		c.log.Error().Err(err).Msg("cannot restart; retrying")
+		s.ready.Store(false)
 		return
 	}
 	s.cameras[place].out.SetEventBroker(s.config.MQTT.For(name))

@@ -33,7 +33,7 @@ func (c *classifier) lookUp(name string) Class {
 	if !mapped {
 		class = Class{Type: other}
 	}
-	if len(c.known) < maxClassNames {
+	if len(c.known) < maxClassNames && len(name) <= longestName {
 		c.known[name] = class
 		if !mapped {
 			c.onUnmapped("class", name)

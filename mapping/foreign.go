@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -25,20 +26,14 @@ type foreignProperty struct {
 }
 
 // readForeign turns an event into a signal if `rules:` says so, and else passes it on.
-func (s *signals) readForeign(e *vendorin.Event) error {
-	path := withoutPrefixes(e.Topic)
-	name := cmp.Or(valueOf(e.Source, "Rule"), valueOf(e.Source, "RuleName"), path[strings.LastIndexByte(path, '/')+1:])
-	for _, key := range [...]string{name, e.Topic, path, path[strings.LastIndexByte(path, '/')+1:]} {
-		if _, configured := s.rules[fold(key)]; !configured {
-			continue
+func (s *signals) readForeign(given *vendorin.Event) error {
+	e, path := tidy(given), given.Path()
+	last := path[strings.LastIndexByte(path, '/')+1:]
+	name := cmp.Or(vendorin.ValueOf(e.Source, "Rule", "RuleName"), last)
+	for _, key := range [...]string{name, e.Topic, path, last} {
+		if _, configured := s.rules[fold(key)]; configured {
+			return s.readAsRule(e, vendorin.Signal{Kind: vendorin.Rule, ID: key, Name: name})
 		}
-		signal := vendorin.Signal{Kind: vendorin.Rule, ID: key, Name: name, Active: e.Active, Pulse: !e.State.Valid && !e.Gone}
-		for word := range strings.FieldsSeq(valueOf(e.Data, "ObjectId")) {
-			if id, err := strconv.ParseUint(word, 10, 32); err == nil {
-				signal.Objects = append(signal.Objects, vendorin.ID(id))
-			}
-		}
-		return s.read([]vendorin.Signal{signal})
 	}
 
 	topic, isNew := s.foreign.topicOf(e, s.isOwnTopic)
@@ -46,7 +41,7 @@ func (s *signals) readForeign(e *vendorin.Event) error {
 		return errTooManyProperties
 	}
 	if isNew && e.State.Valid {
-		s.onUnmapped("rule", e.Topic)
+		s.onUnmapped("rule", cut(e.Topic))
 	}
 	out := metadata.Event{
 		Topic: topic, Time: s.out.now, Operation: s.out.pulseOperation, Source: withOwnTokens(e.Source), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
@@ -56,6 +51,38 @@ func (s *signals) readForeign(e *vendorin.Event) error {
 		return nil
 	}
 	return s.updateForeign(out, e)
+}
+
+func (s *signals) readAsRule(e *vendorin.Event, signal vendorin.Signal) error {
+	if signal.Active, signal.Pulse = e.Active, !e.State.Valid && !e.Gone; signal.Pulse && e.Initial {
+		return nil
+	}
+	for word := range strings.FieldsSeq(vendorin.ValueOf(e.Data, "ObjectId")) {
+		if id, err := strconv.ParseUint(word, 10, 32); err == nil {
+			signal.Objects = append(signal.Objects, vendorin.ID(id))
+		}
+	}
+	// The rule is on while any of the topic's properties is.
+	instance := ""
+	if !signal.Pulse {
+		instance = fmt.Sprintf("%.500s", fmt.Sprint(e.Topic, e.Source, e.Key))
+	}
+	return s.readSignal(&signal, instance, nil)
+}
+
+// tidy cuts what is too long to keep, and tells apart items of one name, which ONVIF forbids.
+func tidy(given *vendorin.Event) *vendorin.Event {
+	e, taken := *given, map[string]bool{}
+	for _, items := range [...]*[]vendorin.Item{&e.Source, &e.Key, &e.Data} {
+		*items = slices.Clone((*items)[:min(len(*items), maxTopicItems+1)])
+		for i, item := range *items {
+			for item.Name = cut(item.Name); taken[item.Name]; {
+				item.Name += "_"
+			}
+			taken[item.Name], (*items)[i] = true, vendorin.Item{Name: item.Name, Value: cut(item.Value)}
+		}
+	}
+	return &e
 }
 
 func (s *signals) updateForeign(out metadata.Event, e *vendorin.Event) error {
@@ -69,7 +96,7 @@ func (s *signals) updateForeign(out metadata.Event, e *vendorin.Event) error {
 		delete(s.foreign.properties, identity)
 	case p != nil:
 		out.Operation = metadata.Changed
-	case s.isFull():
+	case !s.makeRoom(reservedProperties):
 		return errTooManyProperties
 	default:
 		out.Operation, p = metadata.Initialized, &foreignProperty{}
@@ -92,13 +119,6 @@ func (f *foreign) rest(out *outbox) {
 		*value, p.state.Valid = cmp.Or(map[string]string{"1": "0", "active": "inactive"}[*value], "false"), false
 		out.events = append(out.events, p.last)
 	}
-}
-
-func valueOf(items []vendorin.Item, name string) string {
-	if at := slices.IndexFunc(items, func(item vendorin.Item) bool { return strings.EqualFold(item.Name, name) }); at >= 0 {
-		return items[at].Value
-	}
-	return ""
 }
 
 func itemsOf(in []vendorin.Item) (out []metadata.Item) {

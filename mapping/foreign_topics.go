@@ -19,14 +19,7 @@ const (
 	maxTopicItems    = 64
 )
 
-var (
-	topicPrefix = regexp.MustCompile(`[^/:]*:`)
-	notInName   = regexp.MustCompile(`[^\w.-]`)
-)
-
-func withoutPrefixes(topic string) string {
-	return topicPrefix.ReplaceAllString(topic, "")
-}
+var notInName = regexp.MustCompile(`[^\w.-]`)
 
 // xmlName makes a step fit to be an element, as it must be in a topic set.
 func xmlName(text string) string {
@@ -46,7 +39,7 @@ func bind(prefix string, declared map[string]string) metadata.Item {
 	if !strings.HasPrefix(prefix, "tns") || prefix == "tnsbridge" {
 		prefix = "tns" + prefix
 	}
-	if u, err := url.Parse(namespace); err != nil || u.Scheme == "" || u.String() != namespace || strings.Contains(namespace, "www.w3.org") {
+	if u, err := url.Parse(namespace); err != nil || len(namespace) > longestName || u.Scheme == "" || u.String() != namespace || strings.Contains(namespace, "www.w3.org") {
 		namespace = metadata.BridgeTopics + ":" + prefix
 	}
 	return metadata.Item{Name: prefix, Value: namespace}
@@ -79,7 +72,7 @@ func (f *foreign) topicOf(e *vendorin.Event, isOwn func(string) bool) (topic *me
 	topic = nameTopic(e)
 	// The bridge's own topics keep their layout, so a source's namesakes move aside.
 	if isOwn(topic.Name) {
-		topic = &metadata.Topic{Name: "tnsbridge:Camera/" + withoutPrefixes(topic.Name), Namespace: metadata.BridgeTopics, Property: e.Property}
+		topic = &metadata.Topic{Name: "tnsbridge:Camera/" + strings.TrimPrefix(topic.Name, "tns1:"), Namespace: metadata.BridgeTopics, Property: e.Property}
 	}
 	known := f.topics[topic.Name]
 	if known == nil && len(f.topics) >= maxForeignTopics {

@@ -8,18 +8,12 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-const (
-	maxProperties = 2000
-	// reservedProperties are kept free for the kinds that a camera has one of.
-	reservedProperties = 32
-)
-
-var errTooManyProperties = fmt.Errorf("there are more event properties than the limit of %d", maxProperties)
-
 // A feederKey is what a vendor tells its signals apart by.
 type feederKey struct {
 	meaning
 	id, name string
+	// instance tells apart the properties of a topic that the user has made a rule.
+	instance string
 }
 
 // A feeder is one of the vendor's signals, and the properties that it feeds.
@@ -29,26 +23,23 @@ type feeder struct {
 	active     bool
 	// until is when an alarm that the vendor never ends runs out.
 	until time.Time
+	hold  time.Duration
 }
 
-func (s *signals) feederOf(signal *vendorin.Signal) (*feeder, error) {
-	key := feederKey{meaning{signal.Kind, signal.Type}, signal.ID, signal.Name}
+func (s *signals) feederOf(signal *vendorin.Signal, instance string) (*feeder, error) {
+	key := feederKey{meaning{signal.Kind, signal.Type}, cut(signal.ID), cut(signal.Name), instance}
 	if f := s.feederByKey[key]; f != nil {
 		return f, nil
 	}
 	if signal.Kind == 0 || signal.Kind > vendorin.CrowdDensity {
 		return nil, fmt.Errorf("signal kind %d is unknown", signal.Kind)
 	}
-	if (signal.Kind >= vendorin.Window || signal.ID != "" || signal.Name != "") && s.isFull() {
+	if reserve := map[bool]int{true: reservedProperties}[signal.Kind >= vendorin.Window]; !s.makeRoom(reserve) {
 		return nil, errTooManyProperties
 	}
 	f := s.newFeeder(s.route(key)...)
 	f.key, s.feederByKey[key], s.feeders = key, f, append(s.feeders, f)
 	return f, nil
-}
-
-func (s *signals) isFull() bool {
-	return len(s.feeders)+len(s.foreign.properties) >= maxProperties-reservedProperties
 }
 
 func (s *signals) newFeeder(keys ...propertyKey) *feeder {

@@ -85,24 +85,29 @@ func (s *signals) begin(now time.Time) {
 	s.out.now, s.out.events = now, s.out.events[:0]
 }
 
-func (s *signals) read(list []vendorin.Signal) error {
-	var refused error
+func (s *signals) read(list []vendorin.Signal) (refused error) {
 	for i := range list {
-		signal := &list[i]
-		s.reportsMotion = s.reportsMotion || signal.Kind == vendorin.Motion && !signal.Pulse
-		f, err := s.feederOf(signal)
-		switch {
-		case err != nil:
+		if err := s.readSignal(&list[i], "", list[i+1:]); err != nil {
 			refused = err
-		case signal.Gone:
-			s.remove(f)
-		case signal.Pulse:
-			s.pulses = append(s.pulses, pulse{f, s.objectIDs(nil, signal.Objects)})
-		default:
-			s.readState(f, signal, list[i+1:])
 		}
 	}
 	return refused
+}
+
+// readSignal is given the signals that follow it in its frame.
+func (s *signals) readSignal(signal *vendorin.Signal, instance string, rest []vendorin.Signal) error {
+	s.reportsMotion = s.reportsMotion || signal.Kind == vendorin.Motion && !signal.Pulse
+	f, err := s.feederOf(signal, instance)
+	switch {
+	case err != nil:
+	case signal.Gone:
+		s.remove(f)
+	case signal.Pulse:
+		s.pulses = append(s.pulses, pulse{f, s.objectIDs(nil, signal.Objects)})
+	default:
+		s.readState(f, signal, rest)
+	}
+	return err
 }
 
 func (s *signals) readState(f *feeder, signal *vendorin.Signal, rest []vendorin.Signal) {
@@ -122,7 +127,7 @@ func (s *signals) readState(f *feeder, signal *vendorin.Signal, rest []vendorin.
 	}
 	s.set(f, signal.Active)
 	if signal.Active && signal.Hold > 0 {
-		f.until = s.out.now.Add(signal.Hold)
+		f.until, f.hold = s.out.now.Add(signal.Hold), signal.Hold
 	}
 }
 
@@ -210,8 +215,12 @@ func (s *signals) setView(moving bool, classes []string) {
 
 func (s *signals) finish() []metadata.Event {
 	for _, f := range s.feeders {
-		if !f.until.IsZero() && !s.out.now.Before(f.until) {
+		switch {
+		case f.until.IsZero():
+		case !s.out.now.Before(f.until):
 			s.set(f, false)
+		case f.until.Sub(s.out.now) > f.hold:
+			f.until = s.out.now.Add(f.hold) // The clock was set back.
 		}
 	}
 	s.changed = slices.DeleteFunc(s.changed, func(p *property) bool {

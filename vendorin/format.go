@@ -23,6 +23,8 @@ type Format struct {
 	Posted bool
 	// Silence is how long a healthy source may say nothing. Zero means for ever.
 	Silence time.Duration
+	// Heartbeat is the same for a connection that has sent one.
+	Heartbeat time.Duration
 
 	// Signals are the kinds of signal that the decoder can report.
 	Signals []SignalKind

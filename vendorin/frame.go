@@ -27,6 +27,8 @@ type Frame struct {
 	PTZ     Optional[PTZ]
 	Details Details
 
+	// Heartbeat says that the source sends these when it has nothing else to say.
+	Heartbeat bool
 	// Device is what the source says about itself.
 	Device Device
 	// Notice is advice for the user, such as a setting that the camera needs.

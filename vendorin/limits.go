@@ -8,12 +8,16 @@ const (
 	MaxObjects    = 2000
 	MaxPoints     = 4096
 	MaxCells      = 1 << 20
+	maxSignals    = 10000
 )
 
 // Check reports the first limit that the frame exceeds.
 func (f *Frame) Check() error {
 	if len(f.Objects) > MaxObjects {
 		return fmt.Errorf("a frame has %d objects; the limit is %d", len(f.Objects), MaxObjects)
+	}
+	if len(f.Signals) > maxSignals {
+		return fmt.Errorf("a frame has %d signals; the limit is %d", len(f.Signals), maxSignals)
 	}
 	for i := range f.Objects {
 		if n := len(f.Objects[i].Polygon); n > MaxPoints {

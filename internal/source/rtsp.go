@@ -87,6 +87,7 @@ func (s *rtspSource) newClient() *gortsplib.Client {
 		},
 		OnRequest: login.onRequest,
 		OnResponse: func(response *base.Response) {
+			defer guard.Recover(s.fail) // This is gortsplib's goroutine.
 			login.onResponse(response)
 			if len(response.Body) > 2 && string(response.Body[:2]) == "v=" {
 				response.Body = repairSDP(response.Body)

@@ -15,8 +15,8 @@ import (
 type event struct {
 	code, action, index string
 
-	Name       string
-	UTC, UTCMS float64
+	Name                string
+	UTC, UTCMS, EventID float64
 	// Object is one target in IVS events, and as "object" a list in those of smart motion.
 	Object, Objects json.RawMessage
 }
@@ -26,12 +26,11 @@ type decoder struct {
 	records records
 	channel loose.Channel
 	frame   vendorin.Frame
-	// started holds the rules that are on, by code.
-	started map[string][]string
+	open    []opening
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
-	return &decoder{options: options, channel: loose.Channel{Wanted: options.CameraID}, started: map[string][]string{}}, nil
+	return &decoder{options: options, channel: loose.Channel{Wanted: options.CameraID}}, nil
 }
 
 func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error {
@@ -41,7 +40,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 	return d.records.feed(p, func(head, data []byte) error {
 		f := &d.frame
 		f.Reset()
-		if f.Partial = true; bytes.EqualFold(head, []byte("Heartbeat")) {
+		if f.Partial, f.Heartbeat = true, bytes.EqualFold(head, []byte("Heartbeat")); f.Heartbeat {
 			emit(f)
 		}
 		e, isEvent := readHead(string(head))

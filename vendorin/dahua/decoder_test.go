@@ -64,6 +64,16 @@ func TestRulesAndTargets(t *testing.T) {
 	testkit.Equal(t, "time", frames[0].Time, time.Date(2026, 1, 31, 12, 0, 0, 25e7, time.UTC))
 }
 
+func TestAFieldLastsUntilItsLastEventStops(t *testing.T) {
+	s := story("")
+	step := func(action string, id int) string {
+		return s.Read(event("CrossRegionDetection", action, 0, fmt.Sprintf(`{"Name": "a", "EventID": %d}`, id)))
+	}
+	const on, off = "ObjectsInside[a]=true", "ObjectsInside[a]=false"
+	testkit.Equal(t, "story", []string{step("Start", 1), step("Start", 2), step("Stop", 1), step("Stop", 2), step("Start", 3), step("Stop", 9)},
+		[]string{on, "", "", off, on, off})
+}
+
 func TestChannelsAndHousekeeping(t *testing.T) {
 	s := story("1")
 	testkit.Equal(t, "story", []string{

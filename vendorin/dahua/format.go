@@ -1,7 +1,11 @@
 // Package dahua decodes the event manager's stream of Dahua's cameras and recorders.
 package dahua
 
-import "github.com/onvif-bridge/onvif-bridge/vendorin"
+import (
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
 
 // Format describes the event stream.
 func Format() vendorin.Format {
@@ -11,6 +15,7 @@ func Format() vendorin.Format {
 		NewDecoder: newDecoder,
 		Carriers:   vendorin.Stream,
 		Path:       "http:/cgi-bin/eventManager.cgi?action=attach&codes=[All]&heartbeat=5",
+		Heartbeat:  30 * time.Second,
 		Signals: []vendorin.SignalKind{
 			vendorin.Motion, vendorin.Tamper, vendorin.TooBlurry, vendorin.NoVideo, vendorin.Sound, vendorin.Flame, vendorin.Smoke,
 			vendorin.Window, vendorin.Input, vendorin.Relay, vendorin.Rule,

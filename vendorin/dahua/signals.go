@@ -7,13 +7,14 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
 )
 
 const (
 	// alarmHold ends an alarm whose Stop never comes. It is long, as a Start is not repeated.
 	alarmHold = 5 * time.Minute
-	// maxRemembered bounds the codes, and the rules of each, that a source can fill memory with.
-	maxRemembered = 64
+	// maxOpen bounds the events that wait for their Stop.
+	maxOpen = 256
 )
 
 // meaningOf returns no kind for the device's housekeeping.
@@ -50,7 +51,7 @@ func meaningOf(code string) (vendorin.SignalKind, vendorin.RuleType) {
 	case "takenawaydetection":
 		return vendorin.Rule, vendorin.RuleRemoved
 	case "newfile", "timechange", "ntpadjusttime", "intelliframe", "videomotioninfo", "mdresult", "rtspsessiondisconnect",
-		"intervideoaccess", "storagechange", "lefunctionstatussync":
+		"intervideoaccess", "storagechange", "lefunctionstatussync", "loginfailure":
 		return 0, ""
 	}
 	return vendorin.Rule, vendorin.RuleAlarm
@@ -80,21 +81,49 @@ func (d *decoder) addSignal(e *event) {
 	f.Signals = append(f.Signals, s)
 }
 
+// An opening is a rule's Start whose Stop has not come.
+type opening struct {
+	code, name string
+	id         float64
+	time       time.Time
+}
+
 func (d *decoder) addRule(e *event, s vendorin.Signal) {
-	f, started := &d.frame, d.started[e.code]
-	names := []string{e.Name}
-	switch {
-	case s.Active && len(d.started) < maxRemembered && len(started) < maxRemembered && !slices.Contains(started, e.Name):
-		d.started[e.code] = append(started, e.Name)
-	case e.action == "stop" && e.Name == "" && len(started) > 0:
-		names = started // A Stop may come without data.
+	f, own := &d.frame, opening{loose.Name(e.code), loose.Name(e.Name), e.EventID, d.frame.Time}
+	d.open = slices.DeleteFunc(d.open, func(o opening) bool { return own.time.Sub(o.time).Abs() > alarmHold && !own.time.IsZero() })
+	if s.Name = own.name; e.action == "stop" {
+		d.stopRule(own, s)
+		return
 	}
-	for _, s.Name = range names {
-		f.Signals = append(f.Signals, s)
+	if f.Signals = append(f.Signals, s); s.Active {
+		d.open = append(d.open[max(len(d.open)+1-maxOpen, 0):], own)
 	}
 	// Each Start is a crossing, even if the last one has had no Stop.
-	if s.Active && s.Type == vendorin.RuleLine {
-		s.Pulse = true
+	if s.Pulse = s.Active && s.Type == vendorin.RuleLine; s.Pulse {
 		f.Signals = append(f.Signals, s)
+	}
+}
+
+// stopRule ends the event of that id. If there is none, it ends all of the rule
+// or, as a Stop may come without data, all of the code.
+func (d *decoder) stopRule(stop opening, s vendorin.Signal) {
+	ends := func(o opening) bool { return o.code == stop.code && o.name == stop.name && o.id == stop.id }
+	if !slices.ContainsFunc(d.open, ends) {
+		ends = func(o opening) bool { return o.code == stop.code && (stop.name == "" || o.name == stop.name) }
+	}
+	var names []string
+	d.open = slices.DeleteFunc(d.open, func(o opening) bool {
+		if ends(o) {
+			names = append(names, o.name)
+		}
+		return ends(o)
+	})
+	if names == nil {
+		names = []string{stop.name}
+	}
+	for _, s.Name = range names {
+		if !slices.ContainsFunc(d.open, func(o opening) bool { return o.code == stop.code && o.name == s.Name }) {
+			d.frame.Signals = append(d.frame.Signals, s)
+		}
 	}
 }

@@ -3,7 +3,6 @@ package frigate
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -21,11 +20,11 @@ type object struct {
 	Score             *float64
 	Box               []float64
 	Stationary        bool
-	FalsePositive     bool     `json:"false_positive"`
-	Zones             []string `json:"current_zones"`
-	Speed             float64  `json:"current_estimated_speed"`
-	Plate             string   `json:"recognized_license_plate"`
-	PlateScore        *float64 `json:"recognized_license_plate_score"`
+	FalsePositive     bool            `json:"false_positive"`
+	Zones             []string        `json:"current_zones"`
+	Speed             float64         `json:"current_estimated_speed"`
+	Plate             json.RawMessage `json:"recognized_license_plate"`
+	PlateScore        *float64        `json:"recognized_license_plate_score"`
 	Parts             []struct {
 		Label string
 		Score *float64
@@ -61,9 +60,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		if err := json.Unmarshal(record, &message); err != nil || message.After == nil {
 			return errors.Join(err, errors.New("a message has no `after`; the topic must be frigate/events"))
 		}
-		if err := json.Unmarshal(message.After, &after); err != nil {
-			return fmt.Errorf("damaged message: %w", err)
-		}
+		// Frigate's versions differ, so a field of another type costs only itself.
+		damage := json.Unmarshal(message.After, &after)
 		if after.ID == "" {
 			return errors.New("a message has no id")
 		}
@@ -82,15 +80,19 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		}
 		d.tracks.update(f, now)
 		emit(f)
-		return nil
+		return damage
 	})
 }
 
-func likelihood(score *float64) vendorin.Optional[float64] {
-	if score == nil {
-		return vendorin.Optional[float64]{}
+// plate takes the string of Frigate's documentation, and the pair of text and score that its code sends.
+func (o *object) plate() vendorin.Plate {
+	var pair []json.RawMessage
+	p, score := vendorin.Plate{}, o.PlateScore
+	if json.Unmarshal(o.Plate, &p.Number) != nil && json.Unmarshal(o.Plate, &pair) == nil && len(pair) == 2 {
+		_, _ = json.Unmarshal(pair[0], &p.Number), json.Unmarshal(pair[1], &score) // What has another type stays unknown.
 	}
-	return vendorin.Some(*score)
+	p.Likelihood = loose.Optional(score)
+	return p
 }
 
 // addObjects adds an object and its parts, such as a face, and returns their ids.
@@ -98,14 +100,14 @@ func (d *decoder) addObjects(in *object, raw json.RawMessage) []vendorin.ID {
 	add := func(id vendorin.ID, label string, score *float64, box []float64) *vendorin.Object {
 		o := d.frame.AddObject(id)
 		if o.Box, o.Hold, o.Idle = loose.Corners(box, d.width, d.height), hold, in.Stationary; label != "" {
-			o.Classes = append(o.Classes, vendorin.Class{Name: label, Likelihood: likelihood(score)})
+			o.Classes = append(o.Classes, vendorin.Class{Name: label, Likelihood: loose.Optional(score)})
 		}
 		return o
 	}
 	ids := []vendorin.ID{loose.ID(in.ID)}
 	o := add(ids[0], in.Label, in.Score, in.Box)
 	o.Speed = vendorin.Optional[float64]{Value: in.Speed / 3.6, Valid: in.Speed > 0}
-	o.Plate = vendorin.Plate{Number: in.Plate, Likelihood: likelihood(in.PlateScore)}
+	o.Plate = in.plate()
 	loose.AddJSONFields(&o.Details, raw, "label", "score", "box", "frame_time", "stationary", "false_positive", "current_attributes",
 		"recognized_license_plate", "recognized_license_plate_score", "snapshot", "thumbnail", "region", "path_data")
 

@@ -51,6 +51,11 @@ func TestAParkedCarHasAPlateAndIsNoMotion(t *testing.T) {
 		testkit.Equal(t, path, got.Text(path), want)
 	}
 	testkit.Equal(t, "the plate leaves the picture", s.Read(message("update", "a", `, "stationary": true, "sub_label": null`)), "Delete")
+
+	s.Read(message("update", "a", `, "recognized_license_plate": ["CD4", 0.9]`))
+	testkit.Equal(t, "a plate as a pair", []string{s.Last().Text("PlateNumber"), s.Last().Text("PlateNumber/@Likelihood")}, []string{"CD4", "0.9"})
+	testkit.Equal(t, "an end with a field of another type", s.Read(message("end", "a", `, "score": "high"`)), "Delete MotionAlarm=false")
+	testkit.Fails(t, s.Err, "Score")
 	testkit.Validate(t, s.Documents...)
 }
 
@@ -58,7 +63,7 @@ func TestRefusals(t *testing.T) {
 	_, err := frigate.Format().NewDecoder(vendorin.Options{})
 	testkit.Fails(t, err, "`picture:` is needed")
 	for text, want := range map[string]string{
-		`{"cameras": {}}`: "the topic must be frigate/events", message("new", "", ""): "no id", message("new", "a", `, "box": "wide"`): "object.Box",
+		`{"cameras": {}}`: "the topic must be frigate/events", message("new", "", ""): "no id",
 	} {
 		frames, err := testkit.Decode(frigate.Format(), options, testkit.Text(text+message("new", "b", "")))
 		testkit.Fails(t, err, want)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
 )
 
 // maxZones bounds those of one object.
@@ -24,7 +25,10 @@ type tracks []track
 
 // update ends what a track has lost, and reports the zones that it is in or has left.
 func (ts *tracks) update(f *vendorin.Frame, now track) {
-	now.zones = now.zones[:min(len(now.zones), maxZones)]
+	now.zones = slices.Clone(now.zones[:min(len(now.zones), maxZones)])
+	for i, zone := range now.zones {
+		now.zones[i] = loose.Name(zone)
+	}
 	touched := slices.Clone(now.zones)
 	crowded := len(*ts) >= vendorin.MaxObjects
 	*ts = slices.DeleteFunc(*ts, func(before track) bool {

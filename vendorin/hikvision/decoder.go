@@ -13,10 +13,12 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
 )
 
-// An alert is repeated about once a second for as long as it lasts.
 const (
-	alarmHold  = 5 * time.Second
+	// An alarm is repeated about once a second, or kept up by a duration alert every five.
+	alarmHold  = 7 * time.Second
 	targetHold = 2 * time.Second
+	// maxRegions bounds those of one alert, and the types whose regions are remembered.
+	maxRegions = 64
 )
 
 type decoder struct {
@@ -25,14 +27,14 @@ type decoder struct {
 	parser  xmltree.Parser
 	channel loose.Channel
 	frame   vendorin.Frame
-	// regions holds, by event type, the rules that have been raised.
-	regions map[string][]string
+	// regions holds, by event type, those of its last active alert.
+	regions map[string][]region
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
 	return &decoder{
 		options: options, records: framing.XML{Names: []string{"EventNotificationAlert"}},
-		channel: loose.Channel{Wanted: options.CameraID}, regions: map[string][]string{},
+		channel: loose.Channel{Wanted: options.CameraID}, regions: map[string][]region{},
 	}, nil
 }
 
@@ -83,7 +85,7 @@ func (d *decoder) read(alert *xmltree.Element) (err error) {
 	if f.Time, err = loose.Time(alert.Get("dateTime").String(), d.options); err != nil {
 		err = fmt.Errorf("dateTime: %w", err)
 	}
-	if isHeartbeat(alert) {
+	if f.Heartbeat = isHeartbeat(alert); f.Heartbeat {
 		return err
 	}
 	// The camera's network addresses are no client's business.
@@ -92,20 +94,28 @@ func (d *decoder) read(alert *xmltree.Element) (err error) {
 		return err // It happened while nobody listened.
 	}
 
-	active, raised := !alert.Get("eventState").Is("inactive"), false
+	a := alarm{
+		eventType: typeOf(alert.Get("eventType")), active: !alert.Get("eventState").Is("inactive"), first: alert.Get("activePostCount").Is("1"),
+		input: cmp.Or(alert.Get("inputIOPortID").String(), alert.Get("dynInputIOPortID").String(), "1"),
+	}
+	if a.eventType == "duration" {
+		d.prolong(alert, a)
+		return err
+	}
 	for entry := range alert.Child("DetectionRegionList").All("DetectionRegionEntry") {
-		var objects []vendorin.ID
-		if active {
+		if len(a.regions) == maxRegions {
+			err = errors.Join(err, fmt.Errorf("an alert has more regions than the limit of %d", maxRegions))
+			break
+		}
+		r := region{id: loose.Name(entry.Get("regionID").String())}
+		if a.active {
 			var damage error
-			objects, damage = d.readTarget(alert, entry)
+			r.targets, damage = d.readTarget(alert, entry)
 			err = errors.Join(err, damage)
 		}
-		d.addSignal(alert, entry.Get("regionID").String(), active, objects)
-		raised = true
+		a.regions = append(a.regions, r)
 	}
-	if !raised {
-		d.addSignal(alert, "", active, nil)
-	}
+	d.addSignals(a)
 	return err
 }
 

@@ -37,7 +37,7 @@ func TestAlarmsRiseAndTimeOut(t *testing.T) {
 		"fielddetection": "ObjectsInside[fielddetection]", "diskfull": "Alarm[diskfull]",
 	} {
 		s, active := story(""), alert(eventType, "active", tag("inputIOPortID", "3"))
-		testkit.Equal(t, eventType, []string{s.Read(active), s.Wait(4 * time.Second), s.Read(active), s.Wait(4 * time.Second), s.Wait(time.Second)},
+		testkit.Equal(t, eventType, []string{s.Read(active), s.Wait(4 * time.Second), s.Read(active), s.Wait(4 * time.Second), s.Wait(3 * time.Second)},
 			[]string{want + "=true", "", "", "", want + "=false"})
 	}
 }
@@ -51,11 +51,24 @@ func TestRegionsAndTargets(t *testing.T) {
 	testkit.Equal(t, "the address is passed on", strings.Contains(string(s.Last().Body), "192.0.2.9"), false)
 	testkit.Equal(t, "rest", []string{
 		s.Read(alert("fielddetection", "active", target("3", "vehicle", "?"))), s.Read(alert("fielddetection", "inactive")), s.Wait(2 * time.Second),
-	}, []string{"ObjectsInside[fielddetection3]=true", "ObjectsInside[fielddetection2]=false ObjectsInside[fielddetection3]=false", "Delete"})
+	}, []string{"ObjectsInside[fielddetection3]=true", "ObjectsInside[fielddetection3]=false", "Delete"})
 
 	s.Read(alert("fielddetection", "active", target("3", "vehicle", "?")))
 	testkit.Fails(t, s.Err, `TargetRect: X is "?", not a number`)
 	testkit.Validate(t, s.Documents...)
+}
+
+func TestDurationKeepsAnAlarmUp(t *testing.T) {
+	s := story("")
+	lasts := alert("duration", "active", tag("DurationList",
+		tag("Duration", tag("relationEvent", "fielddetection"))+tag("Duration", tag("relationEvent", "linedetection"))))
+	testkit.Equal(t, "story", []string{
+		s.Read(alert("fielddetection", "active", target("2", "human", "0"))), s.Wait(5 * time.Second), s.Read(lasts), s.Wait(5 * time.Second),
+		s.Wait(-time.Hour), s.Wait(7 * time.Second),
+	}, []string{"ObjectsInside[fielddetection2]=true", "Delete", "", "", "", "ObjectsInside[fielddetection2]=false"})
+
+	s.Read(alert("VMD", "inactive", tag("DetectionRegionList", strings.Repeat("<DetectionRegionEntry/>", 65))))
+	testkit.Fails(t, s.Err, "limit of 64")
 }
 
 func TestALineFiresOnceForEachCrossing(t *testing.T) {

@@ -1,7 +1,11 @@
 // Package hikvision decodes the ISAPI alert stream of Hikvision's cameras and recorders.
 package hikvision
 
-import "github.com/onvif-bridge/onvif-bridge/vendorin"
+import (
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
 
 // Format describes the alert stream.
 func Format() vendorin.Format {
@@ -11,6 +15,7 @@ func Format() vendorin.Format {
 		NewDecoder: newDecoder,
 		Carriers:   vendorin.Stream,
 		Path:       "http:/ISAPI/Event/notification/alertStream",
+		Heartbeat:  90 * time.Second,
 		Signals: []vendorin.SignalKind{
 			vendorin.Motion, vendorin.Tamper, vendorin.TooBlurry, vendorin.NoVideo, vendorin.Sound, vendorin.PIR, vendorin.Flame,
 			vendorin.Input, vendorin.Rule,

@@ -1,16 +1,30 @@
 package hikvision
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
 )
 
-// maxRemembered bounds the event types, and the regions of each, that a source can fill memory with.
-const maxRemembered = 64
+// An alarm is what an alert says of one event type.
+type alarm struct {
+	eventType, input string
+	// first says that the alert is no repetition.
+	active, first bool
+	regions       []region
+}
+
+type region struct {
+	id      string
+	targets []vendorin.ID
+}
+
+func typeOf(eventType xmltree.Value) string {
+	return strings.ToLower(loose.Name(eventType.String()))
+}
 
 func meaningOf(eventType string) (vendorin.SignalKind, vendorin.RuleType) {
 	switch eventType {
@@ -44,34 +58,43 @@ func meaningOf(eventType string) (vendorin.SignalKind, vendorin.RuleType) {
 	return vendorin.Rule, vendorin.RuleAlarm
 }
 
-func (d *decoder) addSignal(alert *xmltree.Element, region string, active bool, objects []vendorin.ID) {
-	f, eventType := &d.frame, strings.ToLower(alert.Get("eventType").String())
-	s := vendorin.Signal{Active: active, Hold: alarmHold, Objects: objects}
-	switch s.Kind, s.Type = meaningOf(eventType); s.Kind {
-	case vendorin.Input:
-		s.ID = cmp.Or(alert.Get("inputIOPortID").String(), alert.Get("dynInputIOPortID").String(), "1")
-	case vendorin.Rule:
-		s.ID = eventType + region
-	default:
-		s.ID = eventType // Several types can feed one state.
+func (d *decoder) addSignals(a alarm) {
+	// An alert that ends or prolongs an alarm may not say of which region.
+	switch known, isKnown := d.regions[a.eventType]; {
+	case len(a.regions) > 0 && a.active && (isKnown || len(d.regions) < maxRegions):
+		d.regions[a.eventType] = a.regions
+	case len(a.regions) == 0 && isKnown && !a.first:
+		a.regions = known
+	case len(a.regions) == 0:
+		a.regions = []region{{}}
 	}
 
-	// The alert that ends a rule may not say which region.
-	known := d.regions[eventType]
-	if s.Kind == vendorin.Rule && !active && region == "" {
-		for _, s.ID = range known {
-			f.Signals = append(f.Signals, s)
+	for _, r := range a.regions {
+		s := vendorin.Signal{ID: a.eventType, Active: a.active, Hold: alarmHold, Objects: r.targets}
+		switch s.Kind, s.Type = meaningOf(a.eventType); s.Kind {
+		case vendorin.Input:
+			s.ID = a.input
+		case vendorin.Rule:
+			s.ID += r.id
+		default: // The type tells apart those that feed one state.
 		}
-		return
+		d.frame.Signals = append(d.frame.Signals, s)
+		// This is a new crossing, even while the last one's state holds.
+		if s.Pulse = s.Type == vendorin.RuleLine && a.active && a.first; s.Pulse {
+			d.frame.Signals = append(d.frame.Signals, s)
+		}
 	}
-	if s.Kind == vendorin.Rule && len(d.regions) < maxRemembered && len(known) < maxRemembered && !slices.Contains(known, s.ID) {
-		d.regions[eventType] = append(known, s.ID)
-	}
-	f.Signals = append(f.Signals, s)
+}
 
-	// A count of 1 is a new crossing, even while the last one's state holds.
-	if s.Type == vendorin.RuleLine && active && alert.Get("activePostCount").Is("1") {
-		s.Pulse = true
-		f.Signals = append(f.Signals, s)
+// prolong reads the alert by which recent cameras say that others still last.
+func (d *decoder) prolong(alert *xmltree.Element, a alarm) {
+	for duration := range alert.Child("DurationList").All("Duration") {
+		a.eventType, a.first = typeOf(duration.Get("relationEvent")), false
+		// A rule that has only moments would fire again.
+		_, rule := meaningOf(a.eventType)
+		if a.active && a.eventType != "" && len(d.frame.Signals) < maxRegions &&
+			!slices.Contains([]vendorin.RuleType{vendorin.RuleLine, vendorin.RuleAbandoned, vendorin.RuleRemoved}, rule) {
+			d.addSignals(a)
+		}
 	}
 }

@@ -107,18 +107,19 @@ func TestBadMessagesNameTheFieldAndCostOnlyThemselves(t *testing.T) {
 		`{"details": {"a": "` + strings.Repeat("x", 4<<20) + `"}}`: "limit of 4 MiB",
 		`{'objects': []}`:                                          "this is not JSON",
 		`{"objects": [{"speed": NaN}]}`:                            "this is not JSON",
+		`{"objects": [{"id": 1` + "\n":                             "cut short by the next one",
 		`{"objects": [{"id":`:                                      "cut short by the next one",
 		`{"objects": [{"class": "ca`:                               "cut short by the end of its line",
 		`Starting the detector {}`:                                 "expected a JSON object",
 	} {
-		frames, err := testkit.Decode(json.Format(), vendorin.Options{}, testkit.Text("{}\n"+text+"\r\n{}\n"))
+		frames, err := testkit.Decode(json.Format(), vendorin.Options{}, testkit.Text("{}\n"+text+"\r\n{}\n{}\n"))
 		testkit.Fails(t, err, want)
-		testkit.Equal(t, want+": frames", len(frames), 2)
+		testkit.Equal(t, want+": frames", len(frames), 3)
 	}
 }
 
 func TestAnySplit(t *testing.T) {
-	testkit.AnySplit(t, json.Format(), vendorin.Options{}, full+`[{}, {"objects": []}]`+full)
+	testkit.AnySplit(t, json.Format(), vendorin.Options{}, full+`[{}, {"objects": [`+"\n{},\n{}\n]}]"+full)
 }
 
 func robustness() testkit.Robustness {

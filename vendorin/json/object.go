@@ -38,23 +38,16 @@ func (d *decoder) readObject(index int, in *object) error {
 		o.Parent = vendorin.Some(loose.ID(string(in.Parent)))
 	}
 	if in.Class != "" {
-		o.Classes = append(o.Classes, vendorin.Class{Name: string(in.Class), Likelihood: optional(in.Confidence)})
+		o.Classes = append(o.Classes, vendorin.Class{Name: string(in.Class), Likelihood: loose.Optional(in.Confidence)})
 	}
-	o.Speed, o.Plate.Number = optional(in.Speed), in.Plate
-	switch confidence := optional(in.Confidence).Value; {
+	o.Speed, o.Plate.Number = loose.Optional(in.Speed), in.Plate
+	switch confidence := loose.Optional(in.Confidence).Value; {
 	case confidence < 0 || confidence > 1:
 		return errors.New("confidence: expected a number from 0 to 1")
 	case o.Speed.Value < 0:
 		return errors.New("speed: expected metres a second, from 0 up")
 	}
 	return cmp.Or(d.readShape(o, in), readPosition(o, in), readColour(o, cmp.Or(in.Colour, in.Color)), addDetails(&o.Details, in.Details))
-}
-
-func optional(number *float64) vendorin.Optional[float64] {
-	if number == nil {
-		return vendorin.Optional[float64]{}
-	}
-	return vendorin.Some(*number)
 }
 
 func (d *decoder) readShape(o *vendorin.Object, in *object) error {
@@ -86,7 +79,7 @@ func readPosition(o *vendorin.Object, in *object) error {
 	if p.Lat == nil || p.Lon == nil || math.Abs(*p.Lat) > 90 || math.Abs(*p.Lon) > 180 {
 		return errors.New("position: expected lat from -90 to 90 and lon from -180 to 180")
 	}
-	o.Position = vendorin.Some(vendorin.Position{Latitude: *p.Lat, Longitude: *p.Lon, Elevation: optional(p.Elevation)})
+	o.Position = vendorin.Some(vendorin.Position{Latitude: *p.Lat, Longitude: *p.Lon, Elevation: loose.Optional(p.Elevation)})
 	return nil
 }
 

@@ -20,7 +20,8 @@ type decoder struct {
 	parser  xmltree.Parser
 	frame   vendorin.Frame
 	// modules are those that have described objects.
-	modules []string
+	modules   []string
+	occupants occupants
 	// lastScaled is the last transformation whose scale was not zero.
 	lastScaled vendorin.Optional[transformation]
 }
@@ -66,7 +67,7 @@ func (d *decoder) readPart(part *xmltree.Element, emit func(*vendorin.Frame)) (e
 		err = d.readFrame(part)
 	case part.Is("NotificationMessage"):
 		dated = part.Child("Message").Child("Message")
-		err = readNotification(f, part.Child("Topic"), dated)
+		err = d.readNotification(part.Child("Topic"), dated)
 	default:
 		loose.AddXML(&f.Details, part)
 	}
@@ -91,6 +92,7 @@ func (d *decoder) readFrame(e *xmltree.Element) error {
 		errs = append(errs, s.readObject(object))
 	}
 	s.readTree(e.Child("ObjectTree"))
+	d.occupants.dismiss(f)
 	cells := e.Child("Extension").Child("MotionInCells")
 	if cells != nil {
 		errs = append(errs, s.readCells(cells))
@@ -106,7 +108,7 @@ func (d *decoder) readFrame(e *xmltree.Element) error {
 
 // moduleOf numbers the module that a frame comes from, or returns -1 for one that has shown no object.
 func (d *decoder) moduleOf(frame *xmltree.Element) int {
-	name := frame.Attr("Source").String() + frame.Attr("AplSource").String()
+	name := loose.Name(frame.Attr("Source").String() + frame.Attr("AplSource").String())
 	if !slices.Contains(d.modules, name) && frame.Child("Object") != nil && len(d.modules) < maxModules {
 		d.modules = append(d.modules, name)
 	}

@@ -95,6 +95,12 @@ func TestTracksEnd(t *testing.T) {
 	}, []string{"MotionAlarm=true", "", "", "Delete Delete MotionAlarm=false"})
 }
 
+func TestAHugeMergeStaysSmall(t *testing.T) {
+	frames := testkit.Must(testkit.Decode(onvif.Format(), vendorin.Options{}, testkit.Text(frame(strings.Repeat(object(1), 2000),
+		tag("ObjectTree", tag("Merge", strings.Repeat(`<from ObjectId="2"/>`, 50000), `<to ObjectId="1"/>`))))))
+	testkit.Equal(t, "relatives", []int{len(frames[0].Objects[0].MergedFrom), len(frames[0].Objects[1].MergedFrom)}, []int{16, 0})
+}
+
 func colour(attributes string) string {
 	return tag("Color", tag("ColorCluster", tag("Color "+attributes)))
 }

@@ -35,32 +35,34 @@ var standardTopics = map[string]vendorin.Signal{
 	"RuleEngine/ObjectRemoved":                       {Kind: vendorin.Rule, Type: vendorin.RuleRemoved, Pulse: true},
 }
 
-var (
-	prefix    = regexp.MustCompile(`[^/:]*:`)
-	stateName = regexp.MustCompile(`(?i)^(is[a-z]+|active|triggered|(logical)?state|motion|alarm|tampering)$`)
-)
+const maxSteps = 12
 
-func readNotification(f *vendorin.Frame, topic, message *xmltree.Element) error {
+var stateName = regexp.MustCompile(`(?i)^(is[a-z]+|active|triggered|(logical)?state|motion|alarm|tampering)$`)
+
+func (d *decoder) readNotification(topic, message *xmltree.Element) error {
+	f := &d.frame
 	if topic == nil || len(topic.Text) == 0 || message == nil {
 		return errors.New("a notification has no Topic or no Message")
 	}
 	operation := message.Attr("PropertyOperation")
 	e := vendorin.Event{
-		Topic: topic.Text.String(), Namespaces: map[string]string{}, Property: len(operation) > 0, Gone: operation.Is("Deleted"),
+		Topic: topic.Text.String(), Namespaces: map[string]string{},
+		Property: len(operation) > 0, Initial: operation.Is("Initialized"), Gone: operation.Is("Deleted"),
 		Source: readItems(f, message.Child("Source")), Key: readItems(f, message.Child("Key")), Data: readItems(f, message.Child("Data")),
 	}
-	for _, used := range prefix.FindAllString(e.Topic, 8) {
-		used = strings.TrimSuffix(used, ":")
-		e.Namespaces[used] = topic.Namespace(used).String()
+	for _, step := range strings.SplitN(e.Topic, "/", maxSteps) {
+		if prefix, _, ok := strings.Cut(step, ":"); ok {
+			e.Namespaces[prefix] = topic.Namespace(prefix).String()
+		}
 	}
 	findState(&e)
 
-	path := prefix.ReplaceAllString(e.Topic, "")
+	path := e.Path()
 	s, isStandard := standardTopics[path]
 	if !isStandard {
 		s, isStandard = standardTopics[path[:max(strings.LastIndexByte(path, '/'), 0)]]
 	}
-	if isStandard && addSignal(f, s, &e, operation.Is("Initialized")) {
+	if isStandard && d.addSignal(s, &e) {
 		loose.AddXMLContent(f.Details.AddGroup("event"), message, "UtcTime")
 	} else {
 		f.Events = append(f.Events, e)
@@ -94,27 +96,18 @@ func findState(e *vendorin.Event) {
 	}
 }
 
-func valueOf(items []vendorin.Item, names ...string) string {
-	for _, item := range items {
-		if slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, item.Name) }) {
-			return item.Value
-		}
-	}
-	return ""
-}
-
 // addSignal reports false if the event lacks what its topic promises.
-func addSignal(f *vendorin.Frame, s vendorin.Signal, e *vendorin.Event, initial bool) bool {
-	objects := valueOf(slices.Concat(e.Key, e.Data), "ObjectId")
+func (d *decoder) addSignal(s vendorin.Signal, e *vendorin.Event) bool {
+	objects := vendorin.ValueOf(slices.Concat(e.Key, e.Data), "ObjectId")
 	for id := range strings.FieldsSeq(objects) {
 		s.Objects = append(s.Objects, loose.ID(id))
 	}
-	s.Active, s.Name = e.Active, valueOf(e.Source, "Rule", "RuleName", "InputToken", "RelayToken")
-	count, errCount := strconv.ParseInt(valueOf(e.Data, "Count"), 10, 32)
+	s.Active, s.Name = e.Active, vendorin.ValueOf(e.Source, "Rule", "RuleName", "InputToken", "RelayToken")
+	count, errCount := strconv.ParseInt(vendorin.ValueOf(e.Data, "Count"), 10, 32)
 	switch {
 	case s.Pulse && e.State.Valid:
 		s.Pulse = false // Some cameras send a crossing as true, then false.
-	case s.Pulse && (initial || e.Gone):
+	case s.Pulse && (e.Initial || e.Gone):
 		return true
 	case s.Kind == vendorin.Counter && errCount == nil:
 		s.Value = count
@@ -125,20 +118,19 @@ func addSignal(f *vendorin.Frame, s vendorin.Signal, e *vendorin.Event, initial 
 	}
 
 	identify(&s, e)
-	// A field has a property for each object in it. The rule outlives them.
-	if key := valueOf(e.Key, "ObjectId"); key != "" && s.Kind == vendorin.Rule && !s.Pulse {
-		f.Signals = append(f.Signals, vendorin.Signal{Kind: s.Kind, Type: s.Type, Name: s.Name})
-		s.ID, s.Gone = "object"+key, !s.Active
+	s.Gone = e.Gone && s.Kind == vendorin.Counter
+	if s.Kind == vendorin.Rule && !s.Pulse {
+		d.occupants.update(&d.frame, s, vendorin.ValueOf(e.Key, "ObjectId"))
+	} else {
+		d.frame.Signals = append(d.frame.Signals, s)
 	}
-	s.Gone = s.Gone || e.Gone && s.Kind == vendorin.Counter
-	f.Signals = append(f.Signals, s)
 	return true
 }
 
 func identify(s *vendorin.Signal, e *vendorin.Event) {
 	switch {
 	case s.Kind < vendorin.Window:
-		s.ID, s.Name = e.Topic+" "+s.Name+" "+valueOf(e.Source, "Source", "VideoSource"), "" // Several can feed one state.
+		s.ID, s.Name = e.Topic+" "+s.Name+" "+vendorin.ValueOf(e.Source, "Source", "VideoSource"), "" // Several can feed one state.
 	case s.Kind == vendorin.Rule:
 		s.Name = cmp.Or(s.Name, string(s.Type))
 	case strings.Trim(s.Name, "0123456789") == "":

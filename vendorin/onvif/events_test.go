@@ -45,6 +45,10 @@ func TestStandardEventsTakeTheBridgesLayout(t *testing.T) {
 		{notify(field, "Initialized", "Source Rule=Yard", "Key ObjectId=6", "Data IsInside=true"), ""},
 		{notify(field, "Changed", "Source Rule=Yard", "Key ObjectId=5", "Data IsInside=false"), ""},
 		{notify(field, "Deleted", "Source Rule=Yard", "Key ObjectId=6"), "ObjectsInside[Yard]=false"},
+		{notify(field, "Initialized", "Source Rule=Yard", "Key ObjectId=5", "Data IsInside=true"), "ObjectsInside[Yard]=true"},
+		{frame(tag("ObjectTree", tag(`Delete ObjectId="5"`))), "Delete ObjectsInside[Yard]=false"},
+		{notify(field, "Initialized", "Source Rule=Yard", "Key ObjectId=7", "Data IsInside=true"), "ObjectsInside[Yard]=true"},
+		{notify(field, "Changed", "Source Rule=Yard", "Data IsInside=false"), "ObjectsInside[Yard]=false"},
 	} {
 		testkit.Equal(t, step[0], s.Read(step[0]), step[1])
 	}
@@ -72,12 +76,22 @@ func TestOtherEventsAreKept(t *testing.T) {
 		[]string{"Fence=1", "", "Fence=0", "Fence=Deleted"})
 	testkit.Equal(t, "operations", operations, []string{"Initialized", "Changed", "Deleted"})
 	testkit.Equal(t, "namespace", s.Last().Text("Topic/@tnsacme"), "urn:acme")
+	s.Read(notify("acme:Twice", "", "Source a=1 a=2", "Data a=3"))
+	testkit.Equal(t, "repeated names", s.Last().Texts("SimpleItem/@Name"), []string{"a", "a_", "a__"})
 	testkit.Validate(t, s.Documents...)
+}
 
+func TestAFullTableGivesWayOrLeavesRoomForMotion(t *testing.T) {
+	s := story(vendorin.Options{})
+	for n := range 2100 {
+		s.Read(notify("acme:Seen", "Changed", "Key n="+strconv.Itoa(n), "Data active=0"))
+	}
+	testkit.Equal(t, "the oldest at rest gives way", s.Read(notify("acme:Fence", "Changed", "Data active=1")), "Seen=Deleted Fence=1")
 	for n := range 2000 {
 		s.Read(notify("acme:Fence", "Changed", "Key n="+strconv.Itoa(n), "Data active=1"))
 	}
 	testkit.Fails(t, s.Err, "limit of 2000")
+	testkit.Equal(t, "motion", s.Read(notify("tns1:VideoSource/MotionAlarm", "Changed", "Data State=true")), "MotionAlarm=true")
 }
 
 func TestRulesTurnAVendorsTopicIntoAStandardOne(t *testing.T) {
@@ -90,4 +104,7 @@ func TestRulesTurnAVendorsTopicIntoAStandardOne(t *testing.T) {
 		s.Read(notify("acme:Apps/VMD", "Changed", "Data active=1")), s.Read(notify("acme:Apps/Noisy", "Changed", "Data active=1")),
 		s.Read(notify("tns1:OpenApp/AI", "Changed", "Source RuleName=Rule-1", "Data State=true")),
 	}, []string{"ObjectsInside[Yard]=true", "Crossed[Trip]=4", "Motion[VMD]=true MotionAlarm=true", "", "ObjectsInside[Rule-1]=true"})
+	testkit.Equal(t, "another port's end, and a pulse's initial state", []string{
+		s.Read(notify("acme:Apps/Fence", "Changed", "Source port=1", "Data active=0")), s.Read(notify("acme:Apps/Trip", "Initialized", "Data objectId=4")),
+	}, []string{"", ""})
 }

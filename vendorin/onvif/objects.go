@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -126,26 +127,29 @@ func readPosition(o *vendorin.Object, e *xmltree.Element) {
 }
 
 func (s *scene) readTree(tree *xmltree.Element) {
+	// These keep the work small, however much a frame claims.
+	const maxChanges, maxRelatives = 256, 16
 	f := &s.frame
-	ids := func(e *xmltree.Element, name string) (ids []vendorin.ID) {
+	ids := func(e *xmltree.Element, name string, limit int) (ids []vendorin.ID) {
 		for reference := range e.All(name) {
 			ids = append(ids, s.idOf(reference.Attr("ObjectId")))
 		}
-		return ids
+		return ids[:min(len(ids), limit)]
 	}
-	f.Ended = append(f.Ended, ids(tree, "Delete")...)
-	for change := range tree.Children() {
-		from, to := ids(change, "from"), ids(change, "to")
+	f.Ended = append(f.Ended, ids(tree, "Delete", math.MaxInt)...)
+	changes := slices.DeleteFunc(slices.Collect(tree.Children()), func(e *xmltree.Element) bool { return e.Is("Delete") })
+	for _, change := range changes[:min(len(changes), maxChanges)] {
+		from := ids(change, "from", maxRelatives)
 		if change.Is("Rename") {
 			f.Ended = append(f.Ended, from...)
 		}
-		for i := 0; i < len(f.Objects) && len(from) > 0; i++ {
-			switch o := &f.Objects[i]; {
-			case !slices.Contains(to, o.ID):
+		for _, to := range ids(change, "to", maxRelatives) {
+			switch at := slices.IndexFunc(f.Objects[:min(len(f.Objects), vendorin.MaxObjects)], func(o vendorin.Object) bool { return o.ID == to }); {
+			case at < 0:
 			case change.Is("Split"):
-				o.SplitFrom = append(o.SplitFrom, from...)
+				f.Objects[at].SplitFrom = slices.Clone(from)
 			case change.Is("Merge"):
-				o.MergedFrom = append(o.MergedFrom, from...)
+				f.Objects[at].MergedFrom = slices.Clone(from)
 			}
 		}
 	}

@@ -14,6 +14,8 @@ import (
 )
 
 const (
+	// maxAttempts keeps a message that the broker hangs up on from blocking all others.
+	maxAttempts                 = 5
 	batchSize                   = 100
 	shortestRetry, longestRetry = 250 * time.Millisecond, 5 * time.Second
 )
@@ -30,6 +32,8 @@ type Forwarder struct {
 
 	// unsent has been pulled, and not yet taken by the broker.
 	unsent []mqtt.Message
+	// attempts counts the connections in a row that were lost at its first message.
+	attempts int
 	// failure is the last one logged, since the last connection.
 	failure string
 }
@@ -91,7 +95,11 @@ func (f *Forwarder) send(client *mqtt.Client) error {
 
 	for client.Alive().Err() == nil {
 		taken, err := client.Publish(f.unsent)
-		if f.unsent = f.unsent[taken:]; err != nil {
+		if f.unsent = f.unsent[taken:]; taken > 0 {
+			f.attempts = 0
+		}
+		if err != nil {
+			f.countAttempt()
 			return err
 		}
 		batch, err := f.subscription.Pull(client.Alive(), batchSize)
@@ -103,4 +111,11 @@ func (f *Forwarder) send(client *mqtt.Client) error {
 		}
 	}
 	return context.Cause(client.Alive())
+}
+
+func (f *Forwarder) countAttempt() {
+	if f.attempts++; f.attempts == maxAttempts {
+		f.log.Warn().Str("topic", f.unsent[0].Topic).Msg("the event broker does not take this event; dropping it")
+		f.unsent, f.attempts = f.unsent[1:], 0
+	}
 }

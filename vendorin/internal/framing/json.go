@@ -2,6 +2,7 @@ package framing
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 
@@ -36,8 +37,8 @@ func (b *Brackets) Step(c byte) bool {
 type JSON struct {
 	record   []byte
 	brackets Brackets
-	// lines counts the line breaks in the open record.
-	lines int
+	// last is the open record's last byte that is no white space.
+	last byte
 	// skipping drops the rest of a line that has been reported.
 	skipping bool
 }
@@ -47,7 +48,7 @@ type JSON struct {
 func (j *JSON) Feed(p *vendorin.Payload, handle func(record []byte) error) error {
 	var errs []error
 	if p.Lost {
-		errs = append(errs, j.abandon("lost data"))
+		errs = append(errs, j.abandon("lost data", handle))
 	}
 	for _, c := range p.Data {
 		if err := j.step(c, handle); err != nil {
@@ -56,7 +57,7 @@ func (j *JSON) Feed(p *vendorin.Payload, handle func(record []byte) error) error
 	}
 	if p.End {
 		j.skipping = false
-		errs = append(errs, j.abandon("the end of its input"))
+		errs = append(errs, j.abandon("the end of its input", handle))
 	}
 	return errors.Join(errs...)
 }
@@ -75,25 +76,31 @@ func (j *JSON) step(c byte, handle func([]byte) error) (err error) {
 		*j = JSON{skipping: c != '\n'}
 		return errTooLarge
 	case c == '\n' && j.brackets.inString:
-		return j.abandon("the end of its line")
-	case c == '{' && j.lines == 1 && j.record[n-1] == '\n':
-		// An indented object would have a key here, so this is the next of JSON Lines.
-		err = j.abandon("the next one")
-	case c == '\n':
-		j.lines++
+		return j.abandon("the end of its line", handle)
+	case c == '{' && n > 0 && j.record[n-1] == '\n' && j.last != '[' && j.last != ',' && j.last != ':':
+		// No value can stand here, so this is the next of JSON Lines.
+		err = j.abandon("the next one", handle)
+	}
+	if c > ' ' {
+		j.last = c
 	}
 	if j.record = append(j.record, c); !j.brackets.Step(c) {
 		return err
 	}
 	record := j.record
 	*j = JSON{record: record[:0]}
-	return handle(record)
+	return errors.Join(err, handle(record))
 }
 
-func (j *JSON) abandon(cause string) error {
-	if len(j.record) == 0 {
+// abandon saves a whole last line, which was taken for a value of the cut one before it.
+func (j *JSON) abandon(cause string, handle func([]byte) error) error {
+	record := bytes.TrimSpace(j.record)
+	if *j = (JSON{record: j.record[:0]}); len(record) == 0 {
 		return nil
 	}
-	*j = JSON{record: j.record[:0]}
-	return errors.New("a record is cut short by " + cause)
+	err := errors.New("a record is cut short by " + cause)
+	if at := bytes.LastIndexByte(record, '\n'); at >= 0 && record[at+1] == '{' && json.Valid(record[at:]) {
+		return errors.Join(err, handle(record[at+1:]))
+	}
+	return err
 }

@@ -87,3 +87,16 @@ func (c *Channel) Takes(f *vendorin.Frame, channel string) bool {
 	}
 	return true
 }
+
+// Optional returns a number that JSON may have left out.
+func Optional(number *float64) vendorin.Optional[float64] {
+	if number == nil {
+		return vendorin.Optional[float64]{}
+	}
+	return vendorin.Some(*number)
+}
+
+// Name cuts a name that a decoder is to remember.
+func Name(text string) string {
+	return fmt.Sprintf("%.200s", text)
+}
