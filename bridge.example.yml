@@ -81,7 +81,8 @@ cameras:
     # axis, bosch, dahua, frigate, hikvision, inria, json, onvif, vcasys or
     # vivotek. docs/formats/ has a page for each.
     format: axis
-    # The video: rtsp(s)://, http(s)://, tcp:// or a file. Passwords need no escaping.
+    # The video: rtsp(s)://, http(s)://, tcp:// or a file. In a password,
+    # only a % before two hex digits needs escaping, as %25.
     source: rtsp://root:${YARD_PASSWORD}@192.0.2.10/axis-media/media.amp
     # A port for this camera alone, or an address of its own: "192.0.2.101:80".
     onvif: ":8001"

@@ -16,6 +16,8 @@ import (
 const (
 	// idleInterval is how often a stream with nothing to say sends an empty frame.
 	idleInterval = time.Second
+	// suspiciousSize is more than a usual first record, in bytes.
+	suspiciousSize = 32 << 10
 	// damageInterval is the least time between two log lines about damaged records.
 	damageInterval = time.Minute
 )
@@ -23,7 +25,9 @@ const (
 // counts are what a camera has met since it started.
 type counts struct {
 	frames, events, damaged, reconnects, restarts uint64
-	lastDamage                                    error
+	// unread counts the bytes of all payloads, and matters only before the first frame.
+	unread     int
+	lastDamage error
 	// damageLogged is the value of damaged at the last log line, which was written at damageLoggedAt.
 	damageLogged   uint64
 	damageLoggedAt time.Time
@@ -62,6 +66,9 @@ func (c *camera) payload(p *vendorin.Payload, at source.Moment) {
 			c.lastHeard = time.Now()
 		}
 		c.pipeline.decode(p, at)
+		if c.counts.unread += len(p.Data); c.counts.frames == 0 && c.counts.unread > suspiciousSize && p.Carrier == vendorin.Stream {
+			c.pipeline.notice("the source sends data, but so far no " + c.config.Format + " metadata for this camera; `probe URL` finds its format")
+		}
 	})
 }
 

@@ -61,7 +61,7 @@ func Convert(ctx context.Context, in io.Reader, out io.Writer, options ConvertOp
 	case c.FirstDamage != nil:
 		err = fmt.Errorf("nothing in the input is readable: %w", c.FirstDamage)
 	default:
-		err = fmt.Errorf("the input holds no %s metadata; if that is the camera's format, %s", format.Name, format.Hint)
+		err = fmt.Errorf("the input holds no %s metadata; if that is the camera's format, %s. `probe FILE` finds a recording's format", format.Name, format.Hint)
 	}
 	return c.Summary, err
 }

@@ -79,6 +79,7 @@ func TestEventBrokerOperations(t *testing.T) {
 
 	testkit.Equal(t, "without a login", add(c, broker.URL, prefix), "")
 	r.log.Await(t, "not Authorized")
+	testkit.Equal(t, "status", r.service.Status("").Cameras[0].Brokers[0].Error, "not Authorized")
 	testkit.Equal(t, "changed", add(c, broker.URL, prefix+login+filter+tag("QoS", "2")), "")
 	engine.send(counter(1))
 	testkit.Equal(t, "all that passes the filter", len(await("vms/onvif-ej/", `"Count":"1"`)), 1)

@@ -2,6 +2,11 @@ package bridge
 
 import (
 	"bytes"
+	"fmt"
+	"image"
+	"image/jpeg"
+	"net/http"
+	"net/http/httptest"
 	"regexp"
 	"strings"
 	"sync"
@@ -114,4 +119,28 @@ func TestRecordingsConvertAndReplay(t *testing.T) {
 		}
 		reader.Close()
 	}
+}
+
+func TestProbeOfABareAddress(t *testing.T) {
+	t.Parallel()
+	probe := func(elsewhere int, alerts http.HandlerFunc) (string, error) {
+		mux := http.NewServeMux()
+		mux.HandleFunc("/ISAPI/", alerts)
+		mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "<html>Please log in</html>", elsewhere) })
+		server := httptest.NewServer(mux)
+		defer server.Close()
+		return Probe(t.Context(), "cam", []string{server.URL}, ListenOptions{Duration: 2 * time.Second})
+	}
+	_, err := probe(404, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusForbidden) })
+	testkit.Fails(t, err, "403")
+	_, err = probe(404, http.NotFound)
+	testkit.Fails(t, err, "What to switch on")
+	_, err = probe(200, http.NotFound)
+	testkit.Fails(t, err, "sent no metadata")
+
+	printed := testkit.Must(probe(200, func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, "--b\r\nContent-Type: text/xml\r\n\r\n"+tag("EventNotificationAlert", tag("eventType", "VMD"))+"\r\n--b\r\nContent-Type: image/jpeg\r\n\r\n")
+		testkit.Check(jpeg.Encode(w, image.NewRGBA(image.Rect(0, 0, 64, 64)), nil))
+	}))
+	testkit.Equal(t, printed, regexp.MustCompile(`format: hikvision\n +metadata: http://\S+/alertStream\n`).MatchString(printed), true)
 }

@@ -57,6 +57,14 @@ func checkNewPorts(before, next *config.Config) error {
 		}
 		listener.Close()
 	}
+	for port := next.RTPPort; next.RTPPort != 0 && next.RTPPort != before.RTPPort && port <= next.RTPPort+1; port++ {
+		host, _, _ := net.SplitHostPort(next.RTSP)
+		socket, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.ParseIP(host), Port: port})
+		if err != nil {
+			return fmt.Errorf("rtp_port: %w", err)
+		}
+		socket.Close()
+	}
 	return nil
 }
 

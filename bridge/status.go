@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/web"
@@ -40,9 +41,13 @@ func errorText(err error) string {
 func (c *camera) status(host string) web.Camera {
 	out := c.out.Status()
 	status := web.Camera{
-		Name: c.config.Name, Format: c.config.Format, Readers: out.Readers, Subscribers: out.Subscribers, Brokers: c.out.EventBrokers(),
+		Name: c.config.Name, Format: c.config.Format, Readers: out.Readers, Subscribers: out.Subscribers,
 	}
 	status.ONVIF, status.RTSP = c.out.URLs(host)
+	brokers := c.out.EventBrokers()
+	for _, address := range slices.Sorted(maps.Keys(brokers)) {
+		status.Brokers = append(status.Brokers, web.Source{Key: "mqtt", Address: address, Up: brokers[address] == "", Error: brokers[address]})
+	}
 	if out.Video != nil {
 		status.Video = &web.Video{Codec: string(out.Video.Codec), Width: out.Video.Width, Height: out.Video.Height}
 	}

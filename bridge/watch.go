@@ -39,8 +39,8 @@ func watchFile(path string, log zerolog.Logger) (saved <-chan struct{}, stop fun
 	watching.Go(func() {
 		for awaitEvent(watcher) {
 			_ = watcher.Add(path) // A replaced file is a new one to watch, and a missing one is awaited in its folder.
-			if settled, changed := settle(path, content); changed {
-				content = settled
+			var changed bool
+			if content, changed = settle(path, content); changed {
 				select {
 				case changes <- struct{}{}:
 				default:
@@ -63,7 +63,8 @@ func awaitEvent(watcher *fsnotify.Watcher) (open bool) {
 	return open
 }
 
-// settle returns a file's content once that has stopped changing, and whether it is new.
+// settle returns a file's content once that has stopped changing, and whether
+// it is new. After a file has been missing, anything is.
 func settle(path string, known []byte) (content []byte, changed bool) {
 	for last := known; ; last = content {
 		var err error

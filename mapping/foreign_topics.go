@@ -39,7 +39,8 @@ func bind(prefix string, declared map[string]string) metadata.Item {
 	if !strings.HasPrefix(prefix, "tns") || prefix == "tnsbridge" {
 		prefix = "tns" + prefix
 	}
-	if u, err := url.Parse(namespace); err != nil || len(namespace) > longestName || u.Scheme == "" || u.String() != namespace || strings.Contains(namespace, "www.w3.org") {
+	u, err := url.Parse(namespace)
+	if err != nil || len(namespace) > longestName || u.Scheme == "" || u.String() != namespace || strings.Contains(namespace, "www.w3.org") {
 		namespace = metadata.BridgeTopics + ":" + prefix
 	}
 	return metadata.Item{Name: prefix, Value: namespace}

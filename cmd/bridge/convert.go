@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -58,7 +59,12 @@ func newConvert(logs *logFlags) *cobra.Command {
 
 func convert(cmd *cobra.Command, path string, options bridge.ConvertOptions) error {
 	in := &progress{reader: cmd.InOrStdin(), shown: time.Now()}
-	if path != "-" {
+	switch {
+	case strings.Contains(path, "://"):
+		return errors.New("convert reads a file, not a URL; `record` makes one")
+	case path == "-":
+		in.reader = interruptible(cmd.Context(), in.reader)
+	default:
 		file, err := os.Open(path)
 		if err != nil {
 			return err
@@ -85,6 +91,17 @@ func convert(cmd *cobra.Command, path string, options bridge.ConvertOptions) err
 	}
 	options.Log.Info().Int("frames", summary.Frames).Int("objects", summary.Objects).Int("events", summary.Events).Msg("converted")
 	return nil
+}
+
+// interruptible lets Ctrl+C end a read that waits for a pipe.
+func interruptible(ctx context.Context, in io.Reader) io.Reader {
+	reader, writer := io.Pipe()
+	context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+	go func() {
+		_, err := io.Copy(writer, in)
+		writer.CloseWithError(err)
+	}()
+	return reader
 }
 
 // progress shows how much has been read, if it has a terminal.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -20,7 +21,7 @@ func newRun(logs *logFlags) *cobra.Command {
 		Short:   "Bridge the cameras of a configuration",
 		Long:    "Bridge the cameras of a configuration.\n\nSaving the file, or SIGHUP, reloads it. A file with a mistake changes nothing.",
 		Example: "  NAME run -c /etc/onvif-bridge/bridge.yml",
-		Args:    cobra.NoArgs,
+		Args:    fileByFlag,
 		RunE: action(func(cmd *cobra.Command, _ []string) error {
 			config, err := bridge.LoadConfig(path)
 			if err != nil {
@@ -42,7 +43,7 @@ func newCheck() *cobra.Command {
 		Use:     "check",
 		Short:   "Check a configuration, without connecting to anything",
 		Example: "  NAME check -c bridge.yml",
-		Args:    cobra.NoArgs,
+		Args:    fileByFlag,
 		RunE: action(func(cmd *cobra.Command, _ []string) error {
 			config, err := bridge.LoadConfig(path)
 			if err == nil {
@@ -60,4 +61,11 @@ func count(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func fileByFlag(_ *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return errors.New("name the configuration with -c FILE")
+	}
+	return nil
 }

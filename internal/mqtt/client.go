@@ -136,8 +136,6 @@ func (c *Client) Alive() context.Context {
 // Close ends the connection.
 func (c *Client) Close() {
 	const quiesceMilliseconds = 100
-	if c.alive.Err() == nil && c.paho.IsConnectionOpen() {
-		c.paho.Disconnect(quiesceMilliseconds)
-	}
+	c.paho.Disconnect(quiesceMilliseconds) // Even after the socket is closed, only this ends paho's goroutines.
 	c.end(net.ErrClosed)
 }

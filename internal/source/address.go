@@ -16,6 +16,9 @@ import (
 
 var secretParameter = regexp.MustCompile(`(?i)((?:pass(?:word|wd)?|pwd?|token|secret|key|auth)=)[^&;/]*`)
 
+// schemeless matches an IP address, a host with a port, and a scheme without its colon.
+var schemeless = regexp.MustCompile(`^(\d+(\.\d+){3}(/|$)|[\w.-]{2,}:\d+(/|$)|(?i:rtsp|http|tcp|mqtt)s?(//|:/))`)
+
 // An Address is where a source is: a URL or a file. It prints without passwords.
 type Address struct {
 	// location has no credentials.
@@ -63,7 +66,7 @@ func parsePath(path, dir string) (Address, error) {
 	switch {
 	case path == "":
 		return Address{}, errors.New("the address is empty")
-	case strings.Contains(path, "@") && strings.Contains(path[min(2, len(path)):], ":"):
+	case strings.Contains(path, "@") && strings.Contains(path[min(2, len(path)):], ":"), schemeless.MatchString(path):
 		return Address{}, errors.New("this looks like a URL without its scheme, such as rtsp://")
 	case !filepath.IsAbs(path):
 		path = filepath.Join(dir, path)
@@ -122,7 +125,12 @@ func (a Address) Scheme() string {
 }
 
 func (a Address) String() string {
-	return a.path + secretParameter.ReplaceAllString(a.location, "${1}***")
+	location := a.location
+	// An @ in the path may be the end of a password that was taken for a host and port.
+	if at := strings.LastIndexByte(location, '@'); at >= 0 && !a.hasUser && net.ParseIP(a.url().Hostname()) == nil {
+		location = a.Scheme() + "://***" + location[at:]
+	}
+	return a.path + secretParameter.ReplaceAllString(location, "${1}***")
 }
 
 // WithPassword returns the address in a form that ParseAddress reads back.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/http"
 	"os"
 	"strings"
 	"time"
@@ -13,6 +14,7 @@ import (
 var (
 	errSilent   = errors.New("the source is silent")
 	errPassword = errors.New("the source refused the user name or password")
+	errNoTopic  = errors.New("the URL needs a topic, as in mqtt://HOST/frigate/events")
 	errNoUser   = errors.New("the source asks for a user name and password; put them in its URL")
 )
 
@@ -23,9 +25,20 @@ func (a Address) refusal() error {
 	return errNoUser
 }
 
-// IsRefusal reports whether a source has refused the login.
-func IsRefusal(err error) bool {
-	return errors.Is(err, errPassword) || errors.Is(err, errNoUser)
+// A statusError is an answer other than the one asked for.
+type statusError struct {
+	code int
+	text string
+}
+
+func (e statusError) Error() string {
+	return fmt.Sprintf("the source answered %d %.60q", e.code, e.text)
+}
+
+// IsWrongPath reports whether a source was reached, and has no stream at that path.
+func IsWrongPath(err error) bool {
+	status, _ := errors.AsType[statusError](err)
+	return errors.Is(err, errNoTopic) || status.code == http.StatusBadRequest || status.code == http.StatusNotFound || status.code == http.StatusMethodNotAllowed
 }
 
 // dial connects to the address's own host only, so that a redirect cannot

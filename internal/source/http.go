@@ -3,7 +3,6 @@ package source
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -109,7 +108,7 @@ func get(ctx context.Context, client *http.Client, address Address) (*http.Respo
 	if response.StatusCode == http.StatusUnauthorized {
 		return nil, address.refusal()
 	}
-	return nil, fmt.Errorf("the source answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
+	return nil, statusError{response.StatusCode, http.StatusText(response.StatusCode)}
 }
 
 func authorize(request *http.Request, challenges http.Header, address Address) error {

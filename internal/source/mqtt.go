@@ -2,7 +2,6 @@ package source
 
 import (
 	"context"
-	"errors"
 	"strings"
 	"time"
 
@@ -25,7 +24,7 @@ func subscribe(ctx context.Context, address Address, options Options, connected 
 		filter += "#"
 	}
 	if filter == "" {
-		return errors.New("the URL needs a topic, as in mqtt://HOST/detector/yard")
+		return errNoTopic
 	}
 	client, err := mqtt.Dial(ctx, address.Broker(options.Fingerprint))
 	if err != nil {

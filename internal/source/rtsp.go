@@ -228,7 +228,7 @@ func (s *rtspSource) explain(err error) error {
 		return s.address.refusal()
 	}
 	if status, ok := errors.AsType[liberrors.ErrClientBadStatusCode](err); ok {
-		return fmt.Errorf("the source answered %d %.60q", status.Code, status.Message)
+		return statusError{int(status.Code), status.Message}
 	}
 	return trust.Explain(err)
 }

@@ -30,7 +30,7 @@ func Config(fingerprint []byte) *tls.Config {
 // Explain tells the user how to trust a self-signed certificate.
 func Explain(err error) error {
 	if failure, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return fmt.Errorf("%w; to trust this certificate, set `fingerprint: %x`",
+		return fmt.Errorf("%w; to trust this certificate, set `fingerprint: %x`, or give that to --fingerprint",
 			failure.Err, sha256.Sum256(failure.UnverifiedCertificates[0].Raw))
 	}
 	return err

@@ -66,8 +66,8 @@ type Camera interface {
 	// URLs returns the addresses for a client that reaches the bridge at host.
 	URLs(host string) (device, stream string)
 	Status() Status
-	// EventBrokers reports, by address, whether each broker is connected.
-	EventBrokers() map[string]bool
+	// EventBrokers returns, by address, why each broker is not connected, or "".
+	EventBrokers() map[string]string
 	// Close says Bye and ends the camera's sessions.
 	Close()
 }

@@ -39,8 +39,8 @@ func (s sink) camera(c *Camera) {
 	for _, source := range c.Sources {
 		s.gauge("source_up", "1 if the source delivers.", one(source.Up), prometheus.Labels{"camera": c.Name, "source": source.Key})
 	}
-	for address, connected := range c.Brokers {
-		s.gauge("broker_up", "1 if the MQTT broker is connected.", one(connected), prometheus.Labels{"camera": c.Name, "broker": address})
+	for _, broker := range c.Brokers {
+		s.gauge("broker_up", "1 if the MQTT broker is connected.", one(broker.Up), prometheus.Labels{"camera": c.Name, "broker": broker.Address})
 	}
 }
 

@@ -43,8 +43,7 @@ type Camera struct {
 	RTSP    string   `json:"rtsp"`
 	Video   *Video   `json:"video,omitempty"`
 	Sources []Source `json:"sources,omitempty"`
-	// Brokers says of each MQTT broker whether it is connected.
-	Brokers map[string]bool `json:"brokers,omitempty"`
+	Brokers []Source `json:"brokers,omitempty"`
 
 	Readers     int    `json:"readers"`
 	Subscribers int    `json:"subscribers"`
@@ -62,7 +61,7 @@ type Video struct {
 	Height int    `json:"height"`
 }
 
-// A Source is one of a camera's connections.
+// A Source is one of a camera's connections, or one to an MQTT broker.
 type Source struct {
 	// Key is the configuration key that names it.
 	Key     string `json:"key"`

@@ -49,8 +49,9 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 			return nil
 		case e.code == "" || e.action == "":
 			return fmt.Errorf("%.60q has no code or no action", head)
-		case !d.channel.Takes(f, e.channel()):
-			return nil
+		}
+		if own, err := d.channel.Takes(f, e.channel()); !own {
+			return err
 		}
 		err := d.read(&e, data)
 		if limit := f.Check(); limit != nil {

@@ -67,8 +67,9 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		}
 
 		f := &d.frame
-		if f.Reset(); !d.channel.Takes(f, after.Camera) {
-			return nil
+		f.Reset()
+		if own, err := d.channel.Takes(f, after.Camera); !own {
+			return err
 		}
 		f.Partial, f.Time = true, loose.Unix(max(after.FrameTime, after.EndTime))
 		now := track{id: loose.ID(after.ID), seen: f.Time}

@@ -51,8 +51,9 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 			return errors.New("an alert has no eventType")
 		}
 		f := &d.frame
-		if f.Reset(); !d.channel.Takes(f, channelOf(alert)) {
-			return nil
+		f.Reset()
+		if own, err := d.channel.Takes(f, channelOf(alert)); !own {
+			return err
 		}
 		err = d.read(alert)
 		if limit := f.Check(); limit != nil {

@@ -102,6 +102,12 @@ func TestChannels(t *testing.T) {
 		all.Read(alert("VMD", "active", c.channel))
 	}
 	testkit.Equal(t, "advice", strings.Contains(all.Notice, "camera_id"), true)
+
+	wrong := story("101")
+	for range 10 {
+		wrong.Read(alert("VMD", "active", tag("channelID", "1")))
+	}
+	testkit.Fails(t, wrong.Err, "is `camera_id: 101` right?")
 }
 
 func TestTimes(t *testing.T) {

@@ -54,8 +54,9 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		if err := unmarshal(record, &m); err != nil {
 			return err
 		}
-		if d.frame.Reset(); !d.channel.Takes(&d.frame, string(m.Camera)) {
-			return nil
+		d.frame.Reset()
+		if own, err := d.channel.Takes(&d.frame, string(m.Camera)); !own {
+			return err
 		}
 		err := cmp.Or(d.read(&m), d.frame.Check())
 		if err == nil {

@@ -178,6 +178,9 @@ func (d *decoder) checkDecoder(c *Camera, n *node) vendorin.Format {
 	for _, format := range d.formats {
 		if format.Name == c.Format {
 			_, err := format.NewDecoder(c.Decoding())
+			if err != nil && d.offline {
+				err = fmt.Errorf("%w; --set KEY=VALUE gives it", err)
+			}
 			d.failAt(n, "format", err)
 			return format
 		}

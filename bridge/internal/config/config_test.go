@@ -68,6 +68,12 @@ func TestBadConfigurations(t *testing.T) {
 		{"cameras: gate", `b.yml:1: cameras: expected a list`},
 		{"", "cameras: there is no camera"},
 		{"a: " + strings.Repeat("[", 100), "limit of 64"},
+		{"users:\n  - name: a\n    password: !s3 cret", "starts with ! in quotes"},
+		{"cameras: [{user: a}]", "login goes in its URL"},
+		{"cameras: [{onvif: 'rtsp://a:b@c'}]", "and no URL"},
+		{"cameras: [{source: '192.0.2.1:554/live'}]", "without its scheme"},
+		{"cameras: [{source: rtsp//cam/live}]", "without its scheme"},
+		{"mqtt: {url: 'http://broker'}", "expected an mqtt://"},
 		{strings.Repeat(" ", maxSize+1), "limit of 16 MiB"},
 	} {
 		_, err := parse(c.text)

@@ -89,6 +89,9 @@ func (d *decoder) mapping(n *node, known fields) error {
 			d.path[len(d.path)-1] = "…"
 			return errors.New("unknown key; put a space after each key's colon, and a value with a comma in quotes")
 		}
+		if slices.Contains([]string{"user", "username", "login", "password"}, canonical(child.key)) && known["source"] != nil {
+			return errors.New("unknown key; a camera's login goes in its URL, as in rtsp://USER:PASSWORD@HOST/PATH")
+		}
 		guess, _ := nearest.Of(child.key, slices.Sorted(maps.Keys(known)))
 		return fmt.Errorf("unknown key; did you mean %q?", guess)
 	})

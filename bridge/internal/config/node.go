@@ -115,6 +115,9 @@ func (c *converter) convert(value ast.Node) *node {
 	switch v := value.(type) {
 	case *ast.NullNode, *ast.CommentGroupNode:
 	case *ast.TagNode:
+		if !strings.HasPrefix(v.Start.Value, "!!") || len(v.Start.Value) > len("!!float") {
+			c.err = fmt.Errorf("%s:%d: put a value that starts with ! in quotes", c.file, n.line)
+		}
 		return c.convert(v.Value)
 	case *ast.AnchorNode:
 		n = c.convert(v.Value)

@@ -121,6 +121,9 @@ func parsePort(s string) (int, error) {
 
 // parseListener takes ":8001", "8001" or "192.0.2.1:80".
 func parseListener(s string) (string, error) {
+	if strings.ContainsAny(s, "@/") {
+		return "", errors.New(`expected an address for the bridge to listen on, such as ":8001", and no URL`)
+	}
 	if !strings.Contains(s, ":") && !strings.Contains(s, ".") {
 		s = ":" + s
 	}

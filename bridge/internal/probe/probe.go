@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -47,11 +48,22 @@ func (p *Probe) Examine(ctx context.Context, address source.Address) (*Findings,
 		trying.Go(func() { found[i], errs[i] = p.examine(ctx, candidate) })
 	}
 	trying.Wait()
-	if found = slices.DeleteFunc(found, func(f *Findings) bool { return f == nil }); len(found) > 0 {
-		return best(found), nil
+	found = slices.DeleteFunc(found, func(f *Findings) bool { return f == nil })
+	// A refusal says more than the paths that do not exist, or a login page.
+	telling := slices.IndexFunc(errs, func(err error) bool { return err != nil && !source.IsWrongPath(err) })
+	switch {
+	case telling >= 0 && (len(found) == 0 || best(found).score == 0):
+		return nil, errs[telling]
+	case len(found) == 0:
+		return nil, fmt.Errorf("%w\n%s", errs[0], p.hints())
 	}
-	// A refused password says more than the paths that do not exist.
-	return nil, errs[max(slices.IndexFunc(errs, source.IsRefusal), 0)]
+	chosen := best(found)
+	for _, other := range found {
+		if other != chosen && other.score > 0 {
+			note(&chosen.advice, fmt.Sprintf("%s answers too, with %s", other.Address, other.Format.Name))
+		}
+	}
+	return chosen, nil
 }
 
 func best(findings []*Findings) *Findings {
@@ -69,14 +81,18 @@ func (p *Probe) examine(ctx context.Context, address source.Address) (*Findings,
 	readings := []*Findings{{}}
 	for _, format := range p.Formats {
 		reading := read(recording, format, video.track)
-		// At its usual address, a format is known even while it has nothing to say.
-		if reading.score == 0 && address.HasPath(format.Path) {
+		// These formats speak only when something happens.
+		if len(recording) == 0 && address.HasPath(format.Path) {
 			reading.score = 1
+			note(&reading.advice, "nothing was heard, so the format is a guess from the address")
 		}
 		readings = append(readings, reading)
 	}
 	f := best(readings)
-	f.Address, f.Video, f.Audio = address, video.track, video.audio
+	// The pictures in an alert stream are no video.
+	if f.Address = address; f.Format.Carriers != vendorin.Stream {
+		f.Video, f.Audio = video.track, video.audio
+	}
 	return f, nil
 }
 

@@ -1,7 +1,6 @@
 package probe
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -25,6 +24,8 @@ func (p *Probe) Report(name string, sources []*Findings) (string, error) {
 
 	r := &report{}
 	r.describe(first, metadata)
+	r.printf("# Classes and rules show only if they occur: walk through the picture, or listen longer with --duration.\n")
+	r.printf("# Into a file that has a line `cameras:`, paste only what follows this one.\n")
 	r.printf("cameras:\n  - name: %s\n    format: %s\n", scalar(name), metadata.Format.Name)
 	if first.Video != nil {
 		r.printf("    source: %s\n", scalar(first.Address.WithPassword()))
@@ -73,7 +74,7 @@ func (r *report) describe(video, f *Findings) {
 		r.comment("Audio", media.EncodingOf(video.Audio.Format))
 	}
 	if f.Format.Features&vendorin.HasObjects != 0 && len(f.classes) == 0 {
-		r.comment("Classes", "none seen; walk through the picture and probe again")
+		r.comment("Classes", "none seen")
 	}
 	r.comment("Classes", f.classes...)
 	r.comment("Rules", f.rules...)
@@ -114,11 +115,14 @@ func scalar(text string) string {
 }
 
 func (p *Probe) nothingFound(f *Findings) error {
+	return fmt.Errorf("%s sent no metadata that the bridge reads. Its video: %s.\n%s", f.Address, describeVideo(f.Video), p.hints())
+}
+
+func (p *Probe) hints() string {
 	text := &strings.Builder{}
-	fmt.Fprintf(text, "%s sent no metadata that the bridge reads, in %s. Its video: %s.\n", f.Address, p.Duration, describeVideo(f.Video))
 	text.WriteString("Where the metadata has an address of its own, probe the video's URL and then that one. What to switch on:\n")
 	for _, format := range p.Formats {
 		fmt.Fprintf(text, "\n  %-10s %s", format.Name, format.Hint)
 	}
-	return errors.New(text.String())
+	return text.String()
 }

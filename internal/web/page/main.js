@@ -4,6 +4,7 @@ import { watch } from "./live.js";
 let cameras = [];
 let watched = { name: null, stop() {} };
 
+const labels = { source: "Source", substream: "Sub stream", metadata: "Metadata", mqtt: "MQTT" };
 const plural = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
 const current = () => cameras.find(camera => "#" + camera.name === location.hash) ?? cameras[0];
 
@@ -19,8 +20,7 @@ function facts(camera) {
   const { video, counts } = camera;
   const rows = [
     ["Video", video ? `${video.codec}, ${video.width}×${video.height}` : "none"],
-    ...(camera.sources ?? []).map(s => [s.key[0].toUpperCase() + s.key.slice(1), s.error ? `${s.address}: ${s.error}` : s.address, s.error && "down"]),
-    ...Object.entries(camera.brokers ?? {}).map(([address, up]) => ["MQTT", up ? address : `${address}: not connected`, !up && "down"]),
+    ...[...camera.sources ?? [], ...camera.brokers ?? []].map(s => [labels[s.key], s.error ? `${s.address}: ${s.error}` : s.address, s.error && "down"]),
     ["Clients", `${plural(camera.readers, "reader")}, ${plural(camera.subscribers, "subscriber")}`],
     ["Decoded", `${plural(counts.metadata_frames, "frame")}, ${plural(counts.events, "event")}, ${counts.damaged_records} damaged`],
     ["Last error", camera.last_error ? `${new Date(camera.last_error_time).toLocaleDateString()} ${clock(camera.last_error_time)}: ${camera.last_error}` : "none"],

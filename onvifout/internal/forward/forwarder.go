@@ -28,14 +28,13 @@ type Forwarder struct {
 	log          zerolog.Logger
 	cancel       context.CancelFunc
 	done         chan struct{}
-	connected    atomic.Bool
+	// trouble is empty while the broker is connected.
+	trouble atomic.Pointer[string]
 
 	// unsent has been pulled, and not yet taken by the broker.
 	unsent []mqtt.Message
 	// attempts counts the connections in a row that were lost at its first message.
 	attempts int
-	// failure is the last one logged, since the last connection.
-	failure string
 }
 
 // Start forwards the events that pass a filter.
@@ -45,13 +44,14 @@ func Start(from *events.Broker, filter events.Filter, to virtual.EventBroker, lo
 		target: to, subscription: from.Subscribe(events.Terms{Filter: filter, Pushed: true}),
 		log: log.With().Str("broker", to.URL).Logger(), cancel: cancel, done: make(chan struct{}),
 	}
+	f.trouble.Store(new("not connected yet"))
 	go f.run(ctx)
 	return f
 }
 
-// Connected reports whether the broker can be reached.
-func (f *Forwarder) Connected() bool {
-	return f.connected.Load()
+// Trouble says why the broker is not connected, or nothing.
+func (f *Forwarder) Trouble() string {
+	return *f.trouble.Load()
 }
 
 // Stop drops what is queued.
@@ -73,8 +73,7 @@ func (f *Forwarder) run(ctx context.Context) {
 				retry = shortestRetry
 			}
 		}
-		if ctx.Err() == nil && err.Error() != f.failure {
-			f.failure = err.Error()
+		if ctx.Err() == nil && *f.trouble.Swap(new(err.Error())) != err.Error() {
 			f.log.Warn().Err(err).Msg("event broker lost; retrying")
 		}
 		select {
@@ -88,9 +87,7 @@ func (f *Forwarder) run(ctx context.Context) {
 // send always returns an error.
 func (f *Forwarder) send(client *mqtt.Client) error {
 	defer client.Close()
-	f.connected.Store(true)
-	defer f.connected.Store(false)
-	f.failure = ""
+	f.trouble.Store(new(""))
 	f.log.Info().Msg("event broker connected")
 
 	for client.Alive().Err() == nil {

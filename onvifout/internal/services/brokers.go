@@ -75,15 +75,15 @@ func targetOf(b settings.Broker) virtual.EventBroker {
 	return virtual.EventBroker{Broker: mqtt.Broker{URL: b.Address, User: b.User, Password: b.Password}, TopicPrefix: b.TopicPrefix, QoS: b.QoS}
 }
 
-// EventBrokers reports, by address, whether each broker is connected.
-func (c *Camera) EventBrokers() map[string]bool {
+// EventBrokers returns, by address, why each broker is not connected, or "".
+func (c *Camera) EventBrokers() map[string]string {
 	c.changing.Lock()
 	defer c.changing.Unlock()
-	connected := map[string]bool{}
+	troubles := map[string]string{}
 	for _, f := range c.forwardings {
-		connected[f.target.URL] = f.Connected()
+		troubles[f.target.URL] = f.Trouble()
 	}
-	return connected
+	return troubles
 }
 
 func readBroker(given soap.Field) (settings.Broker, error) {
@@ -149,7 +149,7 @@ func (c *Camera) deleteEventBroker(r *soap.Request, _ soap.Node) error {
 }
 
 func (c *Camera) getEventBrokers(r *soap.Request, out soap.Node) error {
-	v, connected := c.view(), c.EventBrokers()
+	v, troubles := c.view(), c.EventBrokers()
 	brokers := v.Brokers
 	if address := r.Text("Address"); address != "" {
 		at := v.brokerAt(address)
@@ -164,7 +164,7 @@ func (c *Camera) getEventBrokers(r *soap.Request, out soap.Node) error {
 			n.Text("UserName", b.User)
 		}
 		writeFilter(n, "PublishFilter", b.Filter)
-		n.Int("QoS", int(b.QoS)).Text("Status", map[bool]string{true: "Connected", false: "Connecting"}[connected[b.Address]])
+		n.Int("QoS", int(b.QoS)).Text("Status", map[bool]string{true: "Connected", false: "Connecting"}[troubles[b.Address] == ""])
 	}
 	return nil
 }

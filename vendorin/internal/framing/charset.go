@@ -33,6 +33,10 @@ func (c *charset) toUTF8(text []byte) ([]byte, error) {
 	}
 	name := strings.ToLower(c.name)
 	if name == "" || strings.HasPrefix(name, "utf") {
+		// Latin-1 hardly ever forms a UTF-8 letter, so text that has one is UTF-8 with a stray byte.
+		if bytes.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
+			return bytes.ToValidUTF8(text, []byte(string(utf8.RuneError))), nil
+		}
 		name = "windows-1252"
 	}
 	encoding, err := htmlindex.Get(name)

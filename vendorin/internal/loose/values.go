@@ -66,28 +66,6 @@ func Corners(corners []float64, width, height float64) vendorin.Optional[vendori
 	return vendorin.Some(vendorin.Box{Left: corners[0] / width, Top: corners[1] / height, Right: corners[2] / width, Bottom: corners[3] / height})
 }
 
-// A Channel chooses one camera's records from those of a recorder.
-type Channel struct {
-	// Wanted is `camera_id`. Without it, all records pass.
-	Wanted string
-	first  string
-}
-
-// Takes reports whether a record belongs to the camera. One that names no
-// channel belongs to all. If channels mix, the frame gets a notice.
-func (c *Channel) Takes(f *vendorin.Frame, channel string) bool {
-	switch {
-	case channel == "":
-	case c.Wanted != "":
-		return strings.EqualFold(channel, c.Wanted) || ID(channel) == ID(c.Wanted)
-	case c.first == "":
-		c.first = channel
-	case c.first != channel:
-		f.Notice = fmt.Sprintf("the source has several cameras, among them %.40q and %.40q; choose one with `camera_id`", c.first, channel)
-	}
-	return true
-}
-
 // Optional returns a number that JSON may have left out.
 func Optional(number *float64) vendorin.Optional[float64] {
 	if number == nil {
