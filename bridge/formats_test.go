@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -39,11 +38,15 @@ func TestEachFormatFromSourceToPullPoint(t *testing.T) {
 	}
 	for i, camera := range r.Cameras {
 		t.Log(camera.Name)
-		topic := "ObjectsInside"
+		topic, item := "ObjectsInside", "IsInside"
 		if camera.Format == "axis" || camera.Format == "vivotek" {
-			topic = "MotionRegionDetector/Motion"
+			topic, item = "MotionRegionDetector/Motion", "State"
 		}
-		events := slices.Concat(pullUntil(t, pullPoints[i], topic, "true"), pullUntil(t, pullPoints[i], topic, "false"))
+		var events []testkit.Event
+		testkit.Eventually(t, topic+" to go on and off", func() bool {
+			events = append(events, pull(t, pullPoints[i])...)
+			return strings.Contains(strings.Join(testkit.Values(events, topic, item), " "), "true false")
+		})
 		declared := r.client().At(camera.ONVIF).Call(t, "tev:GetEventProperties", "")
 		for _, e := range events {
 			for item := range e.Data {

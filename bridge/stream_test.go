@@ -39,8 +39,7 @@ func TestSimulatedCameras(t *testing.T) {
 	for i, reader := range readers {
 		t.Log(r.Cameras[i].Name)
 		// The road is quiet at first, so motion goes on and, at the end of the loop, off.
-		reader.AwaitValue(t, "MotionAlarm", "State", "true")
-		reader.AwaitValue(t, "MotionAlarm", "State", "false")
+		reader.Await(t, reader.Await(t, 0, `"IsMotion" Value="true"`), `"IsMotion" Value="false"`)
 		reader.AwaitVideo(t, 5)
 		documents = append(documents, reader.Documents()...)
 		if reader.Packets(video)[0].SSRC == reader.Packets(analytics)[0].SSRC || len(reader.Reports(analytics)) == 0 {

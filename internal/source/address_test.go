@@ -16,6 +16,7 @@ func TestParseAddress(t *testing.T) {
 		"rtsp://u:a@b.c/d@cam/live":           {"u", "a@b.c/d", "rtsp://cam/live"},
 		"http://192.0.2.1:80/a?mail=x@y":      {"", "", "http://192.0.2.1:80/a?mail=x@y"},
 		"http://cam/a?user=x&pwd=secret&n=1":  {"", "", "http://cam/a?user=x&pwd=***&n=1"},
+		"http://j.doe:12/secret@cam/a":        {"", "", "http://***@cam/a"},
 		"clips/a.h264":                        {"", "", "/etc/clips/a.h264"},
 		"file:///a.h264":                      {"", "", "/a.h264"},
 	} {
