@@ -20,7 +20,8 @@ type feederKey struct {
 type feeder struct {
 	key        feederKey
 	properties []*property
-	active     bool
+	// told says that the source has given its state at least once.
+	told, active bool
 	// until is when an alarm that the vendor never ends runs out.
 	until time.Time
 	hold  time.Duration

@@ -104,7 +104,10 @@ func (s *signals) readSignal(signal *vendorin.Signal, instance string, rest []ve
 		s.remove(f)
 	case signal.Pulse:
 		s.pulses = append(s.pulses, pulse{f, s.objectIDs(nil, signal.Objects)})
+	case f.told && !f.active && !signal.Active && signal.Kind < vendorin.Counter:
+		// Most signals of most frames only say again that all is quiet.
 	default:
+		f.told = true
 		s.readState(f, signal, rest)
 	}
 	return err

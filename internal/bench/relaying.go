@@ -52,8 +52,9 @@ func measureRelaying(s settings) error {
 	report("their added delay", fmt.Sprintf("%s; the relay's is %s", added, relayAdded), "twice", added <= 2*relayAdded)
 
 	each, perPacket := crowd.megabytes/float64(many.cameras), crowd.cores/crowd.packets/(full.cores/full.packets)
+	perFrame := crowd.cores / float64(many.cameras*many.frameRate) / (full.cores / float64(video.cameras*video.frameRate))
 	report("500 cameras with metadata",
-		fmt.Sprintf("%d lost; %.2f MB each; %.3f cores; CPU a packet %.2f of that at 50", crowd.lost, each, crowd.cores, perPacket),
+		fmt.Sprintf("%d lost; %.2f MB each; %.3f cores; CPU a packet %.2f and a frame %.2f of that at 50", crowd.lost, each, crowd.cores, perPacket, perFrame),
 		"0; 0.5; 1.3", crowd.lost == 0 && each < 0.5 && perPacket <= 1.3)
 	return nil
 }

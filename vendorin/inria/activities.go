@@ -103,9 +103,9 @@ func (a *activities) isOpen(name string, now time.Time) bool {
 func (d *decoder) describeActivity(e *xmltree.Element) (objects []vendorin.ID) {
 	details := d.frame.Details.AddGroup("activity")
 	addAttributes(details, e, "ID", "name", "confidence", "type", "AType", "AText")
-	d.addMoment(details, "start", e.Child("TimeStart"))
+	d.addMoment(details, moment{"start_frame_id", "start_time", "start_camera"}, e.Child("TimeStart"))
 	if end, _ := d.timeOf(e.Child("TimeEnd")); !end.IsZero() {
-		d.addMoment(details, "end", e.Child("TimeEnd"))
+		d.addMoment(details, moment{"end_frame_id", "end_time", "end_camera"}, e.Child("TimeEnd"))
 	}
 	for part := range e.Child("ListActivityPhysicalObjects").Children() {
 		addAttributes(details.AddGroup("physical_object"), part, "type", "ID", "name", "dynamicObjectID")

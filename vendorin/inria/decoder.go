@@ -132,10 +132,15 @@ func frameIDOf(e *xmltree.Element) (id vendorin.Optional[int64]) {
 }
 
 // addMoment adds the frame, time and camera that an element refers to.
-func (d *decoder) addMoment(details *vendorin.Details, prefix string, e *xmltree.Element) {
-	addNumbers(details, prefix+"_frame_id", e, 1, "frameID")
-	d.addTime(details, prefix+"_time", e)
-	details.AddText(prefix+"_camera", e.Attr("camID").String())
+func (d *decoder) addMoment(details *vendorin.Details, names moment, e *xmltree.Element) {
+	addNumbers(details, names.frameID, e, 1, "frameID")
+	d.addTime(details, names.time, e)
+	details.AddText(names.camera, e.Attr("camID").String())
+}
+
+// A moment names the three details of addMoment.
+type moment struct {
+	frameID, time, camera string
 }
 
 // addTime adds a time as Unix seconds, if the element has a good one.

@@ -72,7 +72,7 @@ func (d *decoder) addMobile(m *mobile, frameCamera xmltree.Value) error {
 	details := &o.Details
 	details.AddNumbers("mobile_id", float64(m.id))
 	details.AddText("best_camera", m.element.Attr("bestCamID").String())
-	d.addMoment(details, "start", m.element.Child("TimeStart"))
+	d.addMoment(details, moment{"start_frame_id", "start_time", "start_camera"}, m.element.Child("TimeStart"))
 	for parent := range m.element.Child("Track").All("ParentMobile") {
 		group := details.AddGroup("parent")
 		addAttributes(group, parent, "mobileID", "frameID", "camID", "confidence")
@@ -110,7 +110,7 @@ func (d *decoder) readView(o *vendorin.Object, view *xmltree.Element, fields *xm
 	o.Details.AddNumbers("oriented_box", along, across, degrees)
 	addNumbers(&o.Details, "pixels", view, 1, "nbMovPix")
 	addNumbers(&o.Details, "pixel_velocity", view, 1, "xSpeed", "ySpeed")
-	d.addMoment(&o.Details, "view", view)
+	d.addMoment(&o.Details, moment{"view_frame_id", "view_time", "view_camera"}, view)
 }
 
 func (d *decoder) readWorld(o *vendorin.Object, blob *xmltree.Element, fields *xmltree.Fields) {

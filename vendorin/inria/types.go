@@ -17,15 +17,15 @@ const maxTypes = 32
 func entries(list string) iter.Seq2[string, vendorin.Optional[float64]] {
 	return func(yield func(string, vendorin.Optional[float64]) bool) {
 		for range maxTypes {
-			list = strings.TrimLeft(list, "- ")
-			end := strings.IndexAny(list, ":-")
+			list = strings.TrimLeftFunc(list, func(r rune) bool { return r == '-' || r == ' ' })
+			end := strings.IndexFunc(list, func(r rune) bool { return r == ':' || r == '-' })
 			if end < 0 {
 				end = len(list)
 			}
 			name, share := strings.TrimSpace(list[:end]), vendorin.Optional[float64]{}
 			if list = list[end:]; strings.HasPrefix(list, ":") {
-				digits := strings.TrimLeft(list, ": ")
-				list = strings.TrimLeft(digits, "0123456789.")
+				digits := strings.TrimLeftFunc(list, func(r rune) bool { return r == ':' || r == ' ' })
+				list = strings.TrimLeftFunc(digits, func(r rune) bool { return r >= '0' && r <= '9' || r == '.' })
 				if percent, err := strconv.ParseFloat(digits[:len(digits)-len(list)], 64); err == nil {
 					share = vendorin.Some(percent / 100)
 				}

@@ -145,9 +145,30 @@ func (v Value) Float() (float64, bool) {
 	if len(v) == 0 {
 		return 0, false
 	}
+	if f, ok := v.decimal(); ok {
+		return f, true
+	}
 	f, err := strconv.ParseFloat(string(v), 64)
 	if err != nil || math.IsNaN(f) || math.IsInf(f, 0) {
 		return 0, false
 	}
 	return f, true
+}
+
+// decimal is the quick way for short numbers such as 12.5. It is exact, as
+// both sides of its one division are.
+func (v Value) decimal() (float64, bool) {
+	const exactDigits = 15
+	digits, divisor := int64(0), int64(0)
+	for i, c := range v {
+		switch {
+		case c >= '0' && c <= '9' && i < exactDigits:
+			digits, divisor = 10*digits+int64(c-'0'), 10*divisor
+		case c == '.' && divisor == 0 && i > 0:
+			divisor = 1
+		default:
+			return 0, false
+		}
+	}
+	return float64(digits) / float64(max(divisor, 1)), true
 }

@@ -1,8 +1,11 @@
 package xmltree_test
 
 import (
+	"strconv"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
@@ -45,4 +48,14 @@ func TestParseRefuses(t *testing.T) {
 		_, err := p.Parse([]byte(text))
 		testkit.Fails(t, err, want)
 	}
+}
+
+func TestFloatAgreesWithStrconv(t *testing.T) {
+	testkit.Property(t, func(t *rapid.T) {
+		text := rapid.StringMatching(`-?[0-9]{0,10}\.?[0-9.]{0,10}`).Draw(t, "text")
+		want, err := strconv.ParseFloat(text, 64)
+		if got, ok := xmltree.Value(text).Float(); ok != (err == nil) || got != want {
+			t.Fatalf("%q is %v, %v", text, got, ok)
+		}
+	})
 }
