@@ -26,8 +26,6 @@ type camera struct {
 	monitor web.Monitor
 	links   []*link
 	detach  []func()
-	stop    chan struct{}
-	done    chan struct{}
 
 	// videoTime is the time of the last video frame, in Unix nanoseconds.
 	videoTime   atomic.Int64
@@ -35,6 +33,8 @@ type camera struct {
 
 	// mutex guards the pipeline and all below. Video does not need it.
 	mutex    sync.Mutex
+	closed   bool
+	timer    *time.Timer
 	pipeline *pipeline
 	clock    liveClock
 	outage   *mapping.Outage
@@ -53,7 +53,7 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 	format := s.formatNamed(c.Format)
 	cam := &camera{
 		config: c, log: s.log.With().Str("camera", c.Name).Logger(), links: planLinks(c, format),
-		stop: make(chan struct{}), done: make(chan struct{}), lastDocument: time.Now(),
+		lastDocument: time.Now(),
 	}
 	cam.clock = liveClock{useCamera: c.CameraClock, videoTime: &cam.videoTime}
 	cam.pipeline = newPipeline(format, c, cam, cam.log)
@@ -78,7 +78,9 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 
 	var err error
 	cam.mutex.Lock() // A record may be posted as soon as the port is open.
-	cam.out, err = s.server.AddCamera(settings)
+	if cam.out, err = s.server.AddCamera(settings); err == nil {
+		cam.timer = time.AfterFunc(idleInterval, cam.keepTime)
+	}
 	cam.mutex.Unlock()
 	if err != nil {
 		return nil, fmt.Errorf("camera %q: %w", c.Name, err)
@@ -89,13 +91,14 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 	if len(cam.links) == 0 {
 		cam.guarded(cam.updateOutage)
 	}
-	go cam.keepTime()
 	return cam, nil
 }
 
 func (c *camera) close() {
-	close(c.stop)
-	<-c.done
+	c.mutex.Lock()
+	c.closed = true
+	c.timer.Stop()
+	c.mutex.Unlock()
 	for _, detach := range c.detach {
 		detach()
 	}

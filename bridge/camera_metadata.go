@@ -142,7 +142,10 @@ func (c *camera) send(d *metadata.Document) {
 func (c *camera) deliver(d *metadata.Document, decoded bool) {
 	c.monitor.Document(d, d.Time.Add(-c.clock.ahead), decoded)
 	c.counts.events += uint64(len(d.Events))
-	c.lastDocument = time.Now()
+	// A camera that keeps talking is never woken, unless there is damage to log.
+	if c.lastDocument = time.Now(); decoded && c.counts.damaged == c.counts.damageLogged {
+		c.timer.Reset(idleInterval)
+	}
 	c.out.Publish(d)
 }
 
@@ -158,27 +161,20 @@ func (c *camera) noteError(err error) {
 
 // keepTime does what no payload prompts: empty frames, timeouts and the summary of damage.
 func (c *camera) keepTime() {
-	defer close(c.done)
-	timer := time.NewTimer(idleInterval)
-	defer timer.Stop()
-	for {
-		select {
-		case <-timer.C:
-		case <-c.stop:
+	c.guarded(func() {
+		if c.closed {
 			return
 		}
-		next := idleInterval
-		c.guarded(func() {
-			c.checkSilence()
-			c.checkHeartbeat()
-			c.logDamage()
-			if time.Since(c.lastDocument) >= idleInterval {
-				c.send(c.pipeline.mapper.Tick(c.clock.now()))
-			}
-			next -= time.Since(c.lastDocument)
-		})
-		timer.Reset(next)
-	}
+		c.timer.Reset(idleInterval) // First, so that a panic below does not stop the clock.
+		c.checkSilence()
+		c.checkHeartbeat()
+		c.logDamage()
+		if quiet := time.Since(c.lastDocument); quiet >= idleInterval {
+			c.send(c.pipeline.mapper.Tick(c.clock.now()))
+		} else {
+			c.timer.Reset(idleInterval - quiet)
+		}
+	})
 }
 
 func (c *camera) checkSilence() {

@@ -33,8 +33,8 @@ type rtspSource struct {
 	// mutex serialises the tracks, which over UDP have a goroutine each.
 	mutex   sync.Mutex
 	session rtpSession
-	// heard says that the track that matters has sent something since the last check.
-	heard bool
+	// heard is when the track that matters last sent something.
+	heard time.Time
 }
 
 func newRTSPSource(address Address, options Options, sink Sink, recording *captureWriter) *rtspSource {
@@ -53,7 +53,7 @@ func (s *rtspSource) run(ctx context.Context) error {
 
 	err := s.play()
 	if err == nil {
-		s.watch(ctx, 0)
+		s.watch(ctx)
 		err = s.client.Wait()
 	}
 	s.fail(err)
@@ -202,24 +202,27 @@ func (s *rtspSource) receive(track *rtpTrack, packet *rtp.Packet) {
 	defer s.mutex.Unlock()
 	// This is gortsplib's goroutine, where a panic would end every camera.
 	defer guard.Recover(s.fail)
-	s.heard = s.heard || track == s.session.video || s.session.video == nil
+	if track == s.session.video || s.session.video == nil {
+		s.heard = time.Now()
+	}
 	track.receive(packet, time.Now)
 }
 
 // watch fails a session whose media has stopped, even if its keep-alives are
-// answered. Quiet counts the checks in a row at which nothing had been heard.
-func (s *rtspSource) watch(ctx context.Context, quiet int) {
-	const checks = 5
+// answered. It wakes only when that could have happened.
+func (s *rtspSource) watch(ctx context.Context) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.heard {
-		quiet, s.heard = 0, false
+	timeout := s.session.options.Timeout
+	if s.heard.IsZero() {
+		s.heard = time.Now()
 	}
-	switch timeout := s.session.options.Timeout; {
-	case quiet == checks:
+	switch left := timeout - time.Since(s.heard); {
+	case timeout == 0 || ctx.Err() != nil:
+	case left <= 0:
 		s.fail(errSilent)
-	case timeout > 0 && ctx.Err() == nil:
-		time.AfterFunc(timeout/checks, func() { s.watch(ctx, quiet+1) })
+	default:
+		time.AfterFunc(left, func() { s.watch(ctx) })
 	}
 }
 

@@ -1,6 +1,8 @@
 package source
 
 import (
+	"time"
+
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/pion/rtp"
 )
@@ -11,7 +13,7 @@ func (s *rtspSource) record(m *description.Media) {
 	s.client.OnPacketRTP(m, m.Formats[0], func(packet *rtp.Packet) {
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
-		s.heard = true
+		s.heard = time.Now()
 		if err := s.recording.writePacket(channel, packet); err != nil {
 			s.fail(err)
 		}
