@@ -39,8 +39,8 @@ type camera struct {
 	clock    liveClock
 	outage   *mapping.Outage
 	// silent says that the metadata has stopped although its source is connected.
-	silent                  bool
-	lastFrame, lastDocument time.Time
+	silent                             bool
+	firstData, lastFrame, lastDocument time.Time
 	// lastHeard is the time of the last payload, if the connection has sent a heartbeat.
 	lastHeard     time.Time
 	device        vendorin.Device

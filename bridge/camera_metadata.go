@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -16,8 +17,8 @@ import (
 const (
 	// idleInterval is how often a stream with nothing to say sends an empty frame.
 	idleInterval = time.Second
-	// suspiciousSize is more than a usual first record, in bytes.
-	suspiciousSize = 32 << 10
+	// firstFrameWait is how long data may come without a frame before the format is doubted.
+	firstFrameWait = 10 * time.Second
 	// damageInterval is the least time between two log lines about damaged records.
 	damageInterval = time.Minute
 )
@@ -25,9 +26,7 @@ const (
 // counts are what a camera has met since it started.
 type counts struct {
 	frames, events, damaged, reconnects, restarts uint64
-	// unread counts the bytes of all payloads, and matters only before the first frame.
-	unread     int
-	lastDamage error
+	lastDamage                                    error
 	// damageLogged is the value of damaged at the last log line, which was written at damageLoggedAt.
 	damageLogged   uint64
 	damageLoggedAt time.Time
@@ -66,10 +65,17 @@ func (c *camera) payload(p *vendorin.Payload, at source.Moment) {
 			c.lastHeard = time.Now()
 		}
 		c.pipeline.decode(p, at)
-		if c.counts.unread += len(p.Data); c.counts.frames == 0 && c.counts.unread > suspiciousSize && p.Carrier == vendorin.Stream {
-			c.pipeline.notice("the source sends data, but so far no " + c.config.Format + " metadata for this camera; `probe URL` finds its format")
-		}
+		c.doubtFormat(p)
 	})
+}
+
+func (c *camera) doubtFormat(p *vendorin.Payload) {
+	if c.counts.frames > 0 || p.Carrier != vendorin.Stream || len(p.Data) == 0 {
+		return
+	}
+	if c.firstData = cmp.Or(c.firstData, time.Now()); time.Since(c.firstData) > firstFrameWait {
+		c.pipeline.notice("the source sends data, but so far no " + c.config.Format + " metadata for this camera; `probe URL` finds its format")
+	}
 }
 
 func (c *camera) rewind()                 { c.guarded(c.startAfresh) }

@@ -235,3 +235,13 @@ func TestSourceWhoseHeartbeatStops(t *testing.T) {
 	r.log.Await(t, "heartbeat has stopped")
 	<-engine.conns
 }
+
+func TestDataOfAnotherFormatIsDoubted(t *testing.T) {
+	t.Parallel()
+	engine := newFeeder(t)
+	r := startBridge(t, "format: dahua, metadata: '"+engine.url+"'")
+	engine.send(calm)
+	stop := testkit.Every(t, func(int) { engine.send(calm) })
+	defer stop()
+	r.log.Await(t, "so far no dahua metadata")
+}

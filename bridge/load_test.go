@@ -98,8 +98,8 @@ func TestEveryEventOnceAndInOrderBesideStalledClients(t *testing.T) {
 	testkit.Equal(t, "what the stalled subscriber is told last", states[strconv.Itoa(inRecord-1)], strconv.Itoa(total))
 }
 
+// It is not parallel, as the reader must resume before the bridge gives it up.
 func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
-	t.Parallel()
 	const pictureSize = 100_000
 	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newFeeder(t)
 	camera.Film(t, 1400, func(_ int, units [][]byte) [][]byte {
@@ -110,10 +110,11 @@ func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 	steady := r.play(t, testkit.ReaderOptions{})
 	stalled, resume := r.playAndStall(t)
 
-	// Each of these makes a document of about 1 MB.
+	// The object stands until the next list, and makes each document about 1 MB.
 	bulk := tag("objects", strings.Replace(onePerson[9:len(onePerson)-10], "<bb>", tag("flags", strings.Repeat("x", 1<<20))+"<bb>", 1))
+	engine.send(bulk)
 	for n := range 30 {
-		engine.send(bulk + counter(n))
+		engine.send(counter(n))
 		steady.Await(t, n, `Name="Count" Value="`+strconv.Itoa(n))
 	}
 	engine.send("<objects/>" + tampered)

@@ -61,7 +61,7 @@ type browser struct {
 
 func newBrowser(t *testing.T) *browser {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), 6*testkit.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), 4*testkit.Patience)
 	t.Cleanup(cancel)
 	ctx, closeProcess := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testkit.Tool(t, "chromium")),
 		chromedp.NoSandbox, chromedp.WSURLReadTimeout(2*testkit.Patience), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)

@@ -29,7 +29,7 @@ func axisCamera() model {
 		path:   "/axis-media/media.amp",
 		sei:    axisSEI,
 		streams: map[string]stream{"/axis-cgi/mjpg/video.cgi": {contentType: multipartType, next: func(t tick) []byte {
-			picture := t.stills.at(t.Number)
+			picture := still(t.Number)
 			for _, block := range axisBlocks(t) {
 				picture = withSegment(picture, jpegseg.Comment, block)
 			}

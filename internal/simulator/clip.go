@@ -31,23 +31,21 @@ var Clip = sync.OnceValue(func() [][][]byte {
 	return pictures
 })
 
-// stills keeps the loop's JPEG pictures, each made when it is first wanted.
-type stills struct {
-	mutex    sync.Mutex
-	pictures [scene.Frames][]byte
-}
-
-func (s *stills) at(number int) []byte {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	picture := &s.pictures[number%scene.Frames]
-	if *picture == nil {
-		moment := scene.At(number)
-		var out bytes.Buffer
-		_ = jpeg.Encode(&out, moment.Draw(), nil) // A buffer takes anything.
-		*picture = out.Bytes()
+// stills are the loop's JPEG pictures, each made when it is first wanted.
+var stills = func() (pictures [scene.Frames]func() []byte) {
+	for number := range pictures {
+		pictures[number] = sync.OnceValue(func() []byte {
+			moment := scene.At(number)
+			var out bytes.Buffer
+			_ = jpeg.Encode(&out, moment.Draw(), nil) // A buffer takes anything.
+			return out.Bytes()
+		})
 	}
-	return *picture
+	return pictures
+}()
+
+func still(number int) []byte {
+	return stills[number%scene.Frames]()
 }
 
 // withSegment puts a marker segment at the head of a JPEG picture.

@@ -51,7 +51,7 @@ func hikvisionAlerts(t tick) (parts []byte) {
 	}
 	if car := t.Car(); car != nil && car.Crossing {
 		alert("linedetection", "active", 1, car)
-		parts = append(parts, part("image/jpeg", t.stills.at(t.Number))...)
+		parts = append(parts, part("image/jpeg", still(t.Number))...)
 	}
 	return parts
 }

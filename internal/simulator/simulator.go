@@ -23,7 +23,6 @@ type tick struct {
 	scene.Moment
 	time      time.Time
 	timestamp uint32
-	stills    *stills
 }
 
 // fractions returns a box's left, top, right and bottom, from 0 to 1.
@@ -59,6 +58,8 @@ type track struct {
 type stream struct {
 	contentType string
 	greeting    string
+	// pictures says that the data is slow to make, and that a frame may be left out.
+	pictures bool
 	// mqtt says that the data is MQTT packets, for those who have subscribed.
 	mqtt bool
 	next func(tick) []byte
@@ -98,7 +99,6 @@ type Options struct {
 type Simulator struct {
 	options Options
 	models  []model
-	stills  stills
 	frame   atomic.Int64
 
 	rtsp       *RTSPServer
@@ -151,7 +151,7 @@ func (s *Simulator) run() {
 		}
 		s.frame.Store(int64(number))
 		// As a real camera's, the RTP clock runs on while no frames are made.
-		t := tick{Moment: scene.At(number), time: due, timestamp: uint32(due.Sub(origin).Milliseconds() * 90), stills: &s.stills}
+		t := tick{Moment: scene.At(number), time: due, timestamp: uint32(due.Sub(origin).Milliseconds() * 90)}
 		for _, publish := range s.publishers {
 			publish(t)
 		}

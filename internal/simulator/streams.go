@@ -28,7 +28,28 @@ type broadcast struct {
 
 func (s *Simulator) broadcast(content stream) *broadcast {
 	b := &broadcast{stream: content, stop: s.stop, listeners: map[chan []byte]struct{}{}}
-	s.publishers = append(s.publishers, b.publish)
+	if !content.pictures {
+		s.publishers = append(s.publishers, b.publish)
+		return b
+	}
+	// On a busy machine, it drops frames rather than hold up all other cameras.
+	ticks := make(chan tick, 2)
+	s.publishers = append(s.publishers, func(t tick) {
+		select {
+		case ticks <- t:
+		default:
+		}
+	})
+	s.routines.Go(func() {
+		for {
+			select {
+			case t := <-ticks:
+				b.publish(t)
+			case <-s.stop:
+				return
+			}
+		}
+	})
 	return b
 }
 
@@ -86,7 +107,7 @@ func (s *Simulator) serveHTTP() error {
 	mux := http.NewServeMux()
 	mux.HandleFunc(snapshotPath, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "image/jpeg")
-		_, _ = w.Write(s.stills.at(int(s.frame.Load()))) // The client has gone.
+		_, _ = w.Write(still(int(s.frame.Load()))) // The client has gone.
 	})
 	for _, m := range s.models {
 		for path, content := range m.streams {

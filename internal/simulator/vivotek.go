@@ -16,9 +16,9 @@ func vivotekCamera() model {
 			content := vivotekContent(t, "h264")
 			return 0x5282, append(make([]byte, -len(content)&3), content...)
 		},
-		streams: map[string]stream{"/video.mjpg": {contentType: multipartType, next: func(t tick) []byte {
+		streams: map[string]stream{"/video.mjpg": {contentType: multipartType, pictures: true, next: func(t tick) []byte {
 			content := append([]byte("FM_PG Mode"), vivotekContent(t, "jpeg")...)
-			return part("image/jpeg", withSegment(t.stills.at(t.Number), jpegseg.App2, content))
+			return part("image/jpeg", withSegment(still(t.Number), jpegseg.App2, content))
 		}}},
 	}
 }

@@ -17,7 +17,7 @@ import (
 )
 
 // Patience bounds every wait. It is generous, since it measures nothing.
-const Patience = 30 * time.Second
+const Patience = 50 * time.Second
 
 // Missing skips the test for want of something, or fails it in CI.
 func Missing(tb testing.TB, what string) {
