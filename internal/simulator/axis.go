@@ -28,7 +28,7 @@ func axisCamera() model {
 		keys:   []string{"source: RTSP/axis-media/media.amp", "rules: {window0: {name: Yard}, window1: {name: Road}}"},
 		path:   "/axis-media/media.amp",
 		sei:    axisSEI,
-		streams: map[string]stream{"/axis-cgi/mjpg/video.cgi": {contentType: multipartType, next: func(t tick) []byte {
+		streams: map[string]stream{"/axis-cgi/mjpg/video.cgi": {contentType: multipartType, pictures: true, next: func(t tick) []byte {
 			picture := still(t.Number)
 			for _, block := range axisBlocks(t) {
 				picture = withSegment(picture, jpegseg.Comment, block)
