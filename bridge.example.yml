@@ -38,7 +38,7 @@ notify_networks: []
 tls:
   certificate: ""
   key: ""
-  # true refuses plain text.
+  # true refuses plain text, except at `web`, where health checks need it.
   required: false
 
 # An MQTT broker for all cameras' events, which go to PREFIX/NAME/onvif-ej/….

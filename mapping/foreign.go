@@ -38,7 +38,7 @@ func (s *signals) readForeign(given *vendorin.Event) error {
 
 	topic, isNew := s.foreign.topicOf(e, s.isOwnTopic)
 	if topic == nil {
-		return errTooManyProperties
+		return errTooManyTopics
 	}
 	if isNew && e.State.Valid {
 		s.onUnmapped("rule", cut(e.Topic))

@@ -19,6 +19,8 @@ const (
 	maxTopicItems    = 64
 )
 
+var errTooManyTopics = fmt.Errorf("the source has more topics than the limit of %d, or one has more items than %d", maxForeignTopics, maxTopicItems)
+
 var notInName = regexp.MustCompile(`[^\w.-]`)
 
 // xmlName makes a step fit to be an element, as it must be in a topic set.

@@ -108,3 +108,17 @@ func TestRulesTurnAVendorsTopicIntoAStandardOne(t *testing.T) {
 		s.Read(notify("acme:Apps/Fence", "Changed", "Source port=1", "Data active=0")), s.Read(notify("acme:Apps/Trip", "Initialized", "Data objectId=4")),
 	}, []string{"", ""})
 }
+
+func TestLimitsOfACamerasOwnTopics(t *testing.T) {
+	s := story(vendorin.Options{})
+	s.Read(notify("acme:Long", "", "Data text="+strings.Repeat("x", 2000)))
+	testkit.Equal(t, "the length of a value", len(s.Last().Text("Data/SimpleItem/@Value")), 1024)
+	testkit.Equal(t, "65 items", s.Read(notify("acme:Wide", "", "Data"+strings.Repeat(" a=1", 65))), "")
+	for n := range 999 {
+		if s.Read(notify("acme:Topic"+strconv.Itoa(n), "", "Data a=1")); s.Err != nil {
+			t.Fatal(n, s.Err)
+		}
+	}
+	testkit.Equal(t, "the 1,001st topic", s.Read(notify("acme:Last", "", "Data a=1")), "")
+	testkit.Fails(t, s.Err, "limit of 1000")
+}
