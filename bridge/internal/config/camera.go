@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
-	"regexp"
 	"strings"
 	"time"
 
@@ -43,8 +42,6 @@ type Camera struct {
 	CameraID                  string
 	LengthAlongY, Centimetres bool
 }
-
-var cameraName = regexp.MustCompile(`^[A-Za-z0-9][\w.-]{0,39}$`)
 
 func newCamera() *Camera {
 	return &Camera{
@@ -110,14 +107,6 @@ func (c *Camera) fields(d *decoder) fields {
 	}
 	maps.Copy(all, c.sharedFields(d))
 	return all
-}
-
-// ParseName checks the name of a camera.
-func ParseName(s string) (string, error) {
-	if !cameraName.MatchString(s) {
-		return "", fmt.Errorf("%q cannot stand in a URL; use up to 40 letters, digits, dashes and underscores", s)
-	}
-	return s, nil
 }
 
 func parseTimeout(s string) (time.Duration, error) {
