@@ -9,6 +9,7 @@ import (
 // The markers that the bridge looks at.
 const (
 	Baseline        = 0xC0
+	Sequential      = 0xC1
 	HuffmanTables   = 0xC4
 	StartOfImage    = 0xD8
 	EndOfImage      = 0xD9

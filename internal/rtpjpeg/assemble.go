@@ -2,7 +2,6 @@ package rtpjpeg
 
 import (
 	"bytes"
-	"errors"
 
 	"github.com/pion/rtp"
 
@@ -16,7 +15,7 @@ func Assemble(packets []*rtp.Packet) ([]byte, error) {
 	for i, packet := range packets {
 		h, ok := readHeader(packet.Payload)
 		if !ok || h.offset != offset {
-			return nil, errors.New("a JPEG picture is incomplete")
+			return nil, errIncomplete
 		}
 		if i == 0 {
 			out = fileHeader(packet, h)

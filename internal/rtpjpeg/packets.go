@@ -71,9 +71,8 @@ func (h header) split(packets []*rtp.Packet, template rtp.Header, limit int) []*
 // Packetize cuts a picture into payloads of at most limit bytes.
 func Packetize(jpeg []byte, limit int) ([]*rtp.Packet, error) {
 	p, err := parse(jpeg)
-	var scan []byte
-	if err == nil {
-		scan, err = p.standardScan()
+	if err == nil && !p.isStandard() {
+		err = p.recode()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("a JPEG picture cannot be sent: %w", err)
@@ -86,20 +85,26 @@ func Packetize(jpeg []byte, limit int) ([]*rtp.Packet, error) {
 		columns, rows = 0, 0
 	}
 	if columns*8 != p.width || rows*8 != p.height {
-		template.Extension, template.ExtensionProfile = true, extensionFirst
-		// A frame header takes 19 bytes; a fill byte makes it whole words.
-		if err := template.SetExtension(0, appendFrameHeader([]byte{0xFF}, p.kind, p.width, p.height)); err != nil {
+		if err := setSize(&template, p.kind, p.width, p.height); err != nil {
 			return nil, err
 		}
 	}
 
-	h := header{fixed: []byte{0, 0, 0, 0, p.kind, tablesInBand, byte(columns), byte(rows)}, data: scan}
+	h := header{fixed: []byte{0, 0, 0, 0, p.kind, tablesInBand, byte(columns), byte(rows)}, data: p.scan}
 	if p.restart > 0 {
 		h.fixed[4] |= typeWithRestart
 		h.fixed = append(h.fixed, byte(p.restart>>8), byte(p.restart), 0xFF, 0xFF)
 	}
 	h.tables = append(append([]byte{0, 0, 0, 128}, p.quantizers[0]...), p.quantizers[1]...)
 	return h.split(nil, template, limit), nil
+}
+
+// setSize gives a size in ONVIF's extension.
+func setSize(first *rtp.Header, kind byte, width, height int) error {
+	first.Extension = true
+	first.ExtensionProfile = extensionFirst
+	// A frame header takes 19 bytes; a fill byte makes it whole words.
+	return first.SetExtension(0, appendFrameHeader([]byte{0xFF}, kind, width, height))
 }
 
 // Refragment cuts a picture's packets down to limit bytes.

@@ -3,8 +3,10 @@ package rtpjpeg_test
 import (
 	"bytes"
 	"image"
+	"image/color"
 	"image/jpeg"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/rtpjpeg"
@@ -47,8 +49,7 @@ func TestSizesBeyondTheHeader(t *testing.T) {
 
 func TestOwnHuffmanTables(t *testing.T) {
 	for _, options := range [][]string{{"-huffman", "optimal"}, {"-huffman", "default", "-slices", "3"}} {
-		args := append([]string{"-f", "lavfi", "-i", "testsrc2=s=160x120", "-frames:v", "1", "-pix_fmt", "yuvj420p"}, options...)
-		roundTrip(t, testkit.Run(t, nil, testkit.Tool(t, "ffmpeg"), append(args, "-f", "mjpeg", "-")...))
+		roundTrip(t, fromFFmpeg(t, "160x120", append(options, "-pix_fmt", "yuvj420p")...))
 	}
 }
 
@@ -58,16 +59,61 @@ func TestRealAxisPictures(t *testing.T) {
 	}
 }
 
-func TestGreyIsRefused(t *testing.T) {
-	var grey bytes.Buffer
-	testkit.Check(jpeg.Encode(&grey, image.NewGray(image.Rect(0, 0, 8, 8)), nil))
-	_, err := rtpjpeg.Packetize(grey.Bytes(), 1000)
-	testkit.Fails(t, err, "three interleaved components")
+func TestGreyKeepsItsSamples(t *testing.T) {
+	grey := image.NewGray(image.Rect(0, 0, 40, 24))
+	for i := range grey.Pix {
+		grey.Pix[i] = byte(i * i >> 3)
+	}
+	var original bytes.Buffer
+	testkit.Check(jpeg.Encode(&original, grey, nil))
+	relayed := testkit.Must(rtpjpeg.Assemble(testkit.Must(rtpjpeg.Packetize(original.Bytes(), 300))))
+	want := testkit.Must(jpeg.Decode(&original)).(*image.Gray)
+	got := testkit.Must(jpeg.Decode(bytes.NewReader(relayed))).(*image.YCbCr)
+	for y := range 24 {
+		for x := range 40 {
+			testkit.Equal(t, "sample", got.YCbCrAt(x, y), color.YCbCr{Y: want.GrayAt(x, y).Y, Cb: 128, Cr: 128})
+		}
+	}
+}
+
+func fromFFmpeg(t *testing.T, size string, options ...string) []byte {
+	t.Helper()
+	args := slices.Concat([]string{"-f", "lavfi", "-i", "testsrc2=s=" + size, "-frames:v", "1"}, options, []string{"-f", "mjpeg", "-"})
+	return testkit.Run(t, nil, testkit.Tool(t, "ffmpeg"), args...)
+}
+
+func TestFFmpegsOwn422(t *testing.T) {
+	decode := func(picture []byte) []byte {
+		return testkit.Run(t, picture, testkit.Tool(t, "ffmpeg"), "-f", "mjpeg", "-i", "-", "-f", "rawvideo", "-")
+	}
+	for size, options := range map[string][]string{"160x120": {"-huffman", "optimal"}, "100x50": {"-huffman", "default", "-slices", "3"}} {
+		original := fromFFmpeg(t, size, append(options, "-pix_fmt", "yuvj422p")...)
+		relayed := testkit.Must(rtpjpeg.Assemble(testkit.Must(rtpjpeg.Packetize(original, 1000))))
+		testkit.Equal(t, size, bytes.Equal(decode(relayed), decode(original)), true)
+	}
+}
+
+func Test444IsRefused(t *testing.T) {
+	_, err := rtpjpeg.Packetize(fromFFmpeg(t, "64x48", "-pix_fmt", "yuvj444p"), 1000)
+	testkit.Fails(t, err, "(1x2, 1x2, 1x2) is neither 4:2:0 nor 4:2:2")
+}
+
+func TestFinishTellsAMissingMarkerFromMissingData(t *testing.T) {
+	original := noise(64, 48)
+	end := len(original) - 2
+	finished, size := rtpjpeg.Finish(append(original[:end:end], "\r\n--boundary"...))
+	testkit.Equal(t, "picture", finished, original)
+	testkit.Equal(t, "size", size, end)
+	_, size = rtpjpeg.Finish(original[:end-1])
+	testkit.Equal(t, "size of one cut short", size, 0)
 }
 
 func FuzzPacketize(f *testing.F) {
 	f.Add(noise(16, 16))
 	f.Fuzz(func(t *testing.T, picture []byte) {
+		if _, size := rtpjpeg.Finish(picture); size > len(picture) {
+			t.Fatalf("it took %d bytes of %d", size, len(picture))
+		}
 		if packets, err := rtpjpeg.Packetize(picture, 200); err == nil {
 			if _, err := rtpjpeg.Assemble(packets); err != nil {
 				t.Fatal(err)

@@ -27,9 +27,17 @@ type picture struct {
 	frameHeader   []byte
 	// quantizers are the tables of luma and chroma.
 	quantizers [2][]byte
-	// huffman holds the DC and AC table of each component.
-	huffman [3][2][]byte
-	scan    []byte
+	components []component
+	scan       []byte
+	// scanStart is the offset of the scan in the file.
+	scanStart int
+}
+
+// A component is luma or one of the two chromas.
+type component struct {
+	// columns and rows count its blocks in one MCU, the unit in which components are interleaved.
+	columns, rows     int
+	quantizer, dc, ac []byte
 }
 
 func parse(data []byte) (*picture, error) {
@@ -53,12 +61,13 @@ func parse(data []byte) (*picture, error) {
 			}
 		case s.Marker == jpegseg.RestartInterval && len(s.Body) == 2:
 			p.restart = int(binary.BigEndian.Uint16(s.Body))
-		case s.Marker == jpegseg.Baseline:
+		case s.Marker == jpegseg.Baseline, s.Marker == jpegseg.Sequential:
 			p.frameHeader = s.Body
 		case s.IsFrameHeader():
 			return nil, errors.New("RTP carries only baseline JPEG")
 		case s.Marker == jpegseg.StartOfScan:
 			p.scan = bytes.TrimSuffix(data[s.End:], []byte{0xFF, jpegseg.EndOfImage})
+			p.scanStart = s.End
 			return &p, p.readComponents(&quantizers, &huffman, s.Body)
 		}
 	}
@@ -67,32 +76,58 @@ func parse(data []byte) (*picture, error) {
 
 // readComponents reads the frame and scan headers.
 //
-//	frame: precision | height u16 | width u16 | 3 | { id | sampling | quantizer }
-//	scan:  3 | { id | DC table u4, AC table u4 } | 0 | 63 | 0
+//	frame: precision | height u16 | width u16 | count | { id | columns u4, rows u4 | quantizer }
+//	scan:  count | { id | DC table u4, AC table u4 } | 0 | 63 | 0
 func (p *picture) readComponents(quantizers *[4][]byte, huffman *huffmanTables, scan []byte) error {
 	h := p.frameHeader
-	if len(h) != 15 || len(scan) != 10 {
-		return errors.New("RTP carries only JPEG with three interleaved components")
+	count := (len(h) - 6) / 3
+	if count != 1 && count != 3 || len(scan) != 4+2*count || h[0] != 8 {
+		return errors.New("RTP carries only JPEG of 8 bits that is grey or has three interleaved components")
 	}
-	p.height, p.width = int(binary.BigEndian.Uint16(h[1:])), int(binary.BigEndian.Uint16(h[3:]))
-	switch sampling := [3]byte{h[7], h[10], h[13]}; sampling {
-	case [3]byte{0x21, 0x11, 0x11}:
-		p.kind = type422
-	case [3]byte{0x22, 0x11, 0x11}:
-		p.kind = type420
-	default:
-		return fmt.Errorf("RTP carries only 4:2:0 and 4:2:2, not sampling %X", sampling)
-	}
-	p.quantizers = [2][]byte{quantizers[h[8]&3], quantizers[h[11]&3]}
-	if p.quantizers[0] == nil || p.quantizers[1] == nil || !bytes.Equal(p.quantizers[1], quantizers[h[14]&3]) {
-		return errors.New("RTP cannot carry its quantization tables")
-	}
-	for c := range p.huffman {
-		selector := scan[2+2*c]
-		p.huffman[c] = [2][]byte{huffman[0][selector>>4&3], huffman[1][selector&3]}
-	}
+	p.height = int(binary.BigEndian.Uint16(h[1:]))
+	p.width = int(binary.BigEndian.Uint16(h[3:]))
 	if p.width == 0 || p.height == 0 {
 		return errors.New("it has no size")
+	}
+	for i := range count {
+		sampling := int(h[7+3*i])
+		selector := scan[2+2*i]
+		p.components = append(p.components, component{
+			columns: sampling >> 4, rows: sampling & 15,
+			quantizer: quantizers[h[8+3*i]&3], dc: huffman[0][selector>>4&3], ac: huffman[1][selector&3],
+		})
+	}
+
+	luma := p.components[0].quantizer
+	chroma := p.components[count-1].quantizer
+	if luma == nil || chroma == nil || !bytes.Equal(chroma, p.components[count/2].quantizer) {
+		return errors.New("RTP cannot carry its quantization tables")
+	}
+	p.quantizers = [2][]byte{luma, chroma}
+	return p.chooseKind()
+}
+
+// chooseKind goes by the ratios of the sampling factors, which encoders write in several ways.
+func (p *picture) chooseKind() error {
+	luma := &p.components[0]
+	if len(p.components) == 1 {
+		// The factors of a lone component mean nothing.
+		luma.columns = 1
+		luma.rows = 1
+		p.kind = type420
+		return nil
+	}
+	cb := p.components[1]
+	cr := p.components[2]
+	halved := cb.columns > 0 && cb.rows > 0 && cb.columns == cr.columns && cb.rows == cr.rows && luma.columns == 2*cb.columns
+	switch {
+	case halved && luma.rows == cb.rows:
+		p.kind = type422
+	case halved && luma.rows == 2*cb.rows:
+		p.kind = type420
+	default:
+		return fmt.Errorf("its colour sampling (%dx%d, %dx%d, %dx%d) is neither 4:2:0 nor 4:2:2, which are all that RTP carries",
+			luma.columns, luma.rows, cb.columns, cb.rows, cr.columns, cr.rows)
 	}
 	return nil
 }
