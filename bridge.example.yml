@@ -53,9 +53,12 @@ mqtt:
 # Camera keys that apply to all cameras. A camera's own keys win; its classes
 # and rules add to these. The values here are the defaults.
 defaults:
-  # RTSP sources are read over tcp or udp.
-  transport: tcp
-  # How long video may pause before its source counts as lost.
+  # RTSP sources are read over tcp or udp. auto is tcp, or udp if the camera
+  # refuses that.
+  transport: auto
+  # How long video may pause, or be unusable, before its source counts as lost.
+  # The first packet may take twice as long. Each RTSP answer may take as long,
+  # and 5s at least.
   timeout: 5s
   # For a file: false loops it, unless it is seen to grow; true reads only what
   # is appended to it.

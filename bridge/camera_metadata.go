@@ -91,11 +91,15 @@ func (c *camera) linkChanged(l *link, failure error) {
 		if l.up && failure != nil {
 			c.counts.reconnects++
 		}
-		if l.up, l.failure = failure == nil, failure; l.carriesMetadata() {
-			if c.silent, c.lastFrame = false, time.Now(); failure != nil {
-				c.lastHeard = time.Time{}
-				c.startAfresh() // Even a connection that never counted as up may have raised an alarm.
-			}
+		l.up = failure == nil
+		l.failure = failure
+		if l.carriesMetadata() {
+			c.silent = false
+			c.lastFrame = time.Now()
+		}
+		if l.hasLostMetadata() {
+			c.lastHeard = time.Time{}
+			c.startAfresh() // Even a connection that never counted as up may have raised an alarm.
 		}
 		c.updateOutage()
 	})
@@ -113,7 +117,7 @@ func (c *camera) updateOutage() {
 	}
 	outage := mapping.Outage{Video: main.failure != nil, Metadata: c.silent}
 	for _, l := range c.links {
-		outage.Metadata = outage.Metadata || l.carriesMetadata() && l.failure != nil
+		outage.Metadata = outage.Metadata || l.hasLostMetadata()
 	}
 	if c.outage == nil || *c.outage != outage {
 		c.outage = &outage

@@ -15,7 +15,7 @@ type feeds struct {
 
 func (f *feed) serves(l *link) bool {
 	a, b := &f.options, &l.options
-	return f.address == l.address && a.Format.Name == b.Format.Name && a.UDP == b.UDP && a.Follow == b.Follow &&
+	return f.address == l.address && a.Format.Name == b.Format.Name && a.UDP == b.UDP && a.TCP == b.TCP && a.Follow == b.Follow &&
 		a.Timeout == b.Timeout && slices.Equal(a.Fingerprint, b.Fingerprint)
 }
 

@@ -3,6 +3,7 @@ package bridge
 import (
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
 	"github.com/onvif-bridge/onvif-bridge/internal/guard"
@@ -10,6 +11,14 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
+
+// A camera's first key frame is worth a notice after usualKeyWait, and is a failure after longestKeyWait.
+const (
+	usualKeyWait   = 10 * time.Second
+	longestKeyWait = time.Minute
+)
+
+var errNoKeyFrame = errors.New("the video has had no key frame for a minute; shorten the camera's key frame interval (GOP), or give `source:` another stream")
 
 // A link is one of a camera's sources. Its feed calls its methods one at a time.
 type link struct {
@@ -24,6 +33,9 @@ type link struct {
 
 	// flowing says that the source has delivered what it is there for.
 	flowing bool
+	// reported is the last failure, and firstPicture the time of the connection's first video.
+	reported     error
+	firstPicture time.Time
 	// up and failure are the same for other goroutines, under the camera's mutex.
 	up      bool
 	failure error
@@ -31,7 +43,7 @@ type link struct {
 
 // planLinks returns the sources of a camera, the main one first.
 func planLinks(c *config.Camera, format vendorin.Format) []*link {
-	video := source.Options{Video: true, UDP: c.UDP, Timeout: c.Timeout, Fingerprint: c.Fingerprint, Decoding: c.Decoding()}
+	video := source.Options{Video: true, UDP: c.UDP, TCP: c.TCP, Timeout: c.Timeout, Fingerprint: c.Fingerprint, Decoding: c.Decoding()}
 	analytics := video
 	analytics.Video, analytics.Format, analytics.Follow, analytics.Timeout = false, format, c.Follow, silenceOf(c, format)
 
@@ -76,8 +88,14 @@ func (l *link) carriesMetadata() bool {
 	return l.options.Format.Carriers != 0
 }
 
+// hasLostMetadata is false while only the video is wanting.
+func (l *link) hasLostMetadata() bool {
+	return l.carriesMetadata() && l.failure != nil && !errors.Is(l.failure, errNoKeyFrame)
+}
+
 func (l *link) connected(audio *media.Track) {
 	if l.options.Video {
+		l.firstPicture = time.Time{}
 		l.camera.out.Restart(l.stream, audio)
 	} else {
 		l.setState(nil)
@@ -87,13 +105,29 @@ func (l *link) connected(audio *media.Track) {
 func (l *link) unit(u *media.Unit) {
 	if u.Track.Codec != media.Audio {
 		if !l.flowing {
-			l.setState(nil)
+			l.awaitEntry(u)
 		}
 		if l.stream == 0 {
 			l.camera.noteVideo(u)
 		}
 	}
 	l.camera.out.WriteUnit(l.stream, u)
+}
+
+// awaitEntry counts video as up from the first picture that a reader can start at.
+// The connection is kept meanwhile, since a new one might have to wait as long.
+func (l *link) awaitEntry(u *media.Unit) {
+	if l.firstPicture.IsZero() {
+		l.firstPicture = u.Time
+	}
+	switch waited := u.Time.Sub(l.firstPicture); {
+	case source.IsEntry(u):
+		l.setState(nil)
+	case waited > longestKeyWait && !errors.Is(l.reported, errNoKeyFrame):
+		l.setState(errNoKeyFrame)
+	case waited > usualKeyWait:
+		l.camera.notice("readers get no picture until the camera sends a key frame; shorten its key frame interval (GOP) to spare them the wait")
+	}
 }
 
 func (l *link) rewound() {
@@ -108,6 +142,7 @@ func (l *link) lost(err error) {
 
 func (l *link) setState(failure error) {
 	l.flowing = failure == nil
+	l.reported = failure
 	l.camera.linkChanged(l, failure)
 }
 
@@ -120,6 +155,8 @@ func (l *link) logChange(failure error) {
 	case failure == nil || !l.up && l.failure != nil && l.failure.Error() == failure.Error():
 	case crashed:
 		log.Error().Err(failure).Str("stack", crash.Stack).Msg("restarting the source")
+	case errors.Is(failure, errNoKeyFrame):
+		log.Warn().Err(failure).Msg("waiting for the source")
 	default:
 		log.Warn().Err(failure).Msg("source lost; retrying")
 	}

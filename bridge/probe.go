@@ -16,15 +16,22 @@ import (
 
 // ListenOptions say how Probe and Record listen to a source.
 type ListenOptions struct {
-	// Duration is how long. Zero means ten seconds.
+	// Duration is how long, from when the source starts to send. Zero means ten seconds.
 	Duration time.Duration
 	// UDP and Fingerprint are the camera keys `transport: udp` and `fingerprint`.
 	UDP         bool
 	Fingerprint string
+	// Timeout is the camera key `timeout`: how long each step of connecting may take. Zero means five seconds.
+	Timeout time.Duration
 }
 
 func (o ListenOptions) resolve() (transport source.Options, duration time.Duration, err error) {
-	if transport.UDP = o.UDP; o.Fingerprint != "" {
+	if o.Timeout != 0 && o.Timeout < time.Second {
+		return transport, 0, errors.New("the timeout must be at least 1s")
+	}
+	transport.Timeout = cmp.Or(o.Timeout, source.DefaultTimeout)
+	transport.UDP = o.UDP
+	if o.Fingerprint != "" {
 		transport.Fingerprint, err = config.ParseFingerprint(o.Fingerprint)
 	}
 	return transport, cmp.Or(o.Duration, 10*time.Second), err
@@ -70,9 +77,7 @@ func Record(ctx context.Context, url string, out io.Writer, options ListenOption
 	if err := errors.Join(errOptions, err); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, duration)
-	defer cancel()
-	if err := source.Record(ctx, address, transport, out); err != nil {
+	if err := source.Record(ctx, address, transport, duration, out); err != nil {
 		return fmt.Errorf("%s: %w", address, err)
 	}
 	return nil

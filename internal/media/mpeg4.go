@@ -27,8 +27,8 @@ func (v *Video) readMPEG4(u *Unit) bool {
 		const intra = 0
 		u.Key = v.Headers[at+len(MPEG4Picture)]>>6 == intra
 		v.Headers = v.Headers[:at]
-		if _, end := findLayer(v.Headers); end > 0 {
-			v.setParameter(0, v.Headers[:end])
+		if _, end := findLayer(v.Headers); end > 0 && !bytes.Equal(v.Headers[:end], v.track.Parameters[0]) {
+			v.describe(MPEG4, [][]byte{bytes.Clone(v.Headers[:end])})
 		}
 		return true
 	}

@@ -1,7 +1,6 @@
 package media
 
 import (
-	"bytes"
 	"errors"
 	"slices"
 
@@ -51,38 +50,20 @@ func Packetize(codec Codec, frame [][]byte) ([]*rtp.Packet, error) {
 // Depacketize is the inverse of Packetize.
 func Depacketize(u *Unit) ([][]byte, error) {
 	switch u.Track.Codec {
-	case H264:
-		decoder := rtph264.Decoder{PacketizationMode: 1}
-		if err := decoder.Init(); err != nil {
-			return nil, err
-		}
-		return decodeAll(u.Packets, decoder.Decode)
-	case H265:
-		var decoder rtph265.Decoder
-		if err := decoder.Init(); err != nil {
-			return nil, err
-		}
-		return decodeAll(u.Packets, decoder.Decode)
+	case H264, H265:
+		return syntaxOf(u.Track.Codec).unpack(u.Packets)
 	case JPEG:
 		picture, err := rtpjpeg.Assemble(u.Packets)
 		return [][]byte{picture}, err
 	default:
-		var frame bytes.Buffer
-		for _, packet := range u.Packets {
-			frame.Write(packet.Payload)
-		}
-		return [][]byte{frame.Bytes()}, nil
+		return [][]byte{join(u.Packets)}, nil
 	}
 }
 
-func decodeAll(packets []*rtp.Packet, decode func(*rtp.Packet) ([][]byte, error)) ([][]byte, error) {
-	var nals [][]byte
-	for i, packet := range packets {
-		header := rtp.Header{SequenceNumber: uint16(i), Marker: i == len(packets)-1}
-		nals, _ = decode(&rtp.Packet{Header: header, Payload: packet.Payload}) // Only the last can give the frame.
+func join(packets []*rtp.Packet) []byte {
+	var frame []byte
+	for _, packet := range packets {
+		frame = append(frame, packet.Payload...)
 	}
-	if len(nals) == 0 {
-		return nil, errIncomplete
-	}
-	return nals, nil
+	return frame
 }

@@ -3,6 +3,7 @@
 package media
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -32,10 +33,9 @@ const (
 
 // CodecOf returns the video codec of a format, or "".
 func CodecOf(f format.Format) Codec {
-	if f.PayloadType() == 26 {
-		return JPEG
-	}
 	switch EncodingOf(f) {
+	case "JPEG":
+		return JPEG
 	case "H264":
 		return H264
 	case "H265":
@@ -66,6 +66,11 @@ type Track struct {
 	Parameters [][]byte
 }
 
+// IsComplete reports whether a decoder is told all that it needs before a key frame.
+func (t *Track) IsComplete() bool {
+	return !slices.ContainsFunc(t.Parameters, func(set []byte) bool { return len(set) == 0 })
+}
+
 // A Unit is one video frame or audio packet. Its packets, though not the
 // slice of them, may be kept.
 type Unit struct {
@@ -75,7 +80,7 @@ type Unit struct {
 	Timestamp uint32
 	// Time is the moment that Timestamp stands for, on the bridge's clock.
 	Time time.Time
-	// Key says that a decoder can start here.
+	// Key says that a decoder can start here: at a key frame, an I picture or a recovery point.
 	Key bool
 	// Lost says that packets are missing before this unit.
 	Lost bool

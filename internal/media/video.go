@@ -1,8 +1,9 @@
 package media
 
 import (
-	"bytes"
+	"cmp"
 	"encoding/hex"
+	"errors"
 	"slices"
 	"strconv"
 
@@ -16,37 +17,56 @@ import (
 
 const videoPayloadType = 96
 
+// longestLead is how many packets may come before a picture.
+const longestLead = 50
+
+var errNoPictures = errors.New("the packets hold no pictures of the codec that the source announces")
+
 // Video follows one video stream and makes its units fit to send.
 type Video struct {
 	track     *Track
 	clockRate int
+	announced format.Format
+	// confirmed says that the stream has shown itself to be of the track's codec.
+	confirmed bool
 
 	// Headers is what precedes a picture and may hold a vendor's data: SEI
 	// units behind start codes, or MPEG-4's headers. Its user empties it.
 	Headers []byte
+	// lead holds the packets that came without a picture, which go out with the next.
+	lead []*rtp.Packet
 
-	nals nalScanner
+	nals nalStream
+	jpeg rtpjpeg.Mender
 }
 
 // NewVideo starts from a format of the source's SDP, which may be nil.
 func NewVideo(codec Codec, announced format.Format) *Video {
-	v := &Video{clockRate: 90000, nals: nalScanner{syntax: syntaxOf(codec)}}
-	var parameters [][]byte
-	switch f := announced.(type) {
-	case *format.H264:
-		parameters = [][]byte{f.SPS, f.PPS}
-	case *format.H265:
-		parameters = [][]byte{f.VPS, f.SPS, f.PPS}
-	case nil:
-	default:
-		if rate := f.ClockRate(); rate > 0 {
-			v.clockRate = rate
-		}
-		config, _ := hex.DecodeString(f.FMTP()["config"]) // It comes in band too.
-		parameters = [][]byte{config}
-	}
-	v.describe(codec, parameters)
+	v := &Video{announced: announced}
+	v.start(cmp.Or(codecOfAnnouncedSets(announced), codec))
 	return v
+}
+
+func (v *Video) start(codec Codec) {
+	*v = Video{announced: v.announced, clockRate: 90000, nals: nalStream{syntax: syntaxOf(codec)}}
+	v.describe(codec, nil)
+	if v.announced == nil {
+		return
+	}
+	switch codec {
+	case JPEG:
+		v.jpeg.Width, v.jpeg.Height = announcedSize(v.announced)
+	case MPEG4:
+		v.clockRate = cmp.Or(v.announced.ClockRate(), v.clockRate)
+		config, _ := hex.DecodeString(v.announced.FMTP()["config"]) // It comes in band too.
+		v.describe(codec, [][]byte{config})
+	default:
+		for _, set := range announcedSets(v.announced, v.nals.syntax) {
+			v.nals.noteSet(set)
+		}
+		v.adoptSets()
+		v.nals.unit = accessUnit{}
+	}
 }
 
 // Track returns the stream as it is now.
@@ -54,49 +74,88 @@ func (v *Video) Track() *Track {
 	return v.track
 }
 
-// Prepare reads a unit's headers, and reports whether it holds a picture. It
-// sets Track and Key, cuts packets that are too large, and puts in band the
-// parameter sets that came only in the SDP.
+// Prepare reads a unit's headers, and reports whether it holds a picture. One
+// without is kept, and joins the next. Prepare sets Track, Key and the markers,
+// packs anew what is too large or untidy, and puts parameter sets before each
+// key frame. It follows the codec that the packets show, whatever was announced.
 func (v *Video) Prepare(u *Unit) (bool, error) {
-	isPicture := true
-	switch v.track.Codec {
-	case JPEG:
-		u.Key = true
-		if w, h := rtpjpeg.Size(u.Packets[0]); w > 0 && (w != v.track.Width || h != v.track.Height) {
-			v.track = &Track{Codec: JPEG, Format: v.track.Format, Width: w, Height: h}
-		}
-	case MPEG4:
-		isPicture = v.readMPEG4(u)
-	default:
-		isPicture = v.readNALs(u)
+	if !v.confirmed {
+		v.followCodec(u.Packets)
 	}
+	isPicture, err := v.read(u)
 	u.Track = v.track
+	v.confirmed = isPicture && err == nil && (v.confirmed || u.Key && v.track.IsComplete())
+	if !isPicture {
+		return false, cmp.Or(err, v.keepLead(u.Packets))
+	}
 
-	if !slices.ContainsFunc(u.Packets, func(p *rtp.Packet) bool { return len(p.Payload) > MaxPayload }) {
-		return isPicture, nil
+	u.Packets = slices.Insert(u.Packets, 0, v.lead...)
+	v.lead = nil
+	if u.Key && (v.track.Codec == H264 || v.track.Codec == H265) {
+		v.insertSets(u)
 	}
-	var err error
-	if v.track.Codec == JPEG {
-		u.Packets, err = rtpjpeg.Refragment(u.Packets, MaxPayload)
-		return isPicture, err
+	v.nals.unit = accessUnit{}
+	for i, packet := range u.Packets {
+		packet.Marker = i == len(u.Packets)-1
 	}
-	marker := u.Packets[len(u.Packets)-1].Marker
-	parts, err := Depacketize(u)
-	if err == nil {
-		u.Packets, err = Packetize(v.track.Codec, parts)
-	}
-	if err == nil {
-		u.Packets[len(u.Packets)-1].Marker = marker
-	}
-	return isPicture, err
+	return true, err
 }
 
-// setParameter replaces the track if a parameter set has changed.
-func (v *Video) setParameter(index int, set []byte) {
-	if !bytes.Equal(v.track.Parameters[index], set) {
-		parameters := slices.Clone(v.track.Parameters)
-		parameters[index] = bytes.Clone(set)
-		v.describe(v.track.Codec, parameters)
+func (v *Video) followCodec(packets []*rtp.Packet) {
+	shown := codecOfPackets(packets)
+	if shown != "" && shown != v.track.Codec {
+		v.start(shown)
+	}
+}
+
+func (v *Video) read(u *Unit) (isPicture bool, err error) {
+	switch v.track.Codec {
+	case JPEG:
+		return true, v.readJPEG(u)
+	case MPEG4:
+		isPicture = v.readMPEG4(u)
+		if slices.ContainsFunc(u.Packets, isTooLarge) {
+			u.Packets, err = Packetize(MPEG4, [][]byte{join(u.Packets)})
+		}
+		return isPicture, err
+	default:
+		return v.readNALs(u)
+	}
+}
+
+func (v *Video) readJPEG(u *Unit) error {
+	u.Key = true
+	if err := v.jpeg.Mend(u.Packets); err != nil {
+		return err
+	}
+	width, height := rtpjpeg.Size(u.Packets[0])
+	if width != v.track.Width || height != v.track.Height {
+		v.track = &Track{Codec: JPEG, Format: v.track.Format, Width: width, Height: height}
+	}
+	var err error
+	if slices.ContainsFunc(u.Packets, isTooLarge) {
+		u.Packets, err = rtpjpeg.Refragment(u.Packets, MaxPayload)
+	}
+	return err
+}
+
+func isTooLarge(p *rtp.Packet) bool {
+	return len(p.Payload)+len(p.GetExtension(0)) > MaxPayload
+}
+
+func (v *Video) keepLead(packets []*rtp.Packet) error {
+	if len(v.lead) < longestLead {
+		v.lead = append(v.lead, packets...)
+		return nil
+	}
+	v.lead = slices.Clone(packets)
+	v.nals.unit = accessUnit{}
+	return errNoPictures
+}
+
+func (v *Video) addHeaders(prefix, data []byte) {
+	if len(v.Headers)+len(data) <= MaxPictureSize {
+		v.Headers = append(append(v.Headers, prefix...), data...)
 	}
 }
 

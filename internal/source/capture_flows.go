@@ -21,8 +21,10 @@ const reorderDepth = 32
 // A flowKey tells the RTP streams of a capture apart.
 type flowKey struct {
 	hosts, ports gopacket.Flow
-	channel      byte
-	payloadType  uint8
+	// interleaved says that the packets come over TCP, on channel.
+	interleaved bool
+	channel     byte
+	payloadType uint8
 }
 
 // A flow puts the packets of one stream back in order.
@@ -58,7 +60,7 @@ func (fs *flows) readRTP(key flowKey, data []byte) {
 	if packet.Unmarshal(data) != nil || packet.Version != 2 {
 		return
 	}
-	if isRTCP := packet.PayloadType >= 64 && packet.PayloadType < 96; isRTCP {
+	if isRTCP(packet.PayloadType) {
 		return
 	}
 	key.payloadType = packet.PayloadType
@@ -67,6 +69,10 @@ func (fs *flows) readRTP(key flowKey, data []byte) {
 		return
 	}
 	f.heard = fs.clock
+	if key.interleaved {
+		fs.deliver(f, capturedPacket{packet, fs.clock})
+		return
+	}
 
 	at, _ := slices.BinarySearchFunc(f.waiting, packet.SequenceNumber, func(p capturedPacket, sequence uint16) int {
 		return int(int16(p.SequenceNumber - sequence))
@@ -85,7 +91,8 @@ func (fs *flows) flowOf(key flowKey, first *rtp.Packet) *flow {
 	for _, f := range fs.active {
 		if f.key.payloadType == key.payloadType && f.key.hosts == key.hosts && fs.clock.Sub(f.heard) > 2*patience {
 			fs.drain(f, fs.clock)
-			f.key, f.track.started = key, false
+			f.key = key
+			f.track.numbering = numbering{reliable: key.interleaved}
 			return f
 		}
 	}
@@ -101,6 +108,7 @@ func (fs *flows) flowOf(key flowKey, first *rtp.Packet) *flow {
 	if track.audio != nil {
 		fs.session.sink.Connected(fs.session.audioTrack())
 	}
+	track.numbering.reliable = key.interleaved
 	f := &flow{key: key, track: track}
 	fs.active = append(fs.active, f)
 	return f
@@ -145,16 +153,19 @@ func looksLikeH264(payload []byte) bool {
 func (fs *flows) drain(f *flow, giveUp time.Time) {
 	for len(f.waiting) > 0 {
 		next := f.waiting[0]
-		inOrder := !f.track.started || next.SSRC != f.track.ssrc || int16(next.SequenceNumber-f.track.sequence) <= 1
-		if !inOrder && len(f.waiting) <= reorderDepth && next.time.After(giveUp) {
+		if !f.track.numbering.follows(next.Packet) && len(f.waiting) <= reorderDepth && next.time.After(giveUp) {
 			return
 		}
 		f.waiting = slices.Delete(f.waiting, 0, 1)
-		if fs.session.offline {
-			f.track.receive(next.Packet, func() time.Time { return next.time })
-		} else {
-			f.track.receive(next.Packet, time.Now)
-		}
+		fs.deliver(f, next)
+	}
+}
+
+func (fs *flows) deliver(f *flow, next capturedPacket) {
+	if fs.session.offline {
+		f.track.receive(next.Packet, func() time.Time { return next.time })
+	} else {
+		f.track.receive(next.Packet, time.Now)
 	}
 }
 

@@ -75,7 +75,9 @@ func (c *rtspConversation) readInterleaved(b []byte, last bool) int {
 		// In mid-stream, a packet is believed only if another message follows it.
 		return 1
 	}
-	c.inStep, c.key.channel = true, b[1]
+	c.inStep = true
+	c.key.interleaved = true
+	c.key.channel = b[1]
 	c.flows.readRTP(c.key, bytes.Clone(b[4:end]))
 	return end
 }
@@ -92,8 +94,12 @@ func (c *rtspConversation) readAnswer(b []byte) int {
 	if len(body) < length {
 		return min(len(b)/(2*longestRTSPMessage), 1)
 	}
-	if offer, err := parseSDP(repairSDP(body[:length])); err == nil {
-		c.flows.offered = offer.Medias
+	offer := parseSDP(body[:length])
+	if len(offer.medias) > 0 {
+		c.flows.offered = offer.medias
+	}
+	if c.flows.session.options.Video && offer.hasOnlyUnknownVideo() {
+		c.flows.session.sink.Damaged(pictureError{cause: offer.noVideo()})
 	}
 	c.inStep = true
 	return len(head) + 4 + length

@@ -31,7 +31,7 @@ func (w *captureWriter) add(m *description.Media) int {
 	return 2 * (len(w.medias) - 1)
 }
 
-func (w *captureWriter) start() error {
+func (w *captureWriter) writeSDP() error {
 	sdp, err := (&description.Session{Medias: w.medias}).Marshal()
 	if err != nil {
 		return err

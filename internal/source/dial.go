@@ -59,15 +59,30 @@ func (a Address) dial(ctx context.Context, network, hostPort string) (net.Conn, 
 type watchedConn struct {
 	net.Conn
 	timeout time.Duration
+	// beforePicture counts down the bytes that may be headers, after which a first picture is waited for.
+	beforePicture int
 }
 
-func (c watchedConn) Read(b []byte) (int, error) {
-	if c.timeout > 0 {
-		if err := c.SetReadDeadline(time.Now().Add(c.timeout)); err != nil {
+func newWatchedConn(conn net.Conn, options Options) *watchedConn {
+	c := &watchedConn{Conn: conn, timeout: options.Timeout}
+	if options.Video {
+		c.beforePicture = longestHeaderLine
+	}
+	return c
+}
+
+func (c *watchedConn) Read(b []byte) (int, error) {
+	timeout := c.timeout
+	if c.beforePicture > 0 {
+		timeout = firstWait(timeout)
+	}
+	if timeout > 0 {
+		if err := c.SetReadDeadline(time.Now().Add(timeout)); err != nil {
 			return 0, err
 		}
 	}
 	n, err := c.Conn.Read(b)
+	c.beforePicture = max(c.beforePicture-n, 0)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		err = errSilent
 	}

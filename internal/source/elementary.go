@@ -18,7 +18,7 @@ func (r *receiver) readElementary(w *window) {
 	)
 	flush := func() {
 		if size > media.MaxPictureSize {
-			r.sink.Damaged(errPictureTooLarge)
+			r.sink.Damaged(pictureError{cause: errPictureTooLarge})
 		} else if len(frame) > 0 {
 			r.frame(codec, frame)
 		}

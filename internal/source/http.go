@@ -20,7 +20,7 @@ import (
 const pollInterval = time.Second
 
 func runHTTP(ctx context.Context, address Address, options Options, sink Sink) error {
-	client := newHTTPClient(address, options)
+	client := newHTTPClient(address, options, options.Timeout)
 	defer client.CloseIdleConnections()
 
 	r := &receiver{options: options, sink: sink}
@@ -52,7 +52,7 @@ func runHTTP(ctx context.Context, address Address, options Options, sink Sink) e
 
 // Fetch returns one picture from a camera's snapshot URL.
 func Fetch(ctx context.Context, address Address, fingerprint []byte) ([]byte, error) {
-	client := newHTTPClient(address, Options{Timeout: DefaultTimeout, Fingerprint: fingerprint})
+	client := newHTTPClient(address, Options{Timeout: DefaultTimeout, Fingerprint: fingerprint}, DefaultTimeout)
 	defer client.CloseIdleConnections()
 	response, err := get(ctx, client, address)
 	if err != nil {
@@ -67,18 +67,18 @@ func Fetch(ctx context.Context, address Address, fingerprint []byte) ([]byte, er
 	return w.readJPEG()
 }
 
-func newHTTPClient(address Address, options Options) *http.Client {
+func newHTTPClient(address Address, options Options, answerTimeout time.Duration) *http.Client {
 	return &http.Client{Transport: &http.Transport{
 		DialContext: func(ctx context.Context, network, hostPort string) (net.Conn, error) {
 			conn, err := address.dial(ctx, network, hostPort)
 			if err != nil {
 				return nil, err
 			}
-			return watchedConn{conn, options.Timeout}, nil
+			return newWatchedConn(conn, options), nil
 		},
 		TLSClientConfig:       trust.Config(options.Fingerprint),
 		TLSHandshakeTimeout:   connectTimeout,
-		ResponseHeaderTimeout: max(options.Timeout, 2*connectTimeout),
+		ResponseHeaderTimeout: firstWait(max(answerTimeout, DefaultTimeout)),
 		DisableKeepAlives:     true,
 		DisableCompression:    true,
 	}}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/jpegseg"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/rtpjpeg"
 )
 
 const jpegStart = "\xFF\xD8\xFF"
@@ -26,7 +27,7 @@ func (r *receiver) readJPEGs(w *window) {
 func (r *receiver) readPicture(w *window) {
 	picture, err := w.readJPEG()
 	if err != nil {
-		r.sink.Damaged(err)
+		r.sink.Damaged(pictureError{cause: err})
 		return
 	}
 	r.jpeg(picture)
@@ -37,12 +38,15 @@ func (r *receiver) readPicture(w *window) {
 func (w *window) readJPEG() ([]byte, error) {
 	for at := 2; ; {
 		if at = w.find("\xFF", at, media.MaxPictureSize); at < 0 || !w.need(at+2) || at+2 > media.MaxPictureSize {
-			return nil, w.dropPicture()
+			return w.lastResort()
 		}
 		switch marker := w.data[at+1]; {
 		case marker == jpegseg.EndOfImage:
 			return w.take(at + 2), nil
 		case marker == jpegseg.StartOfImage:
+			if picture := w.takeUnended(at); picture != nil {
+				return picture, nil
+			}
 			w.take(at)
 			return nil, errPictureCutShort
 		case marker == 0xFF:
@@ -52,17 +56,28 @@ func (w *window) readJPEG() ([]byte, error) {
 		case w.need(at + 4):
 			at += 2 + int(binary.BigEndian.Uint16(w.data[at+2:]))
 		default:
-			return nil, w.dropPicture()
+			return w.lastResort()
 		}
 	}
 }
 
-func (w *window) dropPicture() error {
+// takeUnended takes a picture within limit bytes that lacks nothing but its end marker, or returns nil.
+func (w *window) takeUnended(limit int) []byte {
+	picture, size := rtpjpeg.Finish(w.data[:limit])
+	w.take(size)
+	return picture
+}
+
+// lastResort is for a picture that has not ended when the stream has, or the limit is reached.
+func (w *window) lastResort() ([]byte, error) {
 	if len(w.data) > media.MaxPictureSize {
 		w.take(media.MaxPictureSize)
-		return errPictureTooLarge
+		return nil, errPictureTooLarge
+	}
+	if picture := w.takeUnended(len(w.data)); picture != nil {
+		return picture, nil
 	}
 	// A false length may have run past pictures that are whole.
 	w.take(2)
-	return errPictureCutShort
+	return nil, errPictureCutShort
 }

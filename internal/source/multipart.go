@@ -61,16 +61,22 @@ func readPartHeader(w *window, boundary *string) (length int) {
 	return length
 }
 
-// readPicturePart keeps a picture that is cut short from running into the next part.
+// readPicturePart keeps a picture without an end marker from running into the next part.
 func (r *receiver) readPicturePart(w *window, length int) {
-	if length > 0 && length <= media.MaxPictureSize && w.need(length) &&
-		!bytes.Contains(w.data[:length], []byte("\xFF\xD9")) && w.need(length+4) &&
-		bytes.HasPrefix(bytes.TrimLeft(w.data[length:], "\r\n"), []byte("--")) {
-		w.take(length)
-		r.sink.Damaged(errPictureCutShort)
+	if length <= 0 || length > media.MaxPictureSize || !w.need(length) || bytes.Contains(w.data[:length], []byte("\xFF\xD9")) {
+		r.readPicture(w)
 		return
 	}
-	r.readPicture(w)
+	picture := w.takeUnended(length)
+	switch {
+	case picture != nil:
+		r.jpeg(picture)
+	case w.need(length+4) && bytes.HasPrefix(bytes.TrimLeft(w.data[length:], "\r\n"), []byte("--")):
+		w.take(length)
+		r.sink.Damaged(pictureError{cause: errPictureCutShort})
+	default:
+		r.readPicture(w)
+	}
 }
 
 // readUntil delivers or skips the rest of a part. Text is not framed by its

@@ -61,10 +61,9 @@ func (r *receiver) jpeg(picture []byte) {
 }
 
 func (r *receiver) frame(codec media.Codec, parts [][]byte) {
-	if unit := r.prepare(codec, parts); unit != nil {
-		r.picture(unit, &vendorin.Payload{Carrier: carrierOf(codec), Data: r.video.Headers, End: true})
-		r.video.Headers = r.video.Headers[:0]
-	}
+	unit := r.prepare(codec, parts)
+	r.picture(unit, &vendorin.Payload{Carrier: carrierOf(codec), Data: r.video.Headers, End: true})
+	r.video.Headers = r.video.Headers[:0]
 }
 
 func (r *receiver) prepare(codec media.Codec, parts [][]byte) *media.Unit {
@@ -73,11 +72,12 @@ func (r *receiver) prepare(codec media.Codec, parts [][]byte) *media.Unit {
 	}
 	packets, err := media.Packetize(codec, parts)
 	unit := &media.Unit{Packets: packets}
+	isPicture := false
 	if err == nil {
-		_, err = r.video.Prepare(unit)
+		isPicture, err = r.video.Prepare(unit)
 	}
-	if err != nil {
-		r.sink.Damaged(err)
+	r.judge(unit, isPicture, err)
+	if !isPicture || err != nil {
 		return nil
 	}
 	return unit

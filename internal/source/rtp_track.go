@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"time"
@@ -13,11 +14,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-const (
-	replayExtension = 0xABAC
-	// lateWindow tells a repeated or late packet from a new start of the numbering.
-	lateWindow = 100
-)
+const replayExtension = 0xABAC
 
 var errPacketsLost = errors.New("RTP packets were lost")
 
@@ -31,31 +28,32 @@ type rtpTrack struct {
 	cameraTime func(timestamp uint32) (time.Time, bool)
 	timeline   timeline
 
-	started  bool
-	ssrc     uint32
-	sequence uint16
+	numbering numbering
+	framing   framing
+	// lost says that packets were missing before an empty one.
+	lost bool
 
 	unit    media.Unit
-	size    int
 	arrival time.Time
 	payload vendorin.Payload
 }
 
 // receive takes the next packet. Now is asked for its arrival only where that matters.
 func (t *rtpTrack) receive(packet *rtp.Packet, now func() time.Time) {
-	lost := false
-	if t.started && packet.SSRC == t.ssrc {
-		step := int16(packet.SequenceNumber - t.sequence)
-		if step <= 0 && step > -lateWindow {
-			return
-		}
-		if lost = step != 1; lost {
-			t.session.sink.Damaged(errPacketsLost)
-		}
+	isNew, lost := t.numbering.take(packet)
+	if !isNew {
+		return
 	}
-	t.started, t.ssrc, t.sequence = true, packet.SSRC, packet.SequenceNumber
+	if lost {
+		t.session.sink.Damaged(errPacketsLost)
+	}
+	lost = lost || t.lost
+	t.lost = false
 
 	switch {
+	case len(packet.Payload) == 0 && (t.video != nil || t.audio != nil):
+		t.lost = lost
+		t.takeExtension(packet, cmp.Or(t.unit.Time, now()))
 	case t.video != nil:
 		t.receiveVideo(packet, lost, now)
 	case t.audio != nil:
@@ -65,63 +63,12 @@ func (t *rtpTrack) receive(packet *rtp.Packet, now func() time.Time) {
 	}
 }
 
-func (t *rtpTrack) receiveVideo(packet *rtp.Packet, lost bool, now func() time.Time) {
-	u := &t.unit
-	if len(u.Packets) > 0 && (lost || packet.Timestamp != u.Timestamp) {
-		t.finishUnit(!lost)
-	}
-	if len(u.Packets) == 0 {
-		u.Timestamp, u.Time, u.Lost = packet.Timestamp, now(), u.Lost || lost
-		if !t.session.offline {
-			u.Time = t.timeline.place(packet.Timestamp, u.Time)
-		}
-	}
-	t.takeExtension(packet, u.Time)
-
-	if t.size += len(packet.Payload) + 1; t.size <= media.MaxPictureSize {
-		u.Packets = append(u.Packets, packet)
-	}
-	if packet.Marker {
-		t.finishUnit(true)
-	}
-}
-
-// finishUnit delivers a frame. Of one that is not whole, only the metadata is saved.
-func (t *rtpTrack) finishUnit(whole bool) {
-	s, u := t.session, &t.unit
-	isPicture, err := t.video.Prepare(u)
-	if t.size > media.MaxPictureSize {
-		err = errPictureTooLarge
-	}
-	if err != nil {
-		s.sink.Damaged(err)
-	} else if whole && s.options.Video {
-		s.sink.Unit(u)
-	}
-	if isPicture {
-		t.flushHeaders()
-	}
-	clear(u.Packets)
-	t.unit, t.size = media.Unit{Packets: u.Packets[:0], Time: u.Time, Lost: !whole || err != nil}, 0
-}
-
-func (t *rtpTrack) flushHeaders() {
-	t.payload = vendorin.Payload{Carrier: carrierOf(t.video.Track().Codec), Data: t.video.Headers, End: true}
-	t.session.payload(&t.payload, Moment{t.unit.Time, true})
-	t.video.Headers = t.video.Headers[:0]
-}
-
 // finish delivers what the end of a capture has left open.
 func (t *rtpTrack) finish() {
 	switch {
 	case t.video != nil:
-		if len(t.unit.Packets) > 0 {
-			t.finishUnit(false)
-		}
-		if len(t.video.Headers) > 0 {
-			t.flushHeaders()
-		}
-	case t.audio == nil && t.started:
+		t.finishVideo()
+	case t.audio == nil && t.numbering.last != nil:
 		t.payload = vendorin.Payload{Carrier: vendorin.Packet, End: true, Timestamp: t.payload.Timestamp}
 		t.session.payload(&t.payload, Moment{Time: t.arrival})
 	}

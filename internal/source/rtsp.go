@@ -17,7 +17,6 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/socket"
 	"github.com/onvif-bridge/onvif-bridge/internal/trust"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -28,7 +27,21 @@ type rtspSource struct {
 	client  *gortsplib.Client
 	fail    context.CancelCauseFunc
 	// recording, if set, takes all tracks instead of the session.
-	recording *captureWriter
+	recording *rtspRecording
+
+	// gortsplib's goroutine writes these during a request, while run waits for it.
+	answers    rtspAnswers
+	slowAnswer *time.Timer
+	playing    bool
+	camera     net.IP
+	// sockets are the last ones opened, for RTP and RTCP.
+	sockets [2]*udpSocket
+
+	protocol gortsplib.Protocol
+	channels channels
+	// tracks counts those that have been set up, and refusal is the answer to the last that has not.
+	tracks  int
+	refusal error
 
 	// mutex serialises the tracks, which over UDP have a goroutine each.
 	mutex   sync.Mutex
@@ -37,13 +50,20 @@ type rtspSource struct {
 	heard time.Time
 }
 
-func newRTSPSource(address Address, options Options, sink Sink, recording *captureWriter) *rtspSource {
-	return &rtspSource{address: address, recording: recording, session: rtpSession{receiver: &receiver{options: options, sink: sink}}}
+func newRTSPSource(address Address, options Options, sink Sink) *rtspSource {
+	s := &rtspSource{address: address, protocol: gortsplib.ProtocolTCP, session: rtpSession{receiver: &receiver{options: options, sink: sink}}}
+	s.channels.filters = map[byte]*typeFilter{}
+	if options.UDP {
+		s.protocol = gortsplib.ProtocolUDP
+	}
+	return s
 }
 
 func (s *rtspSource) run(ctx context.Context) error {
 	ctx, s.fail = context.WithCancelCause(ctx)
 	defer s.fail(nil)
+	s.slowAnswer = time.AfterFunc(s.answerTimeout(), s.giveUp)
+	defer s.slowAnswer.Stop()
 	s.client = s.newClient()
 	if err := s.client.Start(); err != nil {
 		return err
@@ -53,83 +73,33 @@ func (s *rtspSource) run(ctx context.Context) error {
 
 	err := s.play()
 	if err == nil {
-		s.watch(ctx)
+		s.watch(ctx, time.Now())
 		err = s.client.Wait()
 	}
 	s.fail(err)
 	return s.explain(context.Cause(ctx))
 }
 
-func (s *rtspSource) newClient() *gortsplib.Client {
-	options, login := s.session.options, &rtspLogin{address: s.address}
-	protocol := gortsplib.ProtocolTCP
-	if options.UDP {
-		protocol = gortsplib.ProtocolUDP
-	}
-	return &gortsplib.Client{
-		Scheme:    s.address.Scheme(),
-		Host:      s.address.url().Host,
-		Protocol:  &protocol,
-		TLSConfig: trust.Config(options.Fingerprint),
-		UserAgent: "onvif-bridge",
-		// Silence is for watch to judge, and slow answers for play.
-		ReadTimeout:           365 * 24 * time.Hour,
-		InitialUDPReadTimeout: time.Hour,
-		WriteTimeout:          connectTimeout,
-		WriteQueueSize:        8,
-		AnyPortEnable:         true,
-		DialContext: func(ctx context.Context, network, hostPort string) (net.Conn, error) {
-			conn, err := s.address.dial(ctx, network, hostPort)
-			if err != nil {
-				return nil, err
-			}
-			return socket.Buffered(conn), nil
-		},
-		OnRequest: login.onRequest,
-		OnResponse: func(response *base.Response) {
-			defer guard.Recover(s.fail) // This is gortsplib's goroutine.
-			login.onResponse(response)
-			if len(response.Body) > 2 && string(response.Body[:2]) == "v=" {
-				response.Body = repairSDP(response.Body)
-				response.Header["Content-Type"] = base.HeaderValue{"application/sdp"}
-			}
-		},
-		OnPacketsLost: func(uint64) {}, // The tracks count gaps themselves.
-		OnDecodeError: func(err error) {
-			s.mutex.Lock()
-			defer s.mutex.Unlock()
-			s.session.sink.Damaged(err)
-		},
-	}
-}
-
 func (s *rtspSource) play() error {
-	slow := time.AfterFunc(max(s.session.options.Timeout, DefaultTimeout), func() {
-		s.fail(errors.New("the source does not answer RTSP requests"))
-	})
-	defer slow.Stop()
-
 	location := s.address.url()
 	if s.address.hasUser {
 		location.User = url.UserPassword(s.address.user, s.address.password)
 	}
-	var offer *description.Session
-	err := retryLogin(func() (err error) {
-		offer, _, err = s.client.Describe((*base.URL)(location))
+	err := retryLogin(func() error {
+		_, _, err := s.client.Describe((*base.URL)(location))
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	for _, m := range offer.Medias {
-		if err := s.setUp(offer.BaseURL, m); err != nil {
+	for _, m := range s.answers.sdp.medias {
+		if err := s.setUp(m); err != nil {
 			return err
 		}
 	}
-	if err := s.checkTracks(offer); err != nil {
+	if err := s.checkTracks(); err != nil {
 		return err
 	}
-
 	if s.recording != nil {
 		if err := s.recording.start(); err != nil {
 			return err
@@ -144,7 +114,7 @@ func (s *rtspSource) play() error {
 	})
 }
 
-func (s *rtspSource) setUp(baseURL *base.URL, m *description.Media) error {
+func (s *rtspSource) setUp(m *description.Media) error {
 	if m.IsBackChannel {
 		return nil
 	}
@@ -153,43 +123,50 @@ func (s *rtspSource) setUp(baseURL *base.URL, m *description.Media) error {
 	if track == nil && s.recording == nil {
 		return nil
 	}
-	err := retryLogin(func() error {
-		_, err := s.client.Setup(baseURL, m, 0, 0)
-		return err
-	})
-	if _, refused := errors.AsType[liberrors.ErrClientBadStatusCode](err); refused && (track == nil || track != s.session.video) {
+	isVideo := track != nil && track.video != nil || s.recording != nil && !s.recording.hasVideo && media.CodecOf(f) != ""
+	repairControl(m, s.answers.baseURL)
+	err := s.negotiate(m)
+	_, refused := errors.AsType[statusError](plainStatus(err))
+	switch {
+	case refused && !isVideo:
 		s.session.drop(track)
-		s.session.sink.Notice(fmt.Sprintf("the source refused its %s track: %v", m.Type, err))
-		return nil
-	} else if err != nil {
+		s.session.sink.Notice(fmt.Sprintf("the source refused its %s track: %v", m.Type, plainStatus(err)))
+		s.refusal = err
+	case err != nil:
 		return err
+	case s.recording != nil:
+		s.record(m, isVideo)
+	default:
+		track.numbering.reliable = s.protocol == gortsplib.ProtocolTCP
+		track.cameraTime = func(timestamp uint32) (time.Time, bool) {
+			return s.client.PacketNTP(m, &rtp.Packet{Header: rtp.Header{PayloadType: f.PayloadType(), Timestamp: timestamp}})
+		}
+		s.subscribe(m, func(packet *rtp.Packet) { s.receive(track, packet) })
 	}
-
-	if s.recording != nil {
-		s.record(m)
-		return nil
-	}
-	track.cameraTime = func(timestamp uint32) (time.Time, bool) {
-		return s.client.PacketNTP(m, &rtp.Packet{Header: rtp.Header{PayloadType: f.PayloadType(), Timestamp: timestamp}})
-	}
-	s.client.OnPacketRTP(m, f, func(packet *rtp.Packet) { s.receive(track, packet) })
 	return nil
 }
 
-func (s *rtspSource) checkTracks(offer *description.Session) error {
-	session, format := &s.session, s.session.options.Format
-	var encodings []string
-	for _, m := range offer.Medias {
-		encodings = append(encodings, string(m.Type)+" "+media.EncodingOf(m.Formats[0]))
-	}
+func (s *rtspSource) checkTracks() error {
+	session := &s.session
+	format := session.options.Format
+	offer := s.answers.sdp
 	if session.options.Video && session.video == nil {
-		return fmt.Errorf("the source offers no H.264, H.265, MPEG-4 or M-JPEG video, only %q", encodings)
+		return offer.noVideo()
+	}
+	if s.tracks == 0 && s.refusal != nil {
+		return s.refusal
+	}
+	if session.options.Video && session.audio == nil && offer.omitsAudio() {
+		session.sink.Notice("the source's audio is not relayed: its SDP describes it wrongly, or as a back channel")
 	}
 	inVideo := format.Carriers&^(vendorin.Stream|vendorin.Packet) != 0 && (session.video != nil || session.audio != nil)
-	if format.Carriers == 0 || inVideo || session.metadata != nil {
+	if s.tracks > 0 && (format.Carriers == 0 || inVideo || session.metadata != nil) {
 		return nil
 	}
-	missing := fmt.Sprintf("the source offers no %s track, only %q: %s", format.Name, encodings, format.Hint)
+	if format.Carriers == 0 {
+		return errors.New("the source's SDP describes no track")
+	}
+	missing := fmt.Sprintf("the source offers no %s track, only %q: %s", format.Name, offer.encodings(), format.Hint)
 	if !session.options.Video {
 		return errors.New(missing)
 	}
@@ -210,19 +187,24 @@ func (s *rtspSource) receive(track *rtpTrack, packet *rtp.Packet) {
 
 // watch fails a session whose media has stopped, even if its keep-alives are
 // answered. It wakes only when that could have happened.
-func (s *rtspSource) watch(ctx context.Context) {
+func (s *rtspSource) watch(ctx context.Context, started time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	timeout := s.session.options.Timeout
-	if s.heard.IsZero() {
-		s.heard = time.Now()
+	if timeout == 0 || ctx.Err() != nil || !s.expectsPackets() {
+		return
 	}
-	switch left := timeout - time.Since(s.heard); {
-	case timeout == 0 || ctx.Err() != nil:
-	case left <= 0:
-		s.fail(errSilent)
+	left := timeout - time.Since(s.heard)
+	if s.heard.IsZero() {
+		left = firstWait(timeout) - time.Since(started)
+	}
+	switch {
+	case left > 0:
+		time.AfterFunc(min(left, timeout), func() { s.watch(ctx, started) })
+	case s.heard.IsZero():
+		s.fail(s.neverHeard(firstWait(timeout)))
 	default:
-		time.AfterFunc(left, func() { s.watch(ctx) })
+		s.fail(errSilent)
 	}
 }
 
@@ -230,10 +212,14 @@ func (s *rtspSource) explain(err error) error {
 	if isUnauthorized(err) {
 		return s.address.refusal()
 	}
+	return trust.Explain(plainStatus(err))
+}
+
+func plainStatus(err error) error {
 	if status, ok := errors.AsType[liberrors.ErrClientBadStatusCode](err); ok {
 		return statusError{int(status.Code), status.Message}
 	}
-	return trust.Explain(err)
+	return err
 }
 
 // retryLogin repeats a request once if it was refused, perhaps for an old nonce.

@@ -4,7 +4,6 @@ import (
 	"net/http"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
-	"github.com/bluenviron/gortsplib/v5/pkg/headers"
 	"github.com/icholy/digest"
 )
 
@@ -22,18 +21,6 @@ func (l *rtspLogin) onResponse(response *base.Response) {
 		if challenge, err := digest.FindChallenge(offers); err == nil {
 			l.challenge, l.count = challenge, 0
 		}
-	}
-
-	// Keep alive three times a timeout, so that one refused for its old nonce
-	// is made good in time. gortsplib takes five seconds off what it reads here.
-	var session headers.Session
-	if session.Unmarshal(response.Header["Session"]) == nil {
-		timeout := uint(60)
-		if session.Timeout != nil && *session.Timeout > 0 {
-			timeout = *session.Timeout
-		}
-		session.Timeout = new(timeout/3 + 5)
-		response.Header["Session"] = session.Marshal()
 	}
 }
 

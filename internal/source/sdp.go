@@ -1,89 +1,177 @@
 package source
 
 import (
+	"cmp"
+	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
-	"github.com/bluenviron/gortsplib/v5/pkg/sdpunmarshaler"
+	"github.com/bluenviron/gortsplib/v5/pkg/format"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
-const sdpHead = "v=0\r\no=- 0 0 IN IP4 0.0.0.0\r\ns=-\r\nt=0 0\r\n"
+var (
+	mediaLine     = regexp.MustCompile(`^(?i)m\s*=(.*)$`)
+	attributeLine = regexp.MustCompile(`^(?i)a\s*=\s*([\w-]+)\s*[=:]?\s*(.*)$`)
+	numberedLine  = regexp.MustCompile(`^(\d+)[\s;]*(.*)$`)
+	twoNumbers    = regexp.MustCompile(`(\d+)\s*[,x-]\s*(\d+)\s*$`)
+)
 
-// repairSDP rewrites a camera's SDP so that one odd track cannot fail them all.
-// It keeps only what the bridge reads.
-func repairSDP(sdp []byte) []byte {
-	sections := [][]string{nil}
-	for line := range strings.Lines(string(sdp)) {
-		line = strings.Trim(line, " \t\r\n\x00")
-		if strings.HasPrefix(line, "m=") {
-			sections = append(sections, []string{line})
-		} else if hasAnyPrefix(line, "a=control:", "a=rtpmap:", "a=fmtp:", "a=sendonly") {
-			sections[len(sections)-1] = append(sections[len(sections)-1], line)
-		}
-	}
-
-	var repaired strings.Builder
-	repaired.WriteString(sdpHead + joinLines(without(sections[0], "a=rtpmap:", "a=fmtp:", "a=sendonly")))
-	for _, section := range sections[1:] {
-		section = repairMedia(section)
-		// Parameter sets also come in band, so bad ones are worth less than the track.
-		for _, attempt := range [][]string{section, without(section, "a=fmtp:")} {
-			if _, err := parseSDP([]byte(sdpHead + joinLines(attempt))); err == nil {
-				repaired.WriteString(joinLines(attempt))
-				break
-			}
-		}
-	}
-	return []byte(repaired.String())
+// An sdp is what the bridge reads of a session description. It is parsed here,
+// since gortsplib refuses all of one for a single untidy line or odd track.
+type sdp struct {
+	control string
+	medias  []*description.Media
+	// unreadable are the kinds of the tracks that had to be left out.
+	unreadable []string
 }
 
-func repairMedia(section []string) []string {
-	const boschH264 = 35
-	fields := strings.Fields(section[0][len("m="):])
-	if len(fields) < 4 {
-		return nil
-	}
-	kind, payloadType := strings.ToLower(fields[0]), fields[3]
-	number, _ := strconv.Atoi(payloadType)
-	mapped := slices.ContainsFunc(section, func(line string) bool { return strings.HasPrefix(line, "a=rtpmap:"+payloadType+" ") })
+// An sdpSection is the lines of one track, or those before the first.
+type sdpSection struct {
+	kind         string
+	payloadTypes []string
+	// attributes holds the values by name, in lower case.
+	attributes map[string][]string
+}
 
-	switch {
-	case !mapped && kind == "video" && number == boschH264:
-		section = append(section, "a=rtpmap:"+payloadType+" H264/90000")
-	case !mapped && number >= 96 && kind != "audio":
-		kind, section = "application", append(section, "a=rtpmap:"+payloadType+" METADATA/90000")
-	case kind != "video" && kind != "audio":
-		kind = "application"
+func parseSDP(text []byte) sdp {
+	sections := splitSDP(string(text))
+	parsed := sdp{control: sections[0].last("control")}
+	tracks := sections[1:]
+	back := backDirection(tracks)
+	for _, section := range tracks {
+		kind, f := section.format(sections[0])
+		if f == nil {
+			parsed.unreadable = append(parsed.unreadable, section.kind)
+			continue
+		}
+		parsed.medias = append(parsed.medias, &description.Media{
+			Type: kind, Formats: []format.Format{f}, Control: section.last("control"),
+			IsBackChannel: kind == description.MediaTypeAudio && section.has(back),
+		})
 	}
-	if kind != "audio" {
-		section = without(section, "a=sendonly") // Only audio has a back channel.
+	return parsed
+}
+
+func splitSDP(text string) []*sdpSection {
+	sections := []*sdpSection{newSection("")}
+	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' || r == 0 }) {
+		line = strings.Trim(line, " \t\uFEFF")
+		track := mediaLine.FindStringSubmatch(line)
+		attribute := attributeLine.FindStringSubmatch(line)
+		switch {
+		case track != nil:
+			sections = append(sections, newSection(track[1]))
+		case attribute != nil:
+			attributes := sections[len(sections)-1].attributes
+			name := strings.ToLower(attribute[1])
+			attributes[name] = append(attributes[name], attribute[2])
+		}
 	}
-	section[0] = "m=" + kind + " 0 " + strings.Join(fields[2:], " ")
+	return sections
+}
+
+// newSection reads an m= line.
+//
+//	kind | port | protocol | payload types
+func newSection(line string) *sdpSection {
+	section := &sdpSection{attributes: map[string][]string{}}
+	for i, field := range strings.Fields(strings.ToLower(line)) {
+		if i == 0 {
+			section.kind = field
+		} else if i >= 3 && isPayloadType(field) {
+			section.payloadTypes = append(section.payloadTypes, field)
+		}
+	}
 	return section
 }
 
-func parseSDP(sdp []byte) (*description.Session, error) {
-	parsed, err := sdpunmarshaler.Unmarshal(sdp)
-	if err != nil {
-		return nil, err
+func isPayloadType(text string) bool {
+	_, err := strconv.ParseUint(text, 10, 7)
+	return err == nil
+}
+
+// backDirection returns the attribute that marks audio to the camera. ONVIF
+// gives directions as the client sees them, and some cameras as they do.
+func backDirection(tracks []*sdpSection) string {
+	isForward := func(s *sdpSection) bool { return s.kind == "video" && s.has("sendonly") }
+	isUnmarked := func(s *sdpSection) bool { return !s.has("sendonly") }
+	if slices.ContainsFunc(tracks, isForward) || !slices.ContainsFunc(tracks, isUnmarked) {
+		return "recvonly"
 	}
-	var session description.Session
-	return &session, session.Unmarshal2(parsed)
+	return "sendonly"
 }
 
-func hasAnyPrefix(line string, prefixes ...string) bool {
-	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(line, prefix) })
+func (s *sdpSection) has(name string) bool {
+	return len(s.attributes[name]) > 0
 }
 
-func without(lines []string, prefixes ...string) []string {
-	return slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return hasAnyPrefix(line, prefixes...) })
-}
-
-func joinLines(lines []string) string {
-	if len(lines) == 0 {
+func (s *sdpSection) last(name string) string {
+	values := s.attributes[name]
+	if len(values) == 0 {
 		return ""
 	}
-	return strings.Join(lines, "\r\n") + "\r\n"
+	return values[len(values)-1]
+}
+
+// numbered returns an attribute's values for a payload type. Where the track
+// has one type only, the number does not matter, as cameras get it wrong.
+func (s *sdpSection) numbered(name, payloadType string) []string {
+	var own, others []string
+	for _, value := range s.attributes[name] {
+		switch match := numberedLine.FindStringSubmatch(value); {
+		case match == nil:
+			others = append(others, value)
+		case match[1] == payloadType:
+			own = append(own, match[2])
+		default:
+			others = append(others, match[2])
+		}
+	}
+	number, _ := strconv.Atoi(payloadType)
+	isStaticAudio := s.kind == "audio" && number < firstDynamicType
+	if len(own) > 0 || len(s.payloadTypes) > 1 || isStaticAudio {
+		return own
+	}
+	return others
+}
+
+// size returns a picture's size as WIDTH,HEIGHT, or "".
+func (s *sdpSection) size() string {
+	match := twoNumbers.FindStringSubmatch(cmp.Or(s.last(media.SizeParameter), s.last("framesize")))
+	if match == nil {
+		return ""
+	}
+	return match[1] + "," + match[2]
+}
+
+func (s sdp) encodings() []string {
+	var encodings []string
+	for _, m := range s.medias {
+		encodings = append(encodings, string(m.Type)+" "+media.EncodingOf(m.Formats[0]))
+	}
+	return encodings
+}
+
+func (s sdp) noVideo() error {
+	return fmt.Errorf("the source offers no H.264, H.265, MPEG-4 or M-JPEG video, only %q; set the camera to one of them", s.encodings())
+}
+
+// hasOnlyUnknownVideo reports whether there is video, and none that the bridge relays.
+func (s sdp) hasOnlyUnknownVideo() bool {
+	isVideo := func(m *description.Media) bool { return m.Type == description.MediaTypeVideo }
+	isKnown := func(m *description.Media) bool { return media.CodecOf(m.Formats[0]) != "" }
+	return slices.ContainsFunc(s.medias, isVideo) && !slices.ContainsFunc(s.medias, isKnown)
+}
+
+// omitsAudio reports whether there is audio that cannot be set up.
+func (s sdp) omitsAudio() bool {
+	isOmitted := func(m *description.Media) bool {
+		return m.IsBackChannel || m.Type == description.MediaTypeAudio && m.Formats[0].ClockRate() == 0
+	}
+	return slices.Contains(s.unreadable, "audio") || slices.ContainsFunc(s.medias, isOmitted)
 }

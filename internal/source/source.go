@@ -18,6 +18,8 @@ const (
 	connectTimeout = 4 * time.Second
 	// DefaultTimeout is how long video may pause before its source counts as lost.
 	DefaultTimeout = 5 * time.Second
+
+	slowAdvice = "if it is only slow, raise `timeout:` (--timeout)"
 )
 
 var errClosed = errors.New("the source closed the connection")
@@ -64,8 +66,8 @@ type Options struct {
 	// Decoding lets a recording be paced by the times in its metadata.
 	Decoding vendorin.Options
 
-	// UDP makes RTSP use UDP.
-	UDP bool
+	// UDP or TCP makes RTSP use that alone. With neither it uses TCP, or UDP if the source refuses that.
+	UDP, TCP bool
 	// Follow reads what is appended to a file, instead of looping it.
 	Follow bool
 	// Timeout is the silence after which the source counts as lost. Zero means for ever.
@@ -77,9 +79,16 @@ type Options struct {
 // Run delivers a live source until it fails or ctx ends. It always returns an error.
 func Run(ctx context.Context, address Address, options Options, sink Sink) (err error) {
 	defer guard.Recover(func(cause error) { err = cause })
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	if options.Video && options.Timeout > 0 {
+		watch := newVideoWatch(sink, address, options, fail)
+		defer watch.stop()
+		sink = watch
+	}
 	switch address.Scheme() {
 	case "rtsp", "rtsps":
-		err = newRTSPSource(address, options, sink, nil).run(ctx)
+		err = newRTSPSource(address, options, sink).run(ctx)
 	case "http", "https":
 		err = runHTTP(ctx, address, options, sink)
 	case "tcp":
@@ -90,7 +99,7 @@ func Run(ctx context.Context, address Address, options Options, sink Sink) (err 
 		err = runFile(ctx, address.path, options, sink)
 	}
 	if ctx.Err() != nil {
-		return ctx.Err()
+		return context.Cause(ctx)
 	}
 	return explain(err, options.Timeout)
 }
@@ -107,13 +116,18 @@ func ReadVideo(r io.Reader, sink Sink) error {
 	return rc.demux(r, "")
 }
 
+// firstWait is how long the first packet may take, since a camera may start its encoder only when asked.
+func firstWait(timeout time.Duration) time.Duration {
+	return 2 * timeout
+}
+
 // explain puts the commonest failures in an installer's words.
 func explain(err error, timeout time.Duration) error {
 	switch {
 	case err == nil, errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errClosed
 	case errors.Is(err, errSilent):
-		return fmt.Errorf("the source has sent nothing for %s", timeout)
+		return fmt.Errorf("the source has sent nothing for %s; %s", timeout, slowAdvice)
 	}
 	return err
 }

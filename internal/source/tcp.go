@@ -20,5 +20,5 @@ func withTCP(ctx context.Context, address Address, options Options, read func(io
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
-	return read(watchedConn{conn, options.Timeout})
+	return read(newWatchedConn(conn, options))
 }

@@ -3,10 +3,13 @@ package source
 import "time"
 
 const (
-	// A frame that would lie further than this in the future or the past
-	// shows that the camera's timestamps have jumped.
-	mostEarly = 500 * time.Millisecond
-	mostLate  = 3 * time.Second
+	// A frame that would lie further than this in the future shows that the
+	// ones before it were old when they came, as a camera's backlog is. For
+	// catchUp after that, no frame may lie in the future at all.
+	mostEarly = 80 * time.Millisecond
+	catchUp   = time.Second
+	// A frame that would lie further in the past shows that the camera's timestamps have jumped.
+	mostLate = 3 * time.Second
 	// Frames that are all more than stallLag late for stallWait show that the
 	// camera's clock has stood still. A network's backlog would have cleared.
 	stallLag  = 300 * time.Millisecond
@@ -25,6 +28,8 @@ type timeline struct {
 	adjusted  time.Time
 	// onTime is the last arrival that was not over stallLag late.
 	onTime time.Time
+	// caughtUp is when a frame was last found in the future.
+	caughtUp time.Time
 }
 
 // at returns the time of a timestamp near the last one placed.
@@ -40,8 +45,12 @@ func (t *timeline) place(timestamp uint32, arrival time.Time) time.Time {
 		t.onTime = arrival
 	}
 	switch {
-	case t.time.IsZero() || lag < -mostEarly || lag > mostLate || arrival.Sub(t.onTime) > stallWait:
-		at, t.onTime = arrival, arrival
+	case t.time.IsZero() || lag > mostLate || arrival.Sub(t.onTime) > stallWait:
+		at = arrival
+		t.onTime = arrival
+	case lag < -mostEarly || lag < 0 && arrival.Sub(t.caughtUp) < catchUp:
+		at = arrival
+		t.caughtUp = arrival
 	case lag.Abs() > driftAllowance && arrival.Sub(t.adjusted) >= time.Second:
 		t.adjusted = arrival
 		at = at.Add(driftStep * (lag / lag.Abs()))

@@ -23,7 +23,7 @@ type Camera struct {
 	Format string
 
 	Source, Substream, Metadata, Snapshot source.Address
-	UDP, Follow                           bool
+	UDP, TCP, Follow                      bool
 	Timeout                               time.Duration
 	Fingerprint                           []byte
 
@@ -75,7 +75,7 @@ func (c *Camera) sharedFields(d *decoder) fields {
 		"substream":   d.address(&c.Substream),
 		"metadata":    d.address(&c.Metadata),
 		"snapshot":    d.address(&c.Snapshot),
-		"transport":   d.either(&c.UDP, "tcp", "udp"),
+		"transport":   func(n *node) error { return c.readTransport(d, n) },
 		"follow":      d.boolean(&c.Follow),
 		"timeout":     value(d, &c.Timeout, parseTimeout),
 		"fingerprint": value(d, &c.Fingerprint, ParseFingerprint),
@@ -124,6 +124,15 @@ func (d *decoder) parseFormat(s string) (string, error) {
 	}
 	_, err := choose(s, names...)
 	return strings.ToLower(s), err
+}
+
+func (c *Camera) readTransport(d *decoder, n *node) error {
+	transports := []string{"auto", "tcp", "udp"}
+	var index int
+	err := value(d, &index, func(s string) (int, error) { return choose(s, transports...) })(n)
+	c.TCP = transports[index] == "tcp"
+	c.UDP = transports[index] == "udp"
+	return err
 }
 
 func (c *Camera) readClass(d *decoder, n *node) error {

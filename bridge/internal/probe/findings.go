@@ -22,6 +22,8 @@ type Findings struct {
 	// Format has no name if none fits.
 	Format vendorin.Format
 
+	// videoFailure says why video that was offered is of no use.
+	videoFailure error
 	// score counts the frames that speak for the format, less the damage that speaks against it.
 	score  int
 	frames int
@@ -95,18 +97,5 @@ func (r *reading) take(f *vendorin.Frame) {
 func note(list *[]string, name string) {
 	if name != "" && len(*list) < maxNames && !slices.Contains(*list, name) {
 		*list = append(*list, name)
-	}
-}
-
-type videoSink struct {
-	source.Discard
-	track, audio *media.Track
-}
-
-func (s *videoSink) Unit(u *media.Unit) {
-	if u.Track.Codec == media.Audio {
-		s.audio = u.Track
-	} else {
-		s.track = u.Track
 	}
 }

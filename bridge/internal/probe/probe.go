@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -33,8 +34,6 @@ type Probe struct {
 // Examine returns the best reading of a source. An HTTP or MQTT address
 // without a path is tried at each format's usual one.
 func (p *Probe) Examine(ctx context.Context, address source.Address) (*Findings, error) {
-	ctx, cancel := context.WithTimeout(ctx, p.Duration)
-	defer cancel()
 	var candidates []source.Address
 	for _, format := range p.Formats {
 		if usual := address.OrPath(format.Path); !slices.Contains(candidates, usual) {
@@ -75,12 +74,12 @@ func (p *Probe) examine(ctx context.Context, address source.Address) (*Findings,
 	if len(recording) == 0 && err != nil {
 		return nil, err
 	}
-	video := &videoSink{}
+	video := &source.VideoCheck{}
 	_ = source.ReadVideo(bytes.NewReader(recording), video) // What is no video shows as none.
 
 	readings := []*Findings{{}}
 	for _, format := range p.Formats {
-		reading := read(recording, format, video.track)
+		reading := read(recording, format, video.Video)
 		// These formats speak only when something happens.
 		if len(recording) == 0 && address.HasPath(format.Path) {
 			reading.score = 1
@@ -89,9 +88,15 @@ func (p *Probe) examine(ctx context.Context, address source.Address) (*Findings,
 		readings = append(readings, reading)
 	}
 	f := best(readings)
+	f.Address = address
+	if strings.HasPrefix(address.Scheme(), "rtsp") && video.Video == nil {
+		f.videoFailure = err
+	}
 	// The pictures in an alert stream are no video.
-	if f.Address = address; f.Format.Carriers != vendorin.Stream {
-		f.Video, f.Audio = video.track, video.audio
+	if f.Format.Carriers != vendorin.Stream {
+		f.Video = video.Video
+		f.Audio = video.Audio
+		f.videoFailure = cmp.Or(video.Failure(p.Transport.UDP), f.videoFailure)
 	}
 	return f, nil
 }
@@ -106,7 +111,7 @@ func (p *Probe) sample(ctx context.Context, address source.Address) ([]byte, err
 		return io.ReadAll(io.LimitReader(file, maxSample))
 	}
 	var recording sample
-	err := source.Record(ctx, address, p.Transport, &recording)
+	err := source.Record(ctx, address, p.Transport, p.Duration, &recording)
 	return recording, err
 }
 

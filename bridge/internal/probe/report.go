@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -16,6 +17,8 @@ import (
 func (p *Probe) Report(name string, sources []*Findings) (string, error) {
 	first, metadata := sources[0], sources[len(sources)-1]
 	switch {
+	case first.videoFailure != nil:
+		return "", fmt.Errorf("%s: %w", first.Address, first.videoFailure)
 	case len(sources) > 1 && first.Video == nil:
 		return "", fmt.Errorf("%s sent no video; give the video's URL first, and then the metadata's", first.Address)
 	case metadata.Format.Name == "":
@@ -39,6 +42,9 @@ func (p *Probe) Report(name string, sources []*Findings) (string, error) {
 	}
 	if p.Transport.UDP {
 		r.printf("    transport: udp\n")
+	}
+	if p.Transport.Timeout > source.DefaultTimeout {
+		r.printf("    timeout: %s\n", p.Transport.Timeout)
 	}
 	if size := metadata.picture; size[0] > 0 {
 		if first.Video != nil && first.Video.Width > 0 {

@@ -1,0 +1,52 @@
+package source
+
+import (
+	"bytes"
+
+	"github.com/pion/rtp"
+)
+
+// lateWindow tells a repeated or late packet from a new start of the numbering.
+const lateWindow = 100
+
+// A numbering follows the sequence numbers of a track.
+type numbering struct {
+	// reliable says that the packets come over TCP. There they cannot overtake
+	// each other, so some cameras do not trouble to number them.
+	reliable bool
+	// counts says that the numbers have been seen to rise by one, and never to stand still.
+	counts, stuck bool
+	// last is the last packet taken, or nil.
+	last *rtp.Packet
+}
+
+// take reports whether a packet is new, and whether packets are missing before it.
+func (n *numbering) take(packet *rtp.Packet) (isNew, lost bool) {
+	last := n.last
+	if last == nil || packet.SSRC != last.SSRC {
+		n.last = packet
+		return true, false
+	}
+	step := int16(packet.SequenceNumber - last.SequenceNumber)
+	isRepeat := step == 0 && packet.Timestamp == last.Timestamp && bytes.Equal(packet.Payload, last.Payload)
+	switch {
+	case !n.reliable && step <= 0 && step > -lateWindow, n.counts && isRepeat:
+		return false, false
+	case !n.reliable:
+		lost = step != 1
+	case step == 1:
+		n.counts = !n.stuck
+	case step == 0:
+		n.stuck = true
+		n.counts = false
+	default:
+		lost = n.counts && step > 1
+	}
+	n.last = packet
+	return true, lost
+}
+
+// follows reports whether there is no need to wait for a packet that may have been overtaken by this one.
+func (n *numbering) follows(packet *rtp.Packet) bool {
+	return n.last == nil || packet.SSRC != n.last.SSRC || int16(packet.SequenceNumber-n.last.SequenceNumber) <= 1
+}
