@@ -5,7 +5,9 @@ package access
 import (
 	"crypto/rand"
 	"errors"
+	"hash/maphash"
 	"net"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -55,29 +57,42 @@ type Policy struct {
 // The reasons for a refusal that callers tell apart.
 var (
 	ErrNoCredentials = errors.New("no credentials were sent")
-	ErrStale         = errors.New("the nonce is old or has been used")
+	ErrStale         = errors.New("the Digest nonce is stale")
 	errWrong         = errors.New("wrong user name or password")
 )
 
 // A Guard enforces a Policy.
 type Guard struct {
-	policy   atomic.Pointer[Policy]
-	log      zerolog.Logger
+	policy atomic.Pointer[Policy]
+	log    zerolog.Logger
+	// warnings lets a few refusals a minute be warnings. The rest are logged at debug level.
+	warnings zerolog.Sampler
 	secret   string
 	replays  replayCache
 	throttle throttle
+	removals removals
 }
 
-// NewGuard returns a Guard that logs refusals, a few a minute.
+// NewGuard returns a Guard that logs its refusals.
 func NewGuard(policy Policy, log zerolog.Logger) *Guard {
-	g := &Guard{log: log.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Minute}), secret: rand.Text()}
+	g := &Guard{
+		log:      log,
+		warnings: &zerolog.BurstSampler{Burst: 10, Period: time.Minute},
+		secret:   rand.Text(),
+		replays:  replayCache{seed: maphash.MakeSeed()},
+		throttle: throttle{accounts: map[accountKey]*account{}},
+		removals: removals{users: map[string]removal{}},
+	}
 	g.SetPolicy(policy)
 	return g
 }
 
-// SetPolicy applies to all later requests.
+// SetPolicy applies to all later requests, and ends what removed users have running.
 func (g *Guard) SetPolicy(policy Policy) {
+	g.removals.mutex.Lock()
+	defer g.removals.mutex.Unlock()
 	g.policy.Store(&policy)
+	g.removals.apply(policy)
 }
 
 // Policy returns the policy in force.
@@ -88,28 +103,35 @@ func (g *Guard) Policy() Policy {
 // Check returns the user whose password satisfies proves. A client
 // that keeps failing is made to wait.
 func (g *Guard) Check(client, name string, proves func(password string) bool) (Login, error) {
-	host, _, _ := net.SplitHostPort(client)
-	if err := g.throttle.wait(host); err != nil {
-		return Login{}, g.refuse(client, "", err)
+	// An unknown name stays out of user, and so out of the log: it may be a password in the wrong field.
+	var user User
+	users := g.Policy().Users
+	at := slices.IndexFunc(users, func(candidate User) bool { return candidate.Name == name })
+	if at >= 0 {
+		user = users[at]
 	}
-	for _, user := range g.Policy().Users {
-		if user.Name != name {
-			continue
-		}
-		if proves(user.Password) {
-			g.throttle.clear(host)
-			return Login{user.Name, user.Role}, nil
-		}
-		g.throttle.fail(host)
-		return Login{}, g.refuse(client, name, errWrong)
+	right := proves(user.Password) && at >= 0
+
+	if err := g.throttle.await(hostOf(client), name, right); err != nil {
+		return Login{}, g.refuse(client, user.Name, err)
 	}
-	// An unknown name is not logged: it may be a password in the wrong field.
-	g.throttle.fail(host)
-	return Login{}, g.refuse(client, "", errWrong)
+	if !right {
+		return Login{}, g.refuse(client, user.Name, errWrong)
+	}
+	return Login{user.Name, user.Role}, nil
+}
+
+func hostOf(client string) string {
+	host, _, _ := net.SplitHostPort(client) // It comes from a socket.
+	return host
 }
 
 func (g *Guard) refuse(client, name string, cause error) error {
-	event := g.log.Warn().Str("client", client).Err(cause)
+	level := zerolog.DebugLevel
+	if g.warnings.Sample(zerolog.WarnLevel) {
+		level = zerolog.WarnLevel
+	}
+	event := g.log.WithLevel(level).Str("client", client).Err(cause)
 	if name != "" {
 		event = event.Str("user", name)
 	}

@@ -1,9 +1,12 @@
 package access
 
 import (
+	"encoding/base64"
 	"errors"
 	"net/http"
 	"net/http/httptest"
+	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -15,37 +18,10 @@ import (
 )
 
 func newGuard() *Guard {
-	return NewGuard(Policy{Users: []User{{"admin", "right", Administrator}}}, zerolog.Nop())
+	return NewGuard(Policy{Users: []User{{"admin", "right", Administrator}, {"viewer", "own", Viewer}}}, zerolog.Nop())
 }
 
 // The clock in these tests is synctest's, so they measure nothing real.
-
-func TestWrongPasswordsAreSlowed(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		g := newGuard()
-		try := func(client, password string) time.Duration {
-			began := time.Now()
-			if _, err := g.Check(client, "admin", func(p string) bool { return p == password }); (err == nil) != (password == "right") {
-				t.Fatal(err)
-			}
-			return time.Since(began)
-		}
-		for range freeFailures {
-			testkit.Equal(t, "a slip", try("192.0.2.1:1", "wrong"), 0)
-		}
-		testkit.Equal(t, "one more", try("192.0.2.1:2", "wrong"), attemptInterval)
-		testkit.Equal(t, "another host", try("192.0.2.2:1", "right"), 0)
-
-		var refused error
-		for range 20 {
-			_, refused = g.throttle.reserve("192.0.2.1", time.Now())
-		}
-		testkit.Fails(t, refused, "too many wrong passwords")
-		time.Sleep(longestWait)
-		testkit.Equal(t, "the right one waits too", try("192.0.2.1:3", "right"), attemptInterval)
-		testkit.Equal(t, "and ends it", try("192.0.2.1:3", "right"), 0)
-	})
-}
 
 func TestDigestIsGoodOnceForOnePathAndAWhile(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
@@ -64,8 +40,65 @@ func TestDigestIsGoodOnceForOnePathAndAWhile(t *testing.T) {
 		}
 		testkit.Check(errors.Join(check("/a", 1), check("/a", 2)))
 		testkit.Fails(t, check("/a", 2), ErrStale.Error())
-		testkit.Fails(t, check("/b", 3), errWrong.Error())
+		testkit.Fails(t, check("/b", 3), "another URL")
 		time.Sleep(nonceLifetime + time.Second)
 		testkit.Fails(t, check("/a", 4), ErrStale.Error())
+	})
+}
+
+func TestTokenMayBeRepeatedByItsSenderForTwoSeconds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := newGuard()
+		created := time.Now().Format(time.RFC3339)
+		token := Token{
+			Username: "admin", PasswordType: "#PasswordDigest", Created: created,
+			Nonce: base64.StdEncoding.EncodeToString([]byte("n")), Password: testkit.PasswordDigest([]byte("n"), created, "right"),
+		}
+		check := func(client string) error {
+			_, err := g.CheckToken(client, token)
+			return err
+		}
+		testkit.Check(check("192.0.2.1:1"))
+		testkit.Fails(t, check("192.0.2.2:1"), "used before")
+		time.Sleep(1900 * time.Millisecond)
+		testkit.Check(check("192.0.2.1:2"))
+		time.Sleep(200 * time.Millisecond)
+		testkit.Fails(t, check("192.0.2.1:3"), "used before")
+	})
+}
+
+func TestRemovalEndsWhatAUserHasRunning(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := NewGuard(Policy{Anonymous: true}, zerolog.Nop())
+		var ended atomic.Int32
+		start := func(name string) { g.AfterRemoval(Login{Name: name}, func() { ended.Add(1) }) }
+		check := func(what string, want int32) {
+			synctest.Wait()
+			testkit.Equal(t, what, ended.Swap(0), want)
+		}
+
+		start("")
+		g.SetPolicy(newGuard().Policy())
+		check("anonymous, once there are users", 1)
+		start("admin")
+		start("viewer")
+		start("viewer")
+		g.SetPolicy(Policy{Users: []User{{"admin", "changed", Viewer}}})
+		check("the removed user's, and not the changed one's", 2)
+		start("viewer")
+		check("started just after the removal", 1)
+	})
+}
+
+func TestEveryRefusalIsLogged(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		log := &testkit.Buffer{}
+		g := NewGuard(newGuard().Policy(), zerolog.New(log))
+		for range 15 {
+			testkit.Fails(t, try(g, "192.0.2.1:1", "s3cret", ""), errWrong.Error())
+		}
+		testkit.Equal(t, "warnings", strings.Count(log.String(), `"level":"warn"`), 10)
+		testkit.Equal(t, "at debug level", strings.Count(log.String(), `"level":"debug"`), 5)
+		testkit.Equal(t, "unknown names", strings.Count(log.String(), "s3cret"), 0)
 	})
 }

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"context"
 	"crypto/hmac"
 	"crypto/md5" //nolint:gosec // ONVIF prescribes Digest with MD5.
 	"crypto/rand"
@@ -15,6 +16,8 @@ import (
 	"time"
 
 	"github.com/icholy/digest"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 )
 
 const nonceLifetime = 5 * time.Minute
@@ -34,14 +37,23 @@ func (g *Guard) CheckHTTP(r *http.Request) (Login, error) {
 	if !g.isFresh(c.Nonce) {
 		return Login{}, ErrStale
 	}
+	// Some clients repeat their last header, whatever they ask for next.
+	proof := strings.ToLower(c.Response)
+	target, err := url.Parse(c.URI)
+	if err != nil || target.Path != r.URL.Path {
+		return Login{}, fmt.Errorf("%w, or was meant for another URL", ErrStale)
+	}
 	login, err := g.Check(r.RemoteAddr, c.Username, func(password string) bool {
-		target, err := url.Parse(c.URI)
-		return err == nil && target.Path == r.URL.Path && equal(digestResponse(c, r.Method, password), strings.ToLower(c.Response))
+		return equal(digestResponse(c, r.Method, password), proof)
 	})
-	if err == nil && !g.replays.isFirstUse(strings.ToLower(c.Response), g.retention()) {
+	if err != nil {
+		return Login{}, err
+	}
+	isNew, _ := g.replays.use(proof, hostOf(r.RemoteAddr), g.retention())
+	if !isNew {
 		return Login{}, ErrStale
 	}
-	return login, err
+	return login, nil
 }
 
 func digestResponse(c *digest.Credentials, method, password string) string {
@@ -68,17 +80,24 @@ func (g *Guard) Challenge(header http.Header, refusal error) {
 }
 
 // Require lets through the requests of users with at least the given role.
+// A request's context ends when its user is removed.
 func (g *Guard) Require(least Role, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch login, err := g.CheckHTTP(r); {
+		login, err := g.CheckHTTP(r)
+		switch {
 		case err != nil:
 			g.Challenge(w.Header(), err)
 			w.Header()["WWW-Authenticate"] = append(w.Header()["WWW-Authenticate"], `Basic realm="`+Realm+`"`)
+			listen.Explain(r, err)
 			http.Error(w, "a user name and password are needed", http.StatusUnauthorized)
 		case login.Role < least:
 			http.Error(w, "this needs the role "+least.String(), http.StatusForbidden)
 		default:
-			next.ServeHTTP(w, r)
+			ctx, cancel := context.WithCancel(r.Context())
+			defer cancel()
+			stop := g.AfterRemoval(login, cancel)
+			defer stop()
+			next.ServeHTTP(w, r.WithContext(ctx))
 		}
 	})
 }

@@ -41,7 +41,8 @@ func (g *Guard) CheckToken(client string, t Token) (Login, error) {
 	if skew := time.Until(created); policy.ClockSkew > 0 && skew.Abs() > policy.ClockSkew {
 		return Login{}, g.refuse(client, t.Username, skewError(skew, policy.ClockSkew))
 	}
-	if !g.replays.isFirstUse(t.Password, g.retention()) {
+	isNew, isRepeat := g.replays.use(t.Password, hostOf(client), g.retention())
+	if !isNew && !isRepeat {
 		return Login{}, g.refuse(client, t.Username, errors.New("the token has been used before"))
 	}
 	return login, nil

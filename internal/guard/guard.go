@@ -1,9 +1,11 @@
-// Package guard keeps a panic in one camera from ending the others.
+// Package guard keeps a panic in one camera or connection from ending the others.
 package guard
 
 import (
 	"fmt"
 	"runtime/debug"
+
+	"github.com/rs/zerolog"
 )
 
 // A PanicError is a recovered panic.
@@ -20,5 +22,13 @@ func (e *PanicError) Error() string {
 func Recover(report func(error)) {
 	if cause := recover(); cause != nil {
 		report(&PanicError{Cause: fmt.Sprint(cause), Stack: string(debug.Stack())})
+	}
+}
+
+// Contain logs a panic in what serves one client, and calls drop to end that. It must be deferred.
+func Contain(log zerolog.Logger, drop func()) {
+	if cause := recover(); cause != nil {
+		log.Error().Str("error", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).Msg("internal error; dropping the client")
+		drop()
 	}
 }

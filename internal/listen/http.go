@@ -33,7 +33,7 @@ type HTTP struct {
 // write timeout counts from each write.
 func NewHTTP(address net.Addr, handler http.Handler, logger zerolog.Logger) *HTTP {
 	h := &HTTP{queue: NewQueue(address), server: &http.Server{
-		Handler:           handler,
+		Handler:           logRefusals(handler, logger),
 		ReadHeaderTimeout: RequestTimeout,
 		ReadTimeout:       RequestTimeout,
 		IdleTimeout:       idleTimeout,

@@ -5,11 +5,14 @@ package listen
 import (
 	"crypto/tls"
 	"errors"
+	"io"
 	"net"
 	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 )
 
 // greetingTimeout is how long a new connection may stay silent.
@@ -29,6 +32,7 @@ type Options struct {
 type Port struct {
 	listener net.Listener
 	options  Options
+	warnings zerolog.Sampler
 	routines sync.WaitGroup
 
 	mutex sync.Mutex
@@ -41,8 +45,8 @@ func Open(address string, options Options) (*Port, error) {
 	if err != nil {
 		return nil, err
 	}
-	options.Log = options.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute})
-	return &Port{listener: listener, options: options, open: map[*counted]struct{}{}}, nil
+	warnings := &zerolog.BurstSampler{Burst: 1, Period: time.Minute}
+	return &Port{listener: listener, options: options, warnings: warnings, open: map[*counted]struct{}{}}, nil
 }
 
 // Addr returns the address that the port listens on.
@@ -61,7 +65,7 @@ func (p *Port) Serve(handle func(*Conn)) {
 			}
 			if err != nil {
 				// Descriptors may have run out, and will come back.
-				p.options.Log.Warn().Err(err).Msg("cannot accept connections")
+				p.warn().Err(err).Msg("cannot accept connections")
 				time.Sleep(100 * time.Millisecond)
 			} else if c := p.admit(conn); c != nil {
 				p.routines.Go(func() { p.greet(c, handle) })
@@ -70,11 +74,19 @@ func (p *Port) Serve(handle func(*Conn)) {
 	})
 }
 
+// warn is a warning once a minute, and at debug level in between.
+func (p *Port) warn() *zerolog.Event {
+	if p.warnings.Sample(zerolog.WarnLevel) {
+		return p.options.Log.Warn()
+	}
+	return p.options.Log.Debug()
+}
+
 func (p *Port) admit(conn net.Conn) *counted {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if p.open == nil || len(p.open) >= p.options.MaxConnections {
-		p.options.Log.Warn().Int("limit", p.options.MaxConnections).Stringer("port", p.Addr()).
+		p.warn().Stringer("client", conn.RemoteAddr()).Int("limit", p.options.MaxConnections).Stringer("port", p.Addr()).
 			Msg("connection refused: there are too many")
 		conn.Close()
 		return nil
@@ -86,6 +98,7 @@ func (p *Port) admit(conn net.Conn) *counted {
 
 func (p *Port) greet(raw *counted, handle func(*Conn)) {
 	const tlsHandshake = 0x16
+	defer guard.Contain(p.options.Log, func() { raw.Close() })
 	_ = raw.SetDeadline(time.Now().Add(greetingTimeout)) // If it is closed, the read says so.
 	c, err := peek(raw)
 	if err == nil && c.Head[0] == tlsHandshake && p.options.TLS != nil {
@@ -93,8 +106,12 @@ func (p *Port) greet(raw *counted, handle func(*Conn)) {
 		c.Secure = true
 	}
 	if err == nil && p.options.RequireTLS && !c.Secure {
-		p.options.Log.Warn().Stringer("client", raw.RemoteAddr()).Msg("connection refused: TLS is required")
-		err = errors.ErrUnsupported
+		p.warn().Stringer("client", raw.RemoteAddr()).Msg("connection refused: TLS is required")
+		raw.Close()
+		return
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		p.options.Log.Debug().Stringer("client", raw.RemoteAddr()).Err(err).Msg("connection refused")
 	}
 	if err != nil || raw.SetDeadline(time.Time{}) != nil {
 		raw.Close()
