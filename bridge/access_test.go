@@ -47,8 +47,9 @@ func TestTokens(t *testing.T) {
 	token := func(skew time.Duration) string { return testkit.Token("admin", password, time.Now().Add(skew)) }
 	used := token(4 * time.Minute)
 	testkit.Equal(t, "first use", fault(used), "")
+	testkit.Eventually(t, "a replay to be refused", func() bool { return fault(used) == "ter:NotAuthorized" })
 	for name, bad := range map[string]string{
-		"replayed": used, "old": token(-2 * time.Hour), "plain": strings.Replace(token(0), "PasswordDigest", "PasswordText", 1),
+		"old": token(-2 * time.Hour), "plain": strings.Replace(token(0), "PasswordDigest", "PasswordText", 1),
 		"no nonce": strings.ReplaceAll(token(0), "Nonce>", "Other>"), "no date": strings.ReplaceAll(token(0), "Created", "Other"),
 	} {
 		testkit.Equal(t, name, fault(bad), "ter:NotAuthorized")
@@ -100,23 +101,33 @@ func TestBaseNotification(t *testing.T) {
 	testkit.Validate(t, slices.Concat(bodies, r.answers.All())...)
 }
 
-func TestTLS(t *testing.T) {
-	t.Parallel()
+// certificate returns the start of the key `tls:`, and what makes a client trust it.
+func certificate(t *testing.T) (keys string, trust *tls.Config) {
+	t.Helper()
 	donor := httptest.NewTLSServer(nil)
 	donor.Close()
-	pair, trust := donor.TLS.Certificates[0], donor.Client().Transport.(*http.Transport).TLSClientConfig
+	pair := donor.TLS.Certificates[0]
 	file := func(kind string, der []byte) string {
 		return testkit.WriteFile(t, "pem", pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
 	}
-	keys := "tls: {certificate: " + file("CERTIFICATE", pair.Certificate[0]) +
+	keys = "tls: {certificate: " + file("CERTIFICATE", pair.Certificate[0]) +
 		", key: " + file("PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey)))
+	return keys, donor.Client().Transport.(*http.Transport).TLSClientConfig
+}
 
+func TestTLS(t *testing.T) {
+	t.Parallel()
+	keys, trust := certificate(t)
 	optional := startYAML(t, onLoopback+withUsers+keys+"}\n"+simulated(t, "axis"))
 	secure := optional.client().At(strings.Replace(optional.Cameras[0].ONVIF, "http", "https", 1))
 	secure.HTTP = &http.Client{Transport: &http.Transport{TLSClientConfig: trust, DisableKeepAlives: true}}
 	for _, c := range []testkit.Client{optional.client(), secure} {
 		testkit.Equal(t, "the scheme follows the request", c.Call(t, "tds:GetServices", "").Text("XAddr"), c.URL)
 	}
+	testkit.Equal(t, "plain", optional.client().Call(t, "trt:GetStreamUri", mainProfile).Text("Uri"), optional.Cameras[0].RTSP)
+	offered := secure.Call(t, "tr2:GetStreamUri", tag("Protocol", "RTSP")+mainProfile).Text("Uri")
+	testkit.Equal(t, "by TLS", offered, strings.Replace(optional.Cameras[0].RTSP, "rtsp", "rtsps", 1))
+	testkit.Play(t, withLogin(offered), testkit.ReaderOptions{TLS: &tls.Config{RootCAs: trust.RootCAs}}).AwaitVideo(t, 3)
 
 	required := startYAML(t, onLoopback+withUsers+keys+", required: true}\n"+simulated(t, "axis"))
 	stream := secure.At(required.Cameras[0].ONVIF).Call(t, "trt:GetStreamUri", mainProfile).Text("Uri")

@@ -87,15 +87,17 @@ func TestEveryEventOnceAndInOrderBesideStalledClients(t *testing.T) {
 	}
 	checkContinuous(t, reader)
 
-	states := map[string]string{}
-	for len(states) < inRecord {
-		for _, e := range testkit.Events(stalledPullPoint.Call(t, "tev:PullMessages", tag("Timeout", "PT10S")+tag("MessageLimit", "1000")).Body) {
-			if e.Operation == "Initialized" && e.Data["Count"] != "" {
-				states[e.Source["Rule"]] = e.Data["Count"]
-			}
+	last := testkit.Event{}
+	for last.Operation != "Initialized" || last.Data["Count"] != strconv.Itoa(total) {
+		events := testkit.Events(stalledPullPoint.Call(t, "tev:PullMessages", tag("Timeout", "PT1S")+tag("MessageLimit", "1000")).Body)
+		if len(events) == 0 {
+			t.Fatalf("the stalled subscriber is told last: %v", last)
 		}
+		last = events[len(events)-1]
 	}
-	testkit.Equal(t, "what the stalled subscriber is told last", states[strconv.Itoa(inRecord-1)], strconv.Itoa(total))
+	status := r.service.Status("").Cameras[0]
+	testkit.Equal(t, "its losses are counted", status.Counts.LostEvents > total/2, true)
+	r.log.Await(t, "a subscriber is too slow")
 }
 
 // It is not parallel, as the reader must resume before the bridge gives it up.
@@ -120,10 +122,18 @@ func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 	engine.send("<objects/>" + tampered)
 	steady.Await(t, 0, `"IsTamper" Value="true"`)
 	steady.AwaitVideo(t, 500)
+	status := r.service.Status("").Cameras[0]
+	testkit.Equal(t, "status", []string{string(status.Health), status.LastError}, []string{"degraded", "a reader is too slow, and has lost frames: admin at 127.0.0.1"})
 	resume()
 
 	at := stalled.Await(t, 0, `"IsTamper" Value="true"`, `"Count" Value="29"`)
-	testkit.Equal(t, "the operation", testkit.Events(stalled.Documents()[at-1])[0].Operation, "Initialized")
+	var operations []string
+	for _, e := range testkit.Events(stalled.Documents()[at-1]) {
+		if e.Data["Count"] == "29" {
+			operations = append(operations, e.Operation)
+		}
+	}
+	testkit.Equal(t, "the last change, and then the state", operations, []string{"Changed", "Initialized"})
 	stalled.AwaitVideo(t, 500)
 	checkContinuous(t, steady)
 	checkContinuous(t, stalled)

@@ -204,3 +204,63 @@ func TestMulticastAndUDPFromTheCamerasOwnAddress(t *testing.T) {
 	}
 	testkit.Eventually(t, "the sessions to end", func() bool { return r.service.cameras[1].out.Status().Readers == 0 })
 }
+
+func TestDiscoveryOnAHundredLinks(t *testing.T) {
+	if !inNamespace(t) {
+		return
+	}
+	l := newLAN(t)
+	const links = 100
+	var script strings.Builder
+	tlsKeys, _ := certificate(t)
+	yaml := "web: ''\nstate: ''\n" + withUsers + tlsKeys + "}\ncameras:\n"
+	for i := range links {
+		fmt.Fprintf(&script, "link add link lan0 name cam%d type macvlan mode bridge\naddress add 192.0.2.%d/24 dev cam%[1]d\nlink set cam%[1]d up\n", i, 110+i)
+		yaml += fmt.Sprintf("  - {name: cam%d, format: json, onvif: '192.0.2.%d:80', multicast: '239.0.1.%[1]d:5000'}\n", i, 110+i)
+	}
+	testkit.Run(t, []byte(script.String()), "ip", "-batch", "-")
+	r := startYAML(t, yaml)
+
+	var socket *net.UDPConn
+	l.do(func() { socket = testkit.Must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(192, 0, 2, 2)})) })
+	probe := testkit.Envelope(tag("wsa:MessageID", "uuid:1"), "Probe", "")
+	probe = strings.Replace(probe, "<Probe", `<Probe xmlns="http://schemas.xmlsoap.org/ws/2005/04/discovery"`, 1)
+	// ZoneMinder probes in SOAP 1.1.
+	const soap11 = "http://schemas.xmlsoap.org/soap/envelope/"
+	testkit.Must(socket.WriteToUDP([]byte(strings.Replace(probe, "http://www.w3.org/2003/05/soap-envelope", soap11, 1)), discoveryGroup))
+	heard := hear(socket)
+	testkit.Equal(t, "cameras found", len(heard), links)
+	for host, answer := range heard {
+		testkit.Equal(t, "addresses", answer.Text("XAddrs"), fmt.Sprintf("http://%s:80/onvif/device_service https://%[1]s:80/onvif/device_service", host))
+		testkit.Equal(t, "version", testkit.XML(answer.Body).NamespaceURI(), soap11)
+	}
+
+	last := dialRTSP(t, r.Cameras[links-1].RTSP)
+	testkit.Equal(t, "SETUP of multicast on the last link", last.ask("SETUP", "/trackID=0", "Transport: RTP/AVP;multicast\r\n").code, 200)
+	testkit.Equal(t, "PLAY", last.ask("PLAY", "", "").code, 200)
+}
+
+func TestMulticastWithoutASessionLastsUntilItIsStopped(t *testing.T) {
+	if !inNamespace(t) {
+		return
+	}
+	l := newLAN(t)
+	cameras := strings.Replace(simulated(t, "bosch"), "127.0.0.1:0", "192.0.2.101:80", 1) + "    multicast: 239.0.1.1:5000\n"
+	yaml := "web: ''\nstate: " + t.TempDir() + "/state\n" + withUsers + cameras
+	r := startYAML(t, yaml)
+	r.client().Call(t, "trt:StartMulticastStreaming", mainProfile)
+	sdp := dialRTSP(t, r.Cameras[0].RTSP).ask("DESCRIBE", "/main/multicast", "").body
+	r.stop()
+
+	// The SDP alone lets a player join, also after a restart.
+	r = startYAML(t, yaml)
+	out := l.run(t, sdp, "ffmpeg", "-v", "fatal", "-protocol_whitelist", "pipe,udp,rtp", "-f", "sdp", "-i", "-", "-map", "0:v", "-frames:v", "5", "-f", "framemd5", "-")
+	testkit.Equal(t, "video", strings.Contains(out, "640x360"), true)
+	autoStart := func() string { return r.client().Call(t, "tr2:GetVideoEncoderConfigurations", "").Text("AutoStart") }
+	testkit.Equal(t, "AutoStart", autoStart(), "true")
+
+	r.client().Call(t, "tr2:StopMulticastStreaming", mainProfile)
+	testkit.Equal(t, "AutoStart", autoStart(), "false")
+	testkit.Equal(t, "readers", r.service.cameras[0].out.Status().Readers, 0)
+	testkit.Validate(t, r.answers.All()...)
+}

@@ -78,6 +78,8 @@ func (s *service) apply(c *config.Config) (err error) {
 	}
 	before := cmp.Or(s.config, c)
 	s.config = c
+	// First, so that no new port is ever open to the users of before.
+	s.guard.SetPolicy(c.Access)
 
 	// All is closed before anything is opened, since ports may change hands.
 	if before.Web != c.Web || before.TLS != c.TLS {
@@ -104,7 +106,6 @@ func (s *service) apply(c *config.Config) (err error) {
 	if s.ready.Store(err == nil); err != nil {
 		return err
 	}
-	s.guard.SetPolicy(c.Access)
 	for _, camera := range s.cameras {
 		camera.out.SetEventBroker(c.MQTT.For(camera.config.Name))
 	}

@@ -1,12 +1,16 @@
 package bridge
 
 import (
+	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
 // A reloading bridge runs from a file.
@@ -111,4 +115,43 @@ func TestReloadOnSignalAndOnKubernetesSwappingALink(t *testing.T) {
 	testkit.Check(os.WriteFile(secret, []byte(password), 0o600))
 	r.after(t, func() { signals <- os.Interrupt })
 	r.client().Call(t, "tds:GetScopes", "")
+}
+
+func TestRemovedUserLosesAllThatIsRunning(t *testing.T) {
+	t.Parallel()
+	yaml := strings.Replace(onLoopback, "web: ''", "web: 127.0.0.1:0", 1) + withUsers + "cameras:\n" + entry("cam", newFeeder(t).keys())
+	r := startFile(t, testkit.WriteFile(t, "bridge.yml", []byte(yaml)), Options{})
+	asViewer := func(url string) string { return strings.Replace(url, "://", "://viewer:"+password+"@", 1) }
+	consumer := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
+	defer consumer.Close()
+
+	removed := testkit.Play(t, asViewer(r.Cameras[0].RTSP), testkit.ReaderOptions{})
+	kept := r.play(t, testkit.ReaderOptions{})
+	subscribe(t, r.client(), "")
+	subscribe(t, r.as("viewer"), "")
+	r.as("viewer").Call(t, "wsnt:Subscribe", tag("ConsumerReference", tag("Address", consumer.URL)))
+	page := testkit.Must(http.Get(asViewer(r.Web) + "live/cam"))
+	defer page.Body.Close()
+
+	testkit.Equal(t, "error", r.save(t, strings.Replace(yaml, "name: viewer", "name: guard", 1)), "")
+	<-removed.Ended
+	testkit.Must(io.Copy(io.Discard, page.Body))
+	testkit.Eventually(t, "two subscriptions to end", func() bool { return r.service.Status("").Cameras[0].Subscribers == 1 })
+	kept.Await(t, len(kept.Documents()), "<tt:Frame")
+}
+
+func TestReloadAppliesTheUsersBeforeItOpensAPort(t *testing.T) {
+	t.Parallel()
+	keys := newFeeder(t).keys()
+	path := testkit.WriteFile(t, "bridge.yml", []byte(onLoopback+"anonymous: true\ncameras:\n"+entry("cam", keys)))
+	// A camera's format is looked up just before its port is opened.
+	open := make(chan bool, 2)
+	s := &service{}
+	s.formatNamed = func(name string) vendorin.Format {
+		open <- s.guard.Policy().Anonymous
+		return formatNamed(name)
+	}
+	r := reloading{startService(t, s, testkit.Must(LoadConfig(path)), Options{}), path}
+	r.save(t, onLoopback+withUsers+"cameras:\n"+entry("cam", keys)+entry("added", keys))
+	testkit.Equal(t, "open to anyone", []bool{<-open, <-open}, []bool{true, false})
 }

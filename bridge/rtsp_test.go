@@ -128,5 +128,12 @@ func TestTunnel(t *testing.T) {
 			c.ask("SETUP", "/trackID=1", "Transport: RTP/AVP;unicast;client_port=9-10\r\n").code, c.ask("SETUP", "/trackID=1", overTCP).code, c.ask("PLAY", "", "").code,
 		}, []int{461, 200, 200})
 		testkit.Equal(t, "channel", testkit.Must(c.in.ReadInterleavedFrame()).Channel, 4)
+
+		up := dial(t, address)
+		fmt.Fprint(up, "POST /axis HTTP/1.0\r\nx-sessioncookie: c1\r\n\r\n")
+		c.send = func(request string) { fmt.Fprint(up, base64.StdEncoding.EncodeToString([]byte(request))) }
+		testkit.Equal(t, "TEARDOWN", c.ask("TEARDOWN", "", "").code, 200)
+		up.Close()
+		testkit.Must(io.Copy(io.Discard, down)) // The end of that POST ends the tunnel.
 	})
 }

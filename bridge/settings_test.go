@@ -77,15 +77,21 @@ func TestMetadataConfigurationReachesLiveSessions(t *testing.T) {
 	c.Call(t, "tr2:SetSynchronizationPoint", mainProfile)
 	at = reader.Await(t, from, "<tt:BoundingBox")
 	lacks(from, at, "GeoLocation", "Polygon", "<tt:Event")
-	if reader.Compressed() < at-from {
-		t.Error("not all is compressed")
-	}
+	later := r.play(t, testkit.ReaderOptions{})
+	later.Await(t, 0, "<tt:BoundingBox")
+	testkit.Equal(t, "compressed, for the reader before and the one after", []bool{reader.Compressed() > 0, later.Compressed() > 0}, []bool{false, true})
 
 	setMetadata(t, c, "", "<Events/>")
 	from = reader.Await(t, at, "ConfigurationChanged")
 	c.Call(t, "tr2:SetSynchronizationPoint", mainProfile)
 	lacks(from, reader.Await(t, reader.Await(t, from, "SignalLoss", "Initialized"), "<tt:MetadataStream"), "<tt:Frame")
 	testkit.Validate(t, reader.Documents()...)
+
+	const notice = "an ONVIF client has switched Analytics off in the metadata configuration, so no reader gets boxes"
+	r.log.Await(t, notice)
+	testkit.Equal(t, "on the status page", r.service.Status("").Cameras[0].Notices[0], notice)
+	setMetadata(t, c, `GeoLocation="true" ShapePolygon="true"`, tag("PTZStatus", tag("Position", "true"))+"<Events/>"+tag("Analytics", "true"))
+	testkit.Equal(t, "once it is undone", r.service.Status("").Cameras[0].Notices, nil)
 }
 
 func TestRebootRestartsTheCameraAlone(t *testing.T) {

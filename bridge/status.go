@@ -3,9 +3,13 @@ package bridge
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/web"
 )
+
+// lossMemory is how long a loss keeps a camera from being healthy.
+const lossMemory = 15 * time.Second
 
 // Ready, Status and Monitor make the service a web.Bridge.
 func (s *service) Ready() bool {
@@ -57,10 +61,17 @@ func (c *camera) status(host string) web.Camera {
 	n := &c.counts
 	status.Counts = web.Counts{
 		VideoFrames: c.videoFrames.Load(), MetadataFrames: n.frames, Events: n.events, Damaged: n.damaged, Dropped: out.Dropped,
-		Reconnects: n.reconnects, Restarts: n.restarts,
+		LostEvents: out.LostEvents, Reconnects: n.reconnects, Restarts: n.restarts,
 	}
 	status.Health, status.LastError, status.LastErrorTime = c.health(), errorText(c.lastError), c.lastErrorTime
-	status.Notices = slices.Clone(c.pipeline.notices)
+	if out.LastLossTime.After(status.LastErrorTime) {
+		status.LastError = out.LastLoss
+		status.LastErrorTime = out.LastLossTime
+	}
+	if status.Health == web.Healthy && time.Since(out.LastLossTime) < lossMemory {
+		status.Health = web.Degraded
+	}
+	status.Notices = slices.Concat(out.Restrictions, c.pipeline.notices)
 	status.UnmappedClasses, status.UnmappedRules = slices.Clone(c.pipeline.unmapped["class"]), slices.Clone(c.pipeline.unmapped["rule"])
 	for _, l := range c.links {
 		status.Sources = append(status.Sources, web.Source{Key: l.key, Address: l.address.String(), Up: l.up, Error: errorText(l.failure)})

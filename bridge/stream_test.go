@@ -59,9 +59,10 @@ func TestUtcTimeIsThatOfAVideoFrame(t *testing.T) {
 	frames := testkit.Find(reader.Documents(), "//Frame")
 	reader.AwaitVideo(t, 5)
 	times := videoTimes(reader)
-	for _, frame := range frames[3:] {
+	for _, frame := range frames {
 		at := testkit.Must(time.Parse(time.RFC3339, frame.SelectAttrValue("UtcTime", "")))
-		if !slices.ContainsFunc(times, func(v time.Time) bool { return v.Sub(at).Abs() < 2*time.Millisecond }) {
+		// Documents come while the reader still waits for a key frame.
+		if at.After(times[0]) && !slices.ContainsFunc(times, func(v time.Time) bool { return v.Sub(at).Abs() < 2*time.Millisecond }) {
 			t.Fatalf("no video frame has the time %s", at)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/discovery"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -45,10 +46,7 @@ func (s *server) AddCamera(config virtual.CameraConfig) (virtual.Camera, error) 
 	})
 	c.device = &discovery.Device{
 		Endpoint: config.Identity.UUID.URN(), Listener: c.Addresses.ONVIF.Addr(), Describe: c.Scopes,
-		URL: func(host string) string {
-			device, _ := c.URLs(host)
-			return device
-		},
+		URLs: c.DeviceURLs,
 	}
 
 	s.rtsp.Add(c.Stream)
@@ -84,8 +82,13 @@ func (c *camera) Publish(d *metadata.Document) {
 }
 
 func (c *camera) Status() virtual.Status {
-	status := virtual.Status{Address: c.Addresses.ONVIF, Video: c.Stream.Track(rtsp.MainVideo), Subscribers: c.Broker.Subscribers()}
-	status.Readers, status.Dropped = c.Stream.Counts()
+	status := virtual.Status{
+		Address: c.Addresses.ONVIF, Video: c.Stream.Track(rtsp.MainVideo),
+		Readers: c.Stream.Readers(), Subscribers: c.Broker.Subscribers(),
+		Dropped: c.Losses.Total(loss.SlowReader), LostEvents: c.Losses.Total(loss.SlowSubscriber) + c.Losses.Total(loss.Undelivered),
+		Restrictions: c.Restrictions(),
+	}
+	status.LastLoss, status.LastLossTime = c.Losses.Last()
 	return status
 }
 

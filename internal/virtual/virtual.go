@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"time"
 
 	"github.com/google/uuid"
 	"github.com/rs/zerolog"
@@ -74,7 +75,8 @@ type Camera interface {
 
 // CameraConfig configures a Camera.
 type CameraConfig struct {
-	Name       string
+	// Name is for people, and Path is its form in URLs.
+	Name, Path string
 	Address    string
 	Advertised Advertised
 	Identity   Identity
@@ -122,4 +124,11 @@ type Status struct {
 	Readers, Subscribers int
 	// Dropped counts the frames and documents that slow readers have lost.
 	Dropped uint64
+	// LostEvents counts the events that did not reach a subscriber.
+	LostEvents uint64
+	// LastLoss tells of the latest loss of any kind, unless LastLossTime is zero.
+	LastLoss     string
+	LastLossTime time.Time
+	// Restrictions say what clients have switched off for all readers.
+	Restrictions []string
 }

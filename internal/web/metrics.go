@@ -34,6 +34,7 @@ func (s sink) camera(c *Camera) {
 	s.counter("events_total", "ONVIF events made.", c.Counts.Events, camera)
 	s.counter("damaged_records_total", "Records skipped as damaged or over a limit.", c.Counts.Damaged, camera)
 	s.counter("dropped_frames_total", "Frames and documents that slow readers have lost.", c.Counts.Dropped, camera)
+	s.counter("lost_events_total", "Events that did not reach a subscriber.", c.Counts.LostEvents, camera)
 	s.counter("source_losses_total", "Connections to a source that were lost.", c.Counts.Reconnects, camera)
 	s.counter("restarts_total", "Restarts of the pipeline after a panic.", c.Counts.Restarts, camera)
 	for _, source := range c.Sources {

@@ -23,7 +23,7 @@ type Status struct {
 // Health sums up a camera's sources.
 type Health string
 
-// A camera is Down without its main source, and Degraded without another or without its metadata.
+// A camera is Down without its main source, and Degraded without another, without its metadata, or after a loss.
 const (
 	Starting Health = "starting"
 	Healthy  Health = "ok"
@@ -77,6 +77,7 @@ type Counts struct {
 	Events         uint64 `json:"events"`
 	Damaged        uint64 `json:"damaged_records"`
 	Dropped        uint64 `json:"dropped_frames"`
+	LostEvents     uint64 `json:"lost_events"`
 	Reconnects     uint64 `json:"source_losses"`
 	Restarts       uint64 `json:"restarts"`
 }

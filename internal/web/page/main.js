@@ -6,11 +6,12 @@ let watched = { name: null, stop() {} };
 
 const labels = { source: "Source", substream: "Sub stream", metadata: "Metadata", mqtt: "MQTT" };
 const plural = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
-const current = () => cameras.find(camera => "#" + camera.name === location.hash) ?? cameras[0];
+const anchor = camera => "#" + encodeURIComponent(camera.name);
+const current = () => cameras.find(camera => anchor(camera) === location.hash) ?? cameras[0];
 
 function link(camera) {
   const detail = camera.health === "ok" ? plural(camera.readers, "reader") : camera.health;
-  const a = element("a", { href: "#" + camera.name, className: camera.health, title: camera.last_error ?? "" },
+  const a = element("a", { href: anchor(camera), className: camera.health, title: camera.last_error ?? "" },
     element("strong", {}, camera.name), element("small", {}, `${camera.format} · ${detail}`));
   a.setAttribute("aria-current", camera === current());
   return a;
@@ -22,6 +23,7 @@ function facts(camera) {
     ["Video", video ? `${video.codec}, ${video.width}×${video.height}` : "none"],
     ...[...camera.sources ?? [], ...camera.brokers ?? []].map(s => [labels[s.key], s.error ? `${s.address}: ${s.error}` : s.address, s.error && "down"]),
     ["Clients", `${plural(camera.readers, "reader")}, ${plural(camera.subscribers, "subscriber")}`],
+    ["Lost by clients", `${plural(counts.dropped_frames, "frame")}, ${plural(counts.lost_events, "event")}`],
     ["Decoded", `${plural(counts.metadata_frames, "frame")}, ${plural(counts.events, "event")}, ${counts.damaged_records} damaged`],
     ["Last error", camera.last_error ? `${new Date(camera.last_error_time).toLocaleDateString()} ${clock(camera.last_error_time)}: ${camera.last_error}` : "none"],
   ];

@@ -16,14 +16,15 @@ const (
 
 // A target is a device as seen from one link.
 type target struct {
-	endpoint, url string
-	scopes        []string
-	version       int
+	endpoint     string
+	urls, scopes []string
+	version      int
 }
 
 func (t target) write(out soap.Node) {
 	out.Add("a:EndpointReference").Text("Address", t.endpoint)
-	out.Text("Types", deviceTypes).Text("Scopes", strings.Join(t.scopes, " ")).Text("XAddrs", t.url).Int("MetadataVersion", t.version)
+	out.Text("Types", deviceTypes).Text("Scopes", strings.Join(t.scopes, " "))
+	out.Text("XAddrs", strings.Join(t.urls, " ")).Int("MetadataVersion", t.version)
 }
 
 // A sequence numbers the messages, so that clients can put them in order.
@@ -32,8 +33,8 @@ type sequence struct {
 	number   atomic.Int32
 }
 
-func (s *sequence) newMessage(action, to, relatesTo string) *soap.Message {
-	m := soap.NewMessage()
+func (s *sequence) newMessage(version soap.Version, action, to, relatesTo string) *soap.Message {
+	m := soap.NewMessage(version)
 	m.Header.Text("a:MessageID", uuid.New().URN())
 	if relatesTo != "" {
 		m.Header.Text("a:RelatesTo", relatesTo)
@@ -45,21 +46,21 @@ func (s *sequence) newMessage(action, to, relatesTo string) *soap.Message {
 
 // announcement returns a Hello or a Bye.
 func (s *sequence) announcement(action string, t target) []byte {
-	m := s.newMessage(action, toAll, "")
+	m := s.newMessage(soap.V12, action, toAll, "")
 	t.write(m.Body.Add("d:" + action))
 	return m.Bytes()
 }
 
 func (s *sequence) match(q *query, t target) []byte {
-	m := s.newMessage(q.name+"Matches", toSender, q.id)
+	m := s.newMessage(q.version, q.name+"Matches", toSender, q.id)
 	t.write(m.Body.Add("d:" + q.name + "Matches").Add(q.name + "Match"))
 	return m.Bytes()
 }
 
 func (s *sequence) refusal(q *query) []byte {
-	m := s.newMessage("fault", toSender, q.id)
+	m := s.newMessage(q.version, "fault", toSender, q.id)
 	fault := soap.Sender("the matching rule is not supported", "d:MatchingRuleNotSupported")
 	fault.Detail = func(detail soap.Node) { detail.Text("d:SupportedMatchingRules", byPath+" "+byOldPath+" "+byString) }
-	fault.Write(m.Body)
+	fault.Write(m)
 	return m.Bytes()
 }

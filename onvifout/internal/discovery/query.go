@@ -17,6 +17,7 @@ const (
 
 // A query is a Probe or a Resolve.
 type query struct {
+	version       soap.Version
 	name, id      string
 	types, scopes []string
 	matchBy       string
@@ -25,12 +26,14 @@ type query struct {
 
 // parseQuery returns nil for anything else.
 func parseQuery(message []byte) *query {
-	header, body, err := soap.Parse(message)
+	received, err := soap.Parse(message, soap.V12)
+	header, body := received.Header, received.Operation
 	if err != nil || body.Namespace() != soap.Discovery || body.Name() != "Probe" && body.Name() != "Resolve" {
 		return nil
 	}
 	q := &query{
-		name: body.Name(), id: header.Text("MessageID"), scopes: strings.Fields(body.Text("Scopes")),
+		version: received.Version,
+		name:    body.Name(), id: header.Text("MessageID"), scopes: strings.Fields(body.Text("Scopes")),
 		matchBy: body.Child("Scopes").Attr("MatchBy"), endpoint: body.Child("EndpointReference").Text("Address"),
 	}
 	for name := range strings.FieldsSeq(body.Text("Types")) {

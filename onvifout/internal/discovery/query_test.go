@@ -7,7 +7,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
-var camera = target{endpoint: "urn:uuid:ab", url: "http://192.0.2.1/", scopes: []string{"onvif://www.onvif.org/hardware/D1-566"}}
+var camera = target{endpoint: "urn:uuid:ab", urls: []string{"http://192.0.2.1/"}, scopes: []string{"onvif://www.onvif.org/hardware/D1-566"}}
 
 func message(name, content string) []byte {
 	text := testkit.Envelope("<wsa:MessageID>uuid:1</wsa:MessageID>", "d:"+name, content)

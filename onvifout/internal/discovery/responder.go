@@ -14,6 +14,7 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/net/ipv4"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 )
 
@@ -25,6 +26,8 @@ const (
 	maxPending = 4096
 	// rescanInterval finds interfaces that come up after the bridge.
 	rescanInterval = 15 * time.Second
+	// readBuffer has room for a probe that arrives on hundreds of links at once.
+	readBuffer = 2 << 20
 )
 
 // A Device is one camera to announce.
@@ -35,8 +38,8 @@ type Device struct {
 	Listener netip.Addr
 	// Describe returns its scopes, and whether it may be discovered.
 	Describe func() (scopes []string, discoverable bool)
-	// URL returns its device service's URL at one of the host's addresses.
-	URL func(host string) string
+	// URLs returns its device service's URLs at one of the host's addresses.
+	URLs func(host string) []string
 
 	links   []listen.Link
 	version int
@@ -52,20 +55,20 @@ type Responder struct {
 	stop     chan struct{}
 	routines sync.WaitGroup
 
-	mutex   sync.Mutex
-	devices map[*Device]struct{}
-	socket  *ipv4.PacketConn
-	joined  map[int]bool
+	mutex       sync.Mutex
+	devices     map[*Device]struct{}
+	socket      *ipv4.PacketConn
+	memberships memberships
 }
 
 // NewResponder returns a Responder without devices.
 func NewResponder(log zerolog.Logger) *Responder {
 	r := &Responder{
-		log:     log.Sample(&zerolog.BurstSampler{Burst: 3, Period: time.Hour}),
-		group:   net.UDPAddrFromAddrPort(netip.MustParseAddrPort(groupAddress)),
-		stop:    make(chan struct{}),
-		devices: map[*Device]struct{}{},
-		joined:  map[int]bool{},
+		log:         log.Sample(&zerolog.BurstSampler{Burst: 3, Period: time.Hour}),
+		group:       net.UDPAddrFromAddrPort(netip.MustParseAddrPort(groupAddress)),
+		stop:        make(chan struct{}),
+		devices:     map[*Device]struct{}{},
+		memberships: memberships{},
 	}
 	r.sequence.instance = int(time.Now().Unix())
 	r.routines.Go(r.rescan)
@@ -92,7 +95,9 @@ func (r *Responder) Remove(d *Device) {
 func (r *Responder) Close() {
 	close(r.stop)
 	r.mutex.Lock()
-	if clear(r.devices); r.socket != nil {
+	clear(r.devices)
+	r.memberships.keepOnly(nil, r.group)
+	if r.socket != nil {
 		r.socket.Close()
 	}
 	r.mutex.Unlock()
@@ -117,16 +122,14 @@ func (r *Responder) join(link net.Interface) error {
 		if err != nil {
 			return err
 		}
+		if udp, ok := conn.(*net.UDPConn); ok {
+			_ = udp.SetReadBuffer(readBuffer) // The system may grant less.
+		}
 		r.socket = ipv4.NewPacketConn(conn)
 		_ = r.socket.SetControlMessage(ipv4.FlagInterface|ipv4.FlagDst, true) // Windows has none; see linkOf.
 		r.routines.Go(r.listen)
 	}
-	if r.joined[link.Index] {
-		return nil
-	}
-	err := r.socket.JoinGroup(&link, r.group)
-	r.joined[link.Index] = err == nil
-	return err
+	return r.memberships.join(r.socket, link, r.group)
 }
 
 func (r *Responder) multicast(d *Device, action string) {
@@ -163,6 +166,7 @@ func (r *Responder) rescan() {
 		}
 		all := listen.Links(netip.IPv4Unspecified())
 		r.mutex.Lock()
+		r.memberships.keepOnly(all, r.group)
 		for d := range r.devices {
 			links := slices.DeleteFunc(slices.Clone(all), func(l listen.Link) bool { return !d.Listener.IsUnspecified() && l.Prefix.Addr() != d.Listener })
 			if !slices.EqualFunc(links, d.links, func(a, b listen.Link) bool { return a.Prefix == b.Prefix && a.Interface.Index == b.Interface.Index }) {
@@ -181,20 +185,28 @@ func (r *Responder) listen() {
 			return
 		}
 		client, isUDP := sender.(*net.UDPAddr)
-		if q := parseQuery(buffer[:n]); err == nil && isUDP && q != nil {
-			r.answer(q, client, arrival)
+		if err == nil && isUDP {
+			r.answer(buffer[:n], client, arrival)
 		}
 	}
 }
 
-func (r *Responder) answer(q *query, client *net.UDPAddr, arrival *ipv4.ControlMessage) {
+func (r *Responder) answer(message []byte, client *net.UDPAddr, arrival *ipv4.ControlMessage) {
+	defer guard.Contain(r.log, func() {})
+	q := parseQuery(message)
+	if q == nil {
+		return
+	}
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	unicast := arrival != nil && !arrival.Dst.IsMulticast()
 	for d := range r.devices {
 		link, reached := d.linkOf(client.AddrPort().Addr().Unmap(), arrival)
+		if !reached {
+			continue
+		}
 		scopes, discoverable := d.Describe()
-		if !reached || !discoverable {
+		if !discoverable {
 			continue
 		}
 		switch target := d.at(link, scopes); {
@@ -205,6 +217,7 @@ func (r *Responder) answer(q *query, client *net.UDPAddr, arrival *ipv4.ControlM
 		default:
 			r.pending.Add(1)
 			time.AfterFunc(rand.N(longestDelay), func() {
+				defer guard.Contain(r.log, func() {})
 				defer r.pending.Add(-1)
 				r.send(r.sequence.match(q, target), link, client)
 			})
@@ -233,5 +246,5 @@ func (d *Device) linkOf(client netip.Addr, arrival *ipv4.ControlMessage) (best l
 }
 
 func (d *Device) at(link listen.Link, scopes []string) target {
-	return target{endpoint: d.Endpoint, scopes: scopes, url: d.URL(link.Prefix.Addr().String()), version: d.version}
+	return target{endpoint: d.Endpoint, scopes: scopes, urls: d.URLs(link.Prefix.Addr().String()), version: d.version}
 }

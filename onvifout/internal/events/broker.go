@@ -5,6 +5,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
@@ -13,6 +16,9 @@ const maxLearned = 2000
 
 // A Broker is the event hub of one camera.
 type Broker struct {
+	log    zerolog.Logger
+	losses *loss.Account
+
 	mutex sync.Mutex
 	// properties is in order of appearance, and index finds them by identity.
 	properties []*metadata.Event
@@ -25,8 +31,11 @@ type Broker struct {
 }
 
 // NewBroker returns a Broker that knows the given topics and rules.
-func NewBroker(topics []*metadata.Topic, rules []metadata.Rule) *Broker {
-	b := &Broker{index: map[string]*metadata.Event{}, topics: slices.Clone(topics), knownRules: map[metadata.Rule]struct{}{}}
+func NewBroker(topics []*metadata.Topic, rules []metadata.Rule, losses *loss.Account, log zerolog.Logger) *Broker {
+	b := &Broker{
+		log: log, losses: losses,
+		index: map[string]*metadata.Event{}, topics: slices.Clone(topics), knownRules: map[metadata.Rule]struct{}{},
+	}
 	for _, rule := range rules {
 		b.learnRule(rule)
 	}
@@ -43,7 +52,7 @@ func (b *Broker) Publish(events []metadata.Event) {
 			b.record(e)
 		}
 		for _, s := range b.subscriptions {
-			s.offer(&e)
+			s.offer(&e, false)
 		}
 	}
 }

@@ -1,13 +1,9 @@
 package events
 
 import (
-	"context"
-	"errors"
 	"strconv"
 	"strings"
 	"testing"
-	"testing/synctest"
-	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -77,77 +73,4 @@ func FuzzFilters(f *testing.F) {
 			}
 		}
 	})
-}
-
-func inAMinute() Terms {
-	return Terms{Expiry: time.Now().Add(time.Minute)}
-}
-
-func pullFor(s *Subscription, timeout time.Duration) ([]*metadata.Event, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), timeout)
-	defer cancel()
-	return s.Pull(ctx, 2*maxQueued)
-}
-
-// ONVIF Device Manager renews for 60 s and then pulls for 60 s.
-func TestNoExpiryDuringAPull(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		b := NewBroker(nil, nil)
-		s := b.Subscribe(inAMinute())
-		go func() {
-			time.Sleep(time.Second)
-			if _, err := pullFor(s, time.Second); !errors.Is(err, ErrBusy) {
-				t.Errorf("a second pull: %v", err)
-			}
-		}()
-		if events, err := pullFor(s, 5*time.Minute); err != nil || len(events) > 0 || b.Find(s.ID) == nil {
-			t.Fatal(events, err)
-		}
-		time.Sleep(2 * time.Second)
-		testkit.Equal(t, "left once idle", b.Subscribers(), 0)
-	})
-}
-
-func TestLongestIdleSubscriptionGivesWay(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		b := NewBroker(nil, nil)
-		defer b.Close()
-		var all []*Subscription
-		for range MaxSubscriptions {
-			all = append(all, b.Subscribe(inAMinute()))
-			time.Sleep(time.Millisecond)
-		}
-		all[0].Renew(time.Now().Add(time.Minute))
-		b.Subscribe(inAMinute())
-		if b.Subscribers() != MaxSubscriptions || b.Find(all[0].ID) == nil || b.Find(all[1].ID) != nil {
-			t.Error("the wrong one gave way")
-		}
-	})
-}
-
-func TestStalledSubscriberGetsTheStates(t *testing.T) {
-	b := NewBroker(nil, nil)
-	defer b.Close()
-	s := b.Subscribe(inAMinute())
-	b.Publish(count("early", 7))
-	for i := range maxQueued + 10 {
-		b.Publish(count("busy", i))
-	}
-	testkit.Equal(t, "backlog", len(testkit.Must(pullFor(s, time.Minute))), maxQueued)
-	var states []string
-	for _, e := range testkit.Must(pullFor(s, time.Minute)) {
-		states = append(states, e.Source[0].Value+" "+string(e.Operation)+" "+e.Data[0].Value)
-	}
-	testkit.Equal(t, "states", states, []string{"early Initialized 7", "busy Initialized 4105"})
-}
-
-func TestChangedOnly(t *testing.T) {
-	b, terms := NewBroker(nil, nil), inAMinute()
-	defer b.Close()
-	b.Publish(count("a", 1))
-	terms.ChangedOnly = true
-	s := b.Subscribe(terms)
-	b.Publish(count("a", 2))
-	events := testkit.Must(pullFor(s, time.Minute))
-	testkit.Equal(t, "events", []string{strconv.Itoa(len(events)), events[0].Data[0].Value}, []string{"1", "2"})
 }

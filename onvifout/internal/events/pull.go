@@ -2,7 +2,6 @@ package events
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -20,7 +19,7 @@ func (s *Subscription) Pull(ctx context.Context, limit int) ([]*metadata.Event, 
 		}
 		select {
 		case <-s.arrived:
-		case <-s.ended:
+		case <-s.alive.Done():
 			return nil, ErrEnded
 		case <-ctx.Done():
 			return nil, nil
@@ -32,7 +31,9 @@ func (s *Subscription) setPulling(pulling bool) bool {
 	s.broker.mutex.Lock()
 	defer s.broker.mutex.Unlock()
 	changed := s.pulling != pulling
-	if s.pulling = pulling; !s.terms.Pushed {
+	s.pulling = pulling
+	s.wasPulled = true
+	if !s.terms.Pushed {
 		s.lastUsed = time.Now()
 	}
 	return changed
@@ -41,13 +42,9 @@ func (s *Subscription) setPulling(pulling bool) bool {
 func (s *Subscription) take(limit int) []*metadata.Event {
 	s.broker.mutex.Lock()
 	defer s.broker.mutex.Unlock()
-	n := min(limit, len(s.queue))
-	taken := slices.Clone(s.queue[:n])
-	if s.queue = s.queue[n:]; len(s.queue) == 0 {
-		s.queue = nil
-	}
+	taken := s.queue.take(limit)
 	// The states follow the backlog, so that they have the last word.
-	if s.overflowed && len(s.queue)+len(s.broker.properties) <= maxQueued {
+	if s.overflowed && len(s.queue.events)+len(s.broker.properties) <= maxQueued {
 		s.overflowed = false
 		s.offerStates()
 	}

@@ -1,18 +1,15 @@
 package events
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
-)
-
-// The limits of one camera's subscriptions.
-const (
-	MaxSubscriptions = 256
-	maxQueued        = 4096
 )
 
 // The reasons for which a pull fails.
@@ -23,9 +20,9 @@ var (
 
 // Terms are what a subscriber has asked for.
 type Terms struct {
-	// Owner is the user who subscribed.
-	Owner  string
-	Filter Filter
+	// Owner is the user who subscribed, and Host the address that the request came from.
+	Owner, Host string
+	Filter      Filter
 	// ChangedOnly leaves out Initialized and Deleted.
 	ChangedOnly bool
 	// Expiry is zero for a subscription of the bridge's own, which neither expires nor gives way.
@@ -40,37 +37,44 @@ type Subscription struct {
 	broker *Broker
 	terms  Terms
 
-	queue []*metadata.Event
+	// client names the subscriber in the log.
+	client string
+
+	queue queue
 	// overflowed says that events were dropped, so that the states must be repeated.
-	overflowed bool
-	pulling    bool
-	lastUsed   time.Time
-	arrived    chan struct{}
-	ended      chan struct{}
-	timer      *time.Timer
+	overflowed         bool
+	pulling, wasPulled bool
+	// failing says that the last push did not arrive.
+	failing  bool
+	lastUsed time.Time
+	arrived  chan struct{}
+	alive    context.Context //nolint:containedctx // It is the lifetime of the subscription.
+	cancel   context.CancelFunc
+	timer    *time.Timer
 }
 
-// Subscribe starts a subscription with the current states. If there are too
-// many, the one that has been idle longest gives way.
-func (b *Broker) Subscribe(terms Terms) *Subscription {
+// Subscribe starts a subscription with the current states. One without an expiry is never refused.
+func (b *Broker) Subscribe(terms Terms) (*Subscription, error) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	clients := slices.DeleteFunc(slices.Clone(b.subscriptions), func(s *Subscription) bool { return s.timer == nil })
-	if len(clients) >= MaxSubscriptions && !terms.Expiry.IsZero() {
-		now := time.Now()
-		slices.MinFunc(clients, func(x, y *Subscription) int { return x.idleSince(now).Compare(y.idleSince(now)) }).end()
+	if !terms.Expiry.IsZero() {
+		if err := b.makeRoom(terms); err != nil {
+			return nil, err
+		}
 	}
 
 	s := &Subscription{
 		ID: rand.Text(), broker: b, terms: terms, lastUsed: time.Now(),
-		arrived: make(chan struct{}, 1), ended: make(chan struct{}),
+		client:  strings.TrimPrefix(terms.Owner+" at "+terms.Host, " at "),
+		arrived: make(chan struct{}, 1),
 	}
+	s.alive, s.cancel = context.WithCancel(context.Background())
 	if !terms.Expiry.IsZero() {
 		s.timer = time.AfterFunc(time.Until(terms.Expiry), s.expire)
 	}
 	b.subscriptions = append(b.subscriptions, s)
 	s.offerStates()
-	return s
+	return s, nil
 }
 
 // Find returns a subscription, or nil.
@@ -99,21 +103,14 @@ func (b *Broker) Close() {
 	}
 }
 
-func (s *Subscription) idleSince(now time.Time) time.Time {
-	if s.pulling && !s.terms.Pushed {
-		return now
-	}
-	return s.lastUsed
-}
-
-func (s *Subscription) offer(e *metadata.Event) {
+func (s *Subscription) offer(e *metadata.Event, repeated bool) {
 	if s.terms.ChangedOnly && (e.Operation == metadata.Initialized || e.Operation == metadata.Deleted) || !s.terms.Filter.Matches(e) {
 		return
 	}
-	if len(s.queue) >= maxQueued {
-		s.queue, s.overflowed = s.queue[1:], true
+	if !s.queue.add(e, repeated) {
+		s.overflowed = true
+		s.broker.losses.Note(loss.SlowSubscriber, s.client)
 	}
-	s.queue = append(s.queue, e)
 	select {
 	case s.arrived <- struct{}{}:
 	default:
@@ -122,15 +119,16 @@ func (s *Subscription) offer(e *metadata.Event) {
 
 func (s *Subscription) offerStates() {
 	for _, state := range s.broker.states() {
-		s.offer(&state)
+		s.offer(&state, true)
 	}
 }
 
 func (s *Subscription) end() {
 	b := s.broker
 	if at := slices.Index(b.subscriptions, s); at >= 0 {
-		b.subscriptions, s.queue = slices.Delete(b.subscriptions, at, at+1), nil
-		close(s.ended)
+		b.subscriptions = slices.Delete(b.subscriptions, at, at+1)
+		s.queue = queue{}
+		s.cancel()
 		if s.timer != nil {
 			s.timer.Stop()
 		}
@@ -178,6 +176,13 @@ func (s *Subscription) Synchronize() {
 	s.offerStates()
 }
 
+// SetFailing says whether the last push failed, which makes the subscription the first to give way.
+func (s *Subscription) SetFailing(failing bool) {
+	s.broker.mutex.Lock()
+	defer s.broker.mutex.Unlock()
+	s.failing = failing
+}
+
 // Cancel ends the subscription.
 func (s *Subscription) Cancel() {
 	s.broker.mutex.Lock()
@@ -185,7 +190,7 @@ func (s *Subscription) Cancel() {
 	s.end()
 }
 
-// Ended is closed when the subscription ends.
-func (s *Subscription) Ended() <-chan struct{} {
-	return s.ended
+// Context ends with the subscription.
+func (s *Subscription) Context() context.Context {
+	return s.alive
 }

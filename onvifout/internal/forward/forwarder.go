@@ -8,9 +8,11 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 )
 
 const (
@@ -25,6 +27,7 @@ const (
 type Forwarder struct {
 	target       virtual.EventBroker
 	subscription *events.Subscription
+	losses       *loss.Account
 	log          zerolog.Logger
 	cancel       context.CancelFunc
 	done         chan struct{}
@@ -38,10 +41,11 @@ type Forwarder struct {
 }
 
 // Start forwards the events that pass a filter.
-func Start(from *events.Broker, filter events.Filter, to virtual.EventBroker, log zerolog.Logger) *Forwarder {
+func Start(from *events.Broker, filter events.Filter, to virtual.EventBroker, losses *loss.Account, log zerolog.Logger) *Forwarder {
 	ctx, cancel := context.WithCancel(context.Background())
+	subscription, _ := from.Subscribe(events.Terms{Host: to.URL, Filter: filter, Pushed: true}) // It has no expiry, so it is never refused.
 	f := &Forwarder{
-		target: to, subscription: from.Subscribe(events.Terms{Filter: filter, Pushed: true}),
+		target: to, subscription: subscription, losses: losses,
 		log: log.With().Str("broker", to.URL).Logger(), cancel: cancel, done: make(chan struct{}),
 	}
 	f.trouble.Store(new("not connected yet"))
@@ -63,6 +67,7 @@ func (f *Forwarder) Stop() {
 
 func (f *Forwarder) run(ctx context.Context) {
 	defer close(f.done)
+	defer guard.Contain(f.log, func() { f.trouble.Store(new("an internal error has stopped the events")) })
 	for retry, again := shortestRetry, false; ; retry = min(2*retry, longestRetry) {
 		client, err := mqtt.Dial(ctx, f.target.Broker)
 		if began := time.Now(); err == nil {
@@ -112,7 +117,7 @@ func (f *Forwarder) send(client *mqtt.Client) error {
 
 func (f *Forwarder) countAttempt() {
 	if f.attempts++; f.attempts == maxAttempts {
-		f.log.Warn().Str("topic", f.unsent[0].Topic).Msg("the event broker does not take this event; dropping it")
+		f.losses.Note(loss.Undelivered, f.target.URL+" hangs up on "+f.unsent[0].Topic)
 		f.unsent, f.attempts = f.unsent[1:], 0
 	}
 }

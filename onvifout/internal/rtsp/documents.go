@@ -7,37 +7,77 @@ import (
 	"sync"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
-// signOfLife is how often an empty document is sent when the selection leaves nothing.
-const signOfLife = 900 * time.Millisecond
-
-// compressors and writers are large, so cameras share them.
-var (
-	compressors = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
-	writers     = sync.Pool{New: func() any { return &documentWriter{} }}
+const (
+	// signOfLife is how often an empty document is sent when the selection leaves nothing.
+	signOfLife = 900 * time.Millisecond
+	// maxMissedDeletes is as many tracks as can be live, and so known to a reader.
+	maxMissedDeletes = 10000
 )
 
-// A documentWriter turns documents into the bytes of the metadata track.
-type documentWriter struct {
+// compressors and renderings are large, so cameras share them.
+var (
+	compressors = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
+	renderings  = sync.Pool{New: func() any { return &rendering{} }}
+)
+
+// A rendering is one document as the bytes of the metadata track.
+type rendering struct {
 	xml        []byte
 	compressed bytes.Buffer
 }
 
-// render returns the document, valid until the next call, and whether it has any content.
-func (w *documentWriter) render(d *metadata.Document, layout *Layout) ([]byte, bool) {
-	var filled bool
-	if w.xml, filled = d.AppendSelection(w.xml[:0], &layout.Selection); !layout.Gzip {
-		return w.xml, filled
+// render reports whether the selection has left the document any content.
+func (r *rendering) render(d *metadata.Document, selection *metadata.Selection) (filled bool) {
+	r.compressed.Reset()
+	r.xml, filled = d.AppendSelection(r.xml[:0], selection)
+	return filled
+}
+
+// bytesFor returns the form that a lane's session has negotiated.
+func (r *rendering) bytesFor(l *lane) []byte {
+	if l.encoding != gzipEncoding {
+		return r.xml
 	}
-	compressor, _ := compressors.Get().(*gzip.Writer)
-	defer compressors.Put(compressor)
-	w.compressed.Reset()
-	compressor.Reset(&w.compressed)
-	_, _ = compressor.Write(w.xml) // A buffer takes anything.
-	compressor.Close()
-	return w.compressed.Bytes(), filled
+	if r.compressed.Len() == 0 {
+		compressor, _ := compressors.Get().(*gzip.Writer)
+		defer compressors.Put(compressor)
+		compressor.Reset(&r.compressed)
+		_, _ = compressor.Write(r.xml) // A buffer takes anything.
+		compressor.Close()
+	}
+	return r.compressed.Bytes()
+}
+
+// missedDocuments is what a slow reader must still be told of the documents that it has lost.
+type missedDocuments struct {
+	events  events.Missed
+	deleted []int
+}
+
+func (m *missedDocuments) add(d *metadata.Document) {
+	for _, e := range d.Events {
+		m.events.Add(&e, false)
+	}
+	if d.Scene != nil && len(m.deleted) < maxMissedDeletes {
+		m.deleted = append(m.deleted, d.Scene.Deleted...)
+	}
+}
+
+func (m *missedDocuments) take(at time.Time) *metadata.Document {
+	d := &metadata.Document{Time: at}
+	for _, e := range m.events.Take() {
+		d.Events = append(d.Events, *e)
+	}
+	if len(m.deleted) > 0 {
+		d.Scene = &metadata.Scene{Deleted: m.deleted}
+	}
+	m.deleted = nil
+	return d
 }
 
 // Publish sends a document to the readers and its events to the broker. Both
@@ -50,14 +90,17 @@ func (s *Stream) Publish(d *metadata.Document) {
 	if len(d.Events) > 0 {
 		s.config.Broker.Publish(d.Events)
 	}
+	if d.Scene != nil {
+		s.sceneTime = d.Time
+	}
 	if !slices.ContainsFunc(s.readers, func(r *reader) bool { return r.lanes[Metadata] != nil }) {
 		return
 	}
 
-	writer, _ := writers.Get().(*documentWriter)
-	defer writers.Put(writer)
+	document, _ := renderings.Get().(*rendering)
+	defer renderings.Put(document)
 	now := time.Now()
-	document, filled := writer.render(d, &s.layout)
+	filled := document.render(d, &s.layout.Selection)
 	if !filled && now.Sub(s.lastSent) < signOfLife {
 		return
 	}
@@ -66,7 +109,8 @@ func (s *Stream) Publish(d *metadata.Document) {
 	for _, r := range s.readers {
 		if r.lanes[Metadata] != nil && (r.needsStates || !r.writeDocument(document, timestamp, now)) {
 			r.needsStates = true
-			s.dropped++
+			r.missed.add(d)
+			s.config.Losses.Note(loss.SlowReader, r.client)
 		}
 	}
 }
@@ -93,8 +137,11 @@ func (s *Stream) sendStates() {
 		if !r.needsStates || r.lanes[Metadata] == nil || !r.enqueue(videoBacklog, func(b []byte) []byte { return b }) {
 			continue
 		}
+		d := r.missed.take(s.sceneTime)
+		d.Events = append(d.Events, s.config.Broker.States()...)
+		var document rendering
+		document.render(d, &s.layout.Selection)
 		now := time.Now()
-		document, _ := new(documentWriter).render(&metadata.Document{Events: s.config.Broker.States()}, &s.layout)
-		r.needsStates = !r.writeDocument(document, s.tracks[Metadata].timestampAt(now, metadataClockRate), now)
+		r.needsStates = !r.writeDocument(&document, s.tracks[Metadata].timestampAt(now, metadataClockRate), now)
 	}
 }

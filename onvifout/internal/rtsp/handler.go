@@ -1,24 +1,38 @@
 package rtsp
 
 import (
-	"crypto/rand"
-	"strings"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
 
 	"github.com/bluenviron/gortsplib/v5"
-	"github.com/bluenviron/gortsplib/v5/pkg/auth"
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
-	"github.com/bluenviron/gortsplib/v5/pkg/headers"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 )
 
-// A handler answers gortsplib's calls.
+var (
+	errNoCamera    = errors.New("there is no such camera")
+	errOnlyTCP     = errors.New("over TLS and in a tunnel, the media must come by TCP")
+	errNoMulticast = errors.New("the camera has no `multicast:` group")
+
+	trackControl = regexp.MustCompile(`/trackID=\d+/?$`)
+)
+
+// A handler answers gortsplib's calls. They come on its goroutines, where a
+// panic would end the process, so each contains its own.
 type handler struct {
 	server *Server
 }
 
-func status(code base.StatusCode) *base.Response {
-	return &base.Response{StatusCode: code, Header: base.Header{}}
+func (h *handler) answer(sc *gortsplib.ServerConn, respond func(*conn) *base.Response) (response *base.Response) {
+	defer guard.Contain(h.server.config.Log, func() {
+		response = status(base.StatusInternalServerError)
+		sc.Close()
+	})
+	return respond(connOf(sc))
 }
 
 func sessionOf(s *gortsplib.ServerSession) *session {
@@ -26,105 +40,130 @@ func sessionOf(s *gortsplib.ServerSession) *session {
 	return own
 }
 
-// admit returns the refusal of a request, or nil.
-func (h *handler) admit(c *conn, request *base.Request) *base.Response {
-	if !h.isAuthorized(c, request) {
-		refusal := status(base.StatusUnauthorized)
-		// MD5 alone, because ffmpeg fails if SHA-256 follows it.
-		refusal.Header["WWW-Authenticate"] = auth.GenerateWWWAuthenticate(
-			[]auth.VerifyMethod{auth.VerifyMethodDigestMD5}, access.Realm, c.nonce)
-		return refusal
+// admit returns the user of a request, or its refusal.
+func (h *handler) admit(c *conn, request *base.Request) (access.Login, *base.Response) {
+	login, err := c.login.check(h.server.config.Guard, c.RemoteAddr().String(), request)
+	if err != nil {
+		refusal := c.refuse(base.StatusUnauthorized, err)
+		refusal.Header["WWW-Authenticate"] = c.login.challenge(err)
+		return login, refusal
 	}
-	if required := request.Header["Require"]; len(required) > 0 {
-		refusal := status(base.StatusOptionNotSupported)
-		refusal.Header["Unsupported"] = required
-		return refusal
-	}
-	return nil
+	return login, refuseRequire(c, request)
 }
 
-func (h *handler) isAuthorized(c *conn, request *base.Request) bool {
-	guard := h.server.config.Guard
-	if guard.Policy().Anonymous {
-		return true
+func refuseRequire(c *conn, request *base.Request) *base.Response {
+	required := request.Header["Require"]
+	if len(required) == 0 {
+		return nil
 	}
-	if c.nonce == "" {
-		c.nonce = rand.Text()
-	}
-	var given headers.Authorization
-	if given.Unmarshal(request.Header["Authorization"]) != nil || given.Method == headers.AuthMethodDigest && given.Nonce != c.nonce {
-		return false
-	}
-	_, err := guard.Check(c.RemoteAddr().String(), given.Username, func(password string) bool {
-		return auth.Verify(request, given.Username, password, nil, access.Realm, c.nonce) == nil
-	})
-	return err == nil
+	refusal := c.refuse(base.StatusOptionNotSupported, fmt.Errorf("the client requires %.100q", required[0]))
+	refusal.Header["Unsupported"] = required
+	return refusal
 }
 
-// offer finds what is played at /CAMERA or /CAMERA/PROFILE.
-func (h *handler) offer(path string) (*offer, *base.Response) {
-	name, profile, _ := strings.Cut(strings.Trim(path, "/"), "/")
-	stream := h.server.stream(name)
+// offer finds what is played at a path.
+func (h *handler) offer(c *conn, path string) (*offer, *base.Response) {
+	at := parseLocation(path)
+	stream := h.server.stream(at.camera)
 	if stream == nil {
-		return nil, status(base.StatusNotFound)
+		return nil, c.refuse(base.StatusNotFound, errNoCamera)
 	}
-	o, code := stream.offer(profile)
-	return o, status(code)
+	o, err := stream.offer(at)
+	switch {
+	case errors.Is(err, errNoVideoYet):
+		return nil, c.refuse(base.StatusServiceUnavailable, err)
+	case err != nil:
+		return nil, c.refuse(base.StatusNotFound, err)
+	}
+	return o, nil
 }
 
 func (h *handler) OnDescribe(ctx *gortsplib.ServerHandlerOnDescribeCtx) (*base.Response, *gortsplib.ServerStream, error) {
-	if refusal := h.admit(connOf(ctx.Conn), ctx.Request); refusal != nil {
-		return refusal, nil, nil
+	return h.answer(ctx.Conn, func(c *conn) *base.Response { return h.describe(c, ctx) }), nil, nil
+}
+
+func (h *handler) describe(c *conn, ctx *gortsplib.ServerHandlerOnDescribeCtx) *base.Response {
+	if _, refusal := h.admit(c, ctx.Request); refusal != nil {
+		return refusal
 	}
-	o, response := h.offer(ctx.Path)
-	if o == nil {
-		return response, nil, nil
+	o, refusal := h.offer(c, ctx.Path)
+	if refusal != nil {
+		return refusal
 	}
-	var err error
-	if response.Body, err = o.sdp(); err != nil {
-		return status(base.StatusInternalServerError), nil, err
+	sdp, err := o.sdp()
+	if err != nil {
+		return c.refuse(base.StatusInternalServerError, err)
 	}
-	return response, nil, nil
+	c.described = o
+	response := status(base.StatusOK)
+	response.Body = sdp
+	return response
 }
 
 func (h *handler) OnSetup(ctx *gortsplib.ServerHandlerOnSetupCtx) (*base.Response, *gortsplib.ServerStream, error) {
-	c := connOf(ctx.Conn)
-	if refusal := h.admit(c, ctx.Request); refusal != nil {
-		return refusal, nil, nil
+	response := h.answer(ctx.Conn, func(c *conn) *base.Response { return h.setUp(c, ctx) })
+	if response.StatusCode != base.StatusOK {
+		return response, nil, nil
 	}
+	return response, sessionOf(ctx.Session).signalling, nil
+}
+
+func (h *handler) setUp(c *conn, ctx *gortsplib.ServerHandlerOnSetupCtx) *base.Response {
+	login, refusal := h.admit(c, ctx.Request)
+	// Until a SETUP has succeeded, the session is not bound to any camera.
+	if refusal == nil && ctx.Session.State() == gortsplib.ServerSessionStateInitial {
+		refusal = h.bind(c, ctx, login)
+	}
+	if refusal != nil {
+		return refusal
+	}
+
 	s := sessionOf(ctx.Session)
-	if s == nil {
-		o, refusal := h.offer(ctx.Path)
-		if o == nil {
-			return refusal, nil, nil
-		}
-		var err error
-		if s, err = newSession(h.server, ctx.Session, o); err != nil {
-			return status(base.StatusInternalServerError), nil, err
-		}
-		ctx.Session.SetUserData(s)
-	}
 	protocol := ctx.Transport.Protocol
-	if protocol != gortsplib.ProtocolTCP && c.tcpOnly ||
-		protocol == gortsplib.ProtocolUDPMulticast && !s.offer.stream.config.Multicast.IsValid() {
-		return status(base.StatusUnsupportedTransport), nil, nil
+	switch {
+	case protocol != gortsplib.ProtocolTCP && c.tcpOnly:
+		return c.refuse(base.StatusUnsupportedTransport, errOnlyTCP)
+	case protocol == gortsplib.ProtocolUDPMulticast && !s.offer.stream.config.Multicast.IsValid():
+		return c.refuse(base.StatusUnsupportedTransport, errNoMulticast)
 	}
-	c.beforeResponse = s.finishSetup
-	return status(base.StatusOK), s.signalling, nil
+	c.beforeResponse = func(response *base.Response) { s.finishSetup(ctx.Request.URL, response) }
+	return status(base.StatusOK)
+}
+
+func (h *handler) bind(c *conn, ctx *gortsplib.ServerHandlerOnSetupCtx, login access.Login) *base.Response {
+	o, refusal := h.offer(c, ctx.Path)
+	if refusal != nil {
+		return refusal
+	}
+	// The client expects the tracks that it was told of, whatever has changed since.
+	if told := c.described; told != nil && told.stream == o.stream && told.profile == o.profile {
+		o = told
+	}
+	s, err := newSession(h.server, ctx.Session, o, login)
+	if err != nil {
+		return c.refuse(base.StatusInternalServerError, err)
+	}
+	if refused := sessionOf(ctx.Session); refused != nil {
+		refused.close()
+	}
+	ctx.Session.SetUserData(s)
+	return nil
 }
 
 func (h *handler) OnPlay(ctx *gortsplib.ServerHandlerOnPlayCtx) (*base.Response, error) {
-	if len(ctx.Request.Header["Require"]) > 0 {
-		return h.admit(connOf(ctx.Conn), ctx.Request), nil
-	}
-	return sessionOf(ctx.Session).play(connOf(ctx.Conn), ctx.Request.URL), nil
+	return h.answer(ctx.Conn, func(c *conn) *base.Response {
+		if refusal := refuseRequire(c, ctx.Request); refusal != nil {
+			return refusal
+		}
+		return sessionOf(ctx.Session).play(c)
+	}), nil
 }
 
 func (h *handler) OnPause(ctx *gortsplib.ServerHandlerOnPauseCtx) (*base.Response, error) {
-	if s := sessionOf(ctx.Session); s != nil {
-		s.pause()
-	}
-	return status(base.StatusOK), nil
+	return h.answer(ctx.Conn, func(*conn) *base.Response {
+		sessionOf(ctx.Session).pause()
+		return status(base.StatusOK)
+	}), nil
 }
 
 // OnSetParameter answers what ONVIF clients use as a keep-alive.
@@ -136,23 +175,50 @@ func (h *handler) OnGetParameter(*gortsplib.ServerHandlerOnGetParameterCtx) (*ba
 	return status(base.StatusOK), nil
 }
 
-// OnRequest stops the media before TEARDOWN is answered.
-func (h *handler) OnRequest(c *gortsplib.ServerConn, request *base.Request) {
-	if linked := c.Session(); request.Method == base.Teardown && linked != nil && sessionOf(linked) != nil {
-		sessionOf(linked).pause()
+func (h *handler) OnRequest(sc *gortsplib.ServerConn, request *base.Request) {
+	defer guard.Contain(h.server.config.Log, sc.Close)
+	c := connOf(sc)
+	c.request = string(request.Method)
+	c.cause = nil
+	c.finished.Store(false)
+	if request.URL == nil {
+		return
+	}
+	c.request += fmt.Sprintf(" %.200s", request.URL.Path)
+
+	switch linked := sc.Session(); {
+	case request.Method == base.Play:
+		// gortsplib plays only at the aggregate URL, and some clients name a track's.
+		request.URL.Path = trackControl.ReplaceAllString(request.URL.Path, "/")
+		request.URL.RawQuery = trackControl.ReplaceAllString(request.URL.RawQuery, "/")
+	case request.Method == base.Teardown && linked != nil && sessionOf(linked) != nil:
+		sessionOf(linked).pause() // No media may follow the answer.
+		c.afterResponse = func() { c.finished.Store(true) }
 	}
 }
 
 func (h *handler) OnResponse(sc *gortsplib.ServerConn, response *base.Response) {
+	defer guard.Contain(h.server.config.Log, sc.Close)
 	response.Header["Server"] = base.HeaderValue{access.Realm}
 	c := connOf(sc)
-	if before := c.beforeResponse; before != nil && response.StatusCode == base.StatusOK {
+	before := c.beforeResponse
+	c.beforeResponse = nil
+	if response.StatusCode != base.StatusOK {
+		c.log.Debug().Str("request", c.request).Int("status", int(response.StatusCode)).Err(c.cause).Msg("request refused")
+	} else if before != nil {
 		before(response)
 	}
-	c.beforeResponse = nil
+}
+
+// OnConnClose logs the cause of gortsplib's own refusals, after which it hangs up.
+func (h *handler) OnConnClose(ctx *gortsplib.ServerHandlerOnConnCloseCtx) {
+	if !errors.Is(ctx.Error, io.EOF) {
+		h.server.config.Log.Debug().Stringer("client", ctx.Conn.NetConn().RemoteAddr()).Err(ctx.Error).Msg("RTSP connection ended")
+	}
 }
 
 func (h *handler) OnSessionClose(ctx *gortsplib.ServerHandlerOnSessionCloseCtx) {
+	defer guard.Contain(h.server.config.Log, func() {})
 	if s := sessionOf(ctx.Session); s != nil {
 		s.close()
 	}

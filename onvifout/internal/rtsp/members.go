@@ -6,13 +6,16 @@ import (
 	"slices"
 )
 
-// A member is a session that is playing.
+// A member is a session that is playing, or a multicast that needs none.
 type member struct {
 	profile string
 	lanes   [slotCount]*lane
 	// reader is nil for a member of the multicast groups.
 	reader *reader
-	end    func()
+	// local is the address that the client has reached the bridge at.
+	local netip.Addr
+	// end is nil for a multicast without a session.
+	end func()
 }
 
 // fits reports whether the member can still decode what the stream sends.
@@ -30,14 +33,21 @@ func (s *Stream) evict() {
 	for _, m := range slices.Clone(s.members) {
 		if !s.fits(m) {
 			s.remove(m)
-			m.end()
+			if m.end != nil {
+				m.end()
+			}
 		}
 	}
+	s.applyMulticasts()
 }
 
-func (s *Stream) join(m *member, local netip.Addr) error {
+func (s *Stream) join(m *member) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	return s.add(m)
+}
+
+func (s *Stream) add(m *member) error {
 	if !s.fits(m) {
 		if m.reader != nil {
 			m.reader.stop()
@@ -47,7 +57,7 @@ func (s *Stream) join(m *member, local netip.Addr) error {
 	s.members = append(s.members, m)
 	if m.reader != nil {
 		s.readers = append(s.readers, m.reader)
-	} else if err := s.joinGroups(m, local); err != nil {
+	} else if err := s.joinGroups(m); err != nil {
 		s.remove(m)
 		return err
 	}
@@ -55,21 +65,15 @@ func (s *Stream) join(m *member, local netip.Addr) error {
 	return nil
 }
 
-func (s *Stream) joinGroups(m *member, local netip.Addr) error {
+func (s *Stream) joinGroups(m *member) error {
 	for slot, l := range m.lanes {
 		if l == nil {
 			continue
 		}
-		if s.groups[slot] == nil {
-			g, err := s.openGroup(Slot(slot), l, local)
-			if err != nil {
-				clear(m.lanes[slot:]) // Only the groups before it are to be left.
-				return err
-			}
-			s.groups[slot], s.readers = g, append(s.readers, g.reader)
+		if err := s.joinGroup(Slot(slot), l, m.local); err != nil {
+			clear(m.lanes[slot:]) // Only the groups before it are to be left.
+			return err
 		}
-		s.groups[slot].members++
-		s.groups[slot].reader.needsStates = true
 	}
 	return nil
 }

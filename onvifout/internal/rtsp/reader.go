@@ -5,6 +5,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
@@ -24,8 +27,12 @@ type reader struct {
 	lanes  [slotCount]*lane
 	output output
 	fail   func()
+	// client names the destination in the log.
+	client string
+	log    zerolog.Logger
 	// needsStates says that the reader is new, or has missed documents.
 	needsStates bool
+	missed      missedDocuments
 
 	mutex   sync.Mutex
 	pending *[]byte
@@ -33,8 +40,8 @@ type reader struct {
 	busy, stopped bool
 }
 
-func newReader(lanes [slotCount]*lane, out output, fail func()) *reader {
-	return &reader{lanes: lanes, output: out, fail: fail, needsStates: true, busy: true}
+func (s *Stream) newReader(client string, lanes [slotCount]*lane, out output, fail func()) *reader {
+	return &reader{client: client, log: s.config.Log, lanes: lanes, output: out, fail: fail, needsStates: true, busy: true}
 }
 
 func (r *reader) start() {
@@ -42,6 +49,7 @@ func (r *reader) start() {
 }
 
 func (r *reader) drain() {
+	defer guard.Contain(r.log, r.fail)
 	for {
 		r.mutex.Lock()
 		batch := r.pending
@@ -122,9 +130,10 @@ func (r *reader) writeUnit(l *lane, u *media.Unit, timestamp uint32) bool {
 }
 
 // writeDocument reports false if the reader has no room for the document.
-func (r *reader) writeDocument(document []byte, timestamp uint32, now time.Time) bool {
+func (r *reader) writeDocument(rendered *rendering, timestamp uint32, now time.Time) bool {
 	l := r.lanes[Metadata]
 	return r.enqueue(metadataBacklog, func(b []byte) []byte {
+		document := rendered.bytesFor(l)
 		left := len(document)
 		for piece := range slices.Chunk(document, media.MaxPayload) {
 			left -= len(piece)

@@ -6,9 +6,12 @@
 package rtsp
 
 import (
+	"bufio"
+	"cmp"
 	"fmt"
 	"net"
 	"net/http"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -26,19 +29,22 @@ type Config struct {
 	// RTPPort is the even UDP port for RTP, with RTCP on the next. Zero picks a free pair.
 	RTPPort int
 	Listen  listen.Options
-	Guard   *access.Guard
-	Log     zerolog.Logger
+	// IdleTimeout ends a connection or session that shows no sign of life. Zero means a minute.
+	IdleTimeout time.Duration
+	Guard       *access.Guard
+	Log         zerolog.Logger
 }
 
 // A Server serves all streams on one port.
 type Server struct {
-	config   Config
-	port     *listen.Port
-	queue    *listen.Queue
-	udp      udpPair
-	protocol *gortsplib.Server
-	tunnels  *Tunnels
-	http     *listen.HTTP
+	config       Config
+	port         *listen.Port
+	queue        *listen.Queue
+	udp          udpPair
+	protocol     *gortsplib.Server
+	tunnels      *Tunnels
+	http         *listen.HTTP
+	destinations destinations
 
 	mutex   sync.Mutex
 	streams map[string]*Stream
@@ -50,7 +56,9 @@ func NewServer(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	config.IdleTimeout = cmp.Or(config.IdleTimeout, time.Minute)
 	s := &Server{config: config, port: port, queue: listen.NewQueue(port.Addr()), streams: map[string]*Stream{}}
+	s.destinations.sessions = map[netip.AddrPort]*session{}
 	if s.udp, err = listenUDP(port.Addr().IP, config.RTPPort); err != nil {
 		port.Close()
 		return nil, err
@@ -61,7 +69,7 @@ func NewServer(config Config) (*Server, error) {
 		return nil, err
 	}
 
-	s.tunnels = &Tunnels{accept: s.accept, open: map[string]*tunnel{}}
+	s.tunnels = &Tunnels{accept: s.accept, log: config.Log, open: map[string]*tunnel{}}
 	s.http = listen.NewHTTP(port.Addr(), s.tunnels.Or(http.NotFoundHandler()), config.Log)
 	port.Serve(func(c *listen.Conn) {
 		if c.IsHTTP() {
@@ -85,6 +93,7 @@ func (s *Server) startProtocol() error {
 		MulticastRTPPort:  2,
 		MulticastRTCPPort: 3,
 
+		IdleTimeout:              s.config.IdleTimeout,
 		WriteTimeout:             listen.WriteTimeout,
 		WriteQueueSize:           2,
 		DisableRTCPSenderReports: true,
@@ -103,6 +112,9 @@ func (s *Server) startProtocol() error {
 }
 
 func (s *Server) accept(c *conn) {
+	c.log = s.config.Log.With().Stringer("client", c.RemoteAddr()).Logger()
+	c.idleTimeout = s.config.IdleTimeout
+	c.in = bufio.NewReader(c.Conn)
 	c.overdue = time.AfterFunc(listen.RequestTimeout, func() { c.Conn.Close() })
 	s.queue.Push(c)
 }
@@ -125,17 +137,17 @@ func (s *Server) Close() {
 	s.protocol.Close()
 }
 
-// Add serves a stream at its name.
+// Add serves a stream at its path.
 func (s *Server) Add(stream *Stream) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.streams[stream.config.Name] = stream
+	s.streams[stream.config.Path] = stream
 }
 
 // Remove ends a stream and its sessions.
 func (s *Server) Remove(stream *Stream) {
 	s.mutex.Lock()
-	delete(s.streams, stream.config.Name)
+	delete(s.streams, stream.config.Path)
 	s.mutex.Unlock()
 	stream.close()
 }

@@ -6,12 +6,13 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/headers"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
 )
 
 // A session is one client's RTSP session.
@@ -19,19 +20,25 @@ type session struct {
 	server *Server
 	rtsp   *gortsplib.ServerSession
 	offer  *offer
+	login  access.Login
+	// forgetUser stops the watch for the removal of the user.
+	forgetUser func() bool
+	closed     chan struct{}
 	// signalling is a stream for gortsplib to set up. Nothing is written to it.
 	signalling *gortsplib.ServerStream
 
-	mutex     sync.Mutex
-	lanes     [slotCount]*lane
+	mutex sync.Mutex
+	lanes [slotCount]*lane
+	// urls are those that the tracks were set up at.
+	urls      [slotCount]string
 	udpPorts  [slotCount][2]int
 	multicast bool
 	// leave stops the media, and is nil unless the session is playing.
 	leave func()
 }
 
-func newSession(server *Server, rtsp *gortsplib.ServerSession, o *offer) (*session, error) {
-	s := &session{server: server, rtsp: rtsp, offer: o}
+func newSession(server *Server, rtsp *gortsplib.ServerSession, o *offer, login access.Login) (*session, error) {
+	s := &session{server: server, rtsp: rtsp, offer: o, login: login, closed: make(chan struct{})}
 	s.signalling = &gortsplib.ServerStream{
 		Server:          server.protocol,
 		Desc:            o.description(),
@@ -43,11 +50,15 @@ func newSession(server *Server, rtsp *gortsplib.ServerSession, o *offer) (*sessi
 			IP: group.Addr().AsSlice(), RTPPort: int(group.Port()), RTCPPort: int(group.Port()) + 1,
 		}
 	}
-	return s, s.signalling.Initialize()
+	if err := s.signalling.Initialize(); err != nil {
+		return nil, err
+	}
+	s.forgetUser = server.config.Guard.AfterRemoval(login, rtsp.Close)
+	return s, nil
 }
 
 // finishSetup learns from gortsplib's answer to SETUP what has been agreed.
-func (s *session) finishSetup(response *base.Response) {
+func (s *session) finishSetup(target *base.URL, response *base.Response) {
 	var transport headers.Transport
 	if transport.Unmarshal(response.Header["Transport"]) != nil {
 		return
@@ -67,23 +78,26 @@ func (s *session) finishSetup(response *base.Response) {
 	default:
 		s.multicast, transport.TTL = true, new(uint(MulticastTTL))
 	}
-	s.lanes[slot], transport.SSRC = l, &l.ssrc
+	s.lanes[slot] = l
+	s.urls[slot] = target.CloneWithoutCredentials().String()
+	transport.SSRC = &l.ssrc
 	response.Header["Transport"] = transport.Marshal()
 }
 
-func (s *session) play(c *conn, target *base.URL) *base.Response {
+func (s *session) play(c *conn) *base.Response {
+	if err := s.server.destinations.claim(s, s.udpDestinations(ipOf(c.RemoteAddr()))); err != nil {
+		return c.refuse(base.StatusUnsupportedTransport, err)
+	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	now, response := time.Now(), status(base.StatusOK)
-	response.Header["Range"] = base.HeaderValue{"clock=" + now.UTC().Format("20060102T150405.000Z") + "-"}
+	start, timestamps := s.offer.stream.position(s.lanes)
+	response := status(base.StatusOK)
+	response.Header["Range"] = base.HeaderValue{"clock=" + start.UTC().Format("20060102T150405.000Z") + "-"}
 
 	var info headers.RTPInfo
-	for i, slot := range s.offer.slots {
+	for _, slot := range s.offer.slots {
 		if l := s.lanes[slot]; l != nil {
-			entry := &headers.RTPInfoEntry{
-				URL:       strings.TrimSuffix(target.String(), "/") + "/" + s.offer.medias[i].Control,
-				Timestamp: new(s.offer.stream.timestampAt(slot, now)),
-			}
+			entry := &headers.RTPInfoEntry{URL: s.urls[slot], Timestamp: &timestamps[slot]}
 			if s.leave == nil && !s.multicast {
 				entry.SequenceNumber = new(l.sequence)
 			}
@@ -94,29 +108,50 @@ func (s *session) play(c *conn, target *base.URL) *base.Response {
 
 	if s.leave == nil {
 		if err := s.start(c); err != nil {
-			s.server.config.Log.Warn().Err(err).Str("camera", s.offer.stream.config.Name).Msg("cannot play")
-			return status(base.StatusServiceUnavailable)
+			c.log.Warn().Err(err).Str("camera", s.offer.stream.config.Name).Msg("cannot play")
+			return c.refuse(base.StatusServiceUnavailable, err)
 		}
 	}
+	c.played.Store(s)
 	return response
 }
 
+func (s *session) udpDestinations(client netip.Addr) []netip.AddrPort {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	var destinations []netip.AddrPort
+	for _, ports := range s.udpPorts {
+		if ports[0] != 0 {
+			destinations = append(destinations, netip.AddrPortFrom(client, uint16(ports[0])))
+		}
+	}
+	return destinations
+}
+
 func (s *session) start(c *conn) error {
-	stream, local := s.offer.stream, ipOf(c.LocalAddr())
-	member := &member{profile: s.offer.profile, lanes: s.lanes, end: s.rtsp.Close}
+	stream := s.offer.stream
+	member := &member{profile: s.offer.profile, lanes: s.lanes, local: ipOf(c.LocalAddr()), end: s.rtsp.Close}
 	if !s.multicast {
+		client := ipOf(c.RemoteAddr())
 		var out output = tcpOutput{c}
 		if s.rtsp.Transport().Protocol == gortsplib.ProtocolUDP {
-			out = s.server.udp.output(local, ipOf(c.RemoteAddr()), s.udpPorts)
+			out = s.server.udp.output(member.local, client, s.udpPorts)
 		}
-		member.reader = newReader(s.lanes, out, s.rtsp.Close)
+		member.reader = stream.newReader(strings.TrimPrefix(s.login.Name+" at "+client.String(), " at "), s.lanes, out, s.rtsp.Close)
 		c.afterResponse = member.reader.start
 	}
-	if err := stream.join(member, local); err != nil {
-		return err
+	s.leave = func() { stream.leave(member) } // First, so that a panic in join leaves nothing behind.
+	err := stream.join(member)
+	if err != nil {
+		s.leave = nil
 	}
-	s.leave = func() { stream.leave(member) }
-	return nil
+	return err
+}
+
+func (s *session) isPlayingOverUDP() bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.leave != nil && s.rtsp.Transport().Protocol != gortsplib.ProtocolTCP
 }
 
 func (s *session) pause() {
@@ -129,6 +164,9 @@ func (s *session) pause() {
 }
 
 func (s *session) close() {
+	defer close(s.closed)
+	s.forgetUser()
+	s.server.destinations.release(s)
 	s.pause()
 	s.signalling.Close()
 }

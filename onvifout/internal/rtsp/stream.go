@@ -6,8 +6,11 @@ import (
 	"sync"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
@@ -25,13 +28,16 @@ const (
 
 // StreamConfig configures a Stream.
 type StreamConfig struct {
-	Name string
+	// Name is for people, and Path is its form in URLs.
+	Name, Path string
 	// Videos is the number of video slots that will be filled.
 	Videos int
 	// Multicast is the group and first port, if there is multicast.
 	Multicast netip.AddrPort
 	// Broker is given the events of each document.
 	Broker *events.Broker
+	Losses *loss.Account
+	Log    zerolog.Logger
 }
 
 // A Profile is a choice of tracks.
@@ -44,7 +50,10 @@ type Profile struct {
 type Layout struct {
 	Profiles  []Profile
 	Selection metadata.Selection
-	Gzip      bool
+	// Gzip applies to the sessions that are described from now on.
+	Gzip bool
+	// Multicasts are the profiles that are sent without a session, each from an address of the host.
+	Multicasts map[string]netip.Addr
 }
 
 // A Stream is the tracks of one camera, and their readers.
@@ -61,9 +70,10 @@ type Stream struct {
 	members []*member
 	readers []*reader
 	groups  [slotCount]*group
-	dropped uint64
 	// lastSent is when the last document went out.
 	lastSent time.Time
+	// sceneTime is the time of the last document with a frame.
+	sceneTime time.Time
 }
 
 // NewStream returns a Stream without tracks or profiles.
@@ -113,6 +123,11 @@ func (s *Stream) Restart(slot Slot, audio *media.Track) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.tracks[slot].continuous = false
+	for _, r := range s.readers {
+		if l := r.lanes[slot]; l != nil {
+			l.decodable = false
+		}
+	}
 	if slot == MainVideo {
 		s.tracks[Audio].continuous = false
 		s.describe(Audio, audio)
@@ -139,10 +154,11 @@ func (s *Stream) WriteUnit(slot Slot, u *media.Unit) bool {
 		return false
 	}
 
-	timestamp, isEntry := t.place(u), t.isEntry(u)
+	timestamp := t.place(u)
+	isEntry := t.isEntry(u)
 	for _, r := range s.readers {
 		if l := r.lanes[slot]; l != nil && (l.decodable || isEntry) && !r.writeUnit(l, u, timestamp) {
-			s.dropped++
+			s.config.Losses.Note(loss.SlowReader, r.client)
 		}
 	}
 	return changed
@@ -155,30 +171,42 @@ func (s *Stream) Track(slot Slot) *media.Track {
 	return s.tracks[slot].description
 }
 
-// KeyFrame returns the main video's last key frame, or nil.
-func (s *Stream) KeyFrame() *media.Unit {
+// KeyFrame returns the main video's last key frame, or nil, and the time of its last frame.
+func (s *Stream) KeyFrame() (*media.Unit, time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return s.tracks[MainVideo].key
+	return s.tracks[MainVideo].key, s.tracks[MainVideo].time
 }
 
-// Counts returns the number of sessions playing, and of frames that slow ones have lost.
-func (s *Stream) Counts() (readers int, dropped uint64) {
+// Readers returns the number of sessions playing.
+func (s *Stream) Readers() int {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return len(s.members), s.dropped
+	return len(s.members)
 }
 
-func (s *Stream) timestampAt(slot Slot, at time.Time) uint32 {
+// position returns the instant at which a new reader starts, and each lane's
+// timestamp for it. Frames are a little older than their arrival, and none may precede it.
+func (s *Stream) position(lanes [slotCount]*lane) (start time.Time, timestamps [slotCount]uint32) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if slot == Metadata {
-		return s.tracks[slot].timestampAt(at, metadataClockRate)
+	now := time.Now()
+	start = now
+	for slot := range Metadata {
+		t := &s.tracks[slot]
+		if t.description != nil && t.time.Before(start) {
+			start = t.time
+		}
 	}
-	// Frames are a little older than their arrival, and none may precede RTP-Info.
-	t := &s.tracks[slot]
-	if t.description == nil || at.Sub(t.time) < time.Second {
-		return t.timestamp
+	if earliest := now.Add(-time.Second); start.Before(earliest) {
+		start = earliest
 	}
-	return t.timestampAt(at.Add(-time.Second), t.description.Format.ClockRate())
+	start = start.Add(-time.Duration(start.Nanosecond()) % time.Millisecond) // Range is in milliseconds.
+
+	for slot, l := range lanes {
+		if l != nil {
+			timestamps[slot] = s.tracks[slot].timestampAt(start, l.clockRate)
+		}
+	}
+	return start, timestamps
 }

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 	"github.com/onvif-bridge/onvif-bridge/internal/socket"
 )
@@ -16,8 +18,6 @@ import (
 const (
 	tunnelAnswer = "HTTP/1.0 200 OK\r\nConnection: close\r\nCache-Control: no-store\r\nPragma: no-cache\r\n" +
 		"Content-Type: application/x-rtsp-tunnelled\r\n\r\n"
-	// firstRequestWait is how long a tunnel may stay unused.
-	firstRequestWait = 10 * time.Second
 )
 
 // Tunnels serves RTSP over HTTP. A GET carries the answers and the media; one
@@ -25,6 +25,7 @@ const (
 // gortsplib's own tunnel takes neither line breaks nor a second POST.
 type Tunnels struct {
 	accept func(*conn)
+	log    zerolog.Logger
 
 	mutex sync.Mutex
 	open  map[string]*tunnel
@@ -55,6 +56,7 @@ func (ts *Tunnels) Or(next http.Handler) http.Handler {
 func (ts *Tunnels) serveAnswers(key string, raw net.Conn, secure bool) {
 	t := &tunnel{Conn: raw, secure: secure, closed: make(chan struct{})}
 	t.requests, t.feed = net.Pipe()
+	t.rtsp = &conn{Conn: t, writer: socket.NewWriter(t, nil), tcpOnly: true}
 	defer t.Close()
 
 	ts.mutex.Lock()
@@ -64,6 +66,7 @@ func (ts *Tunnels) serveAnswers(key string, raw net.Conn, secure bool) {
 	}
 	ts.mutex.Unlock()
 	if taken {
+		ts.refuse(raw, "another tunnel has this cookie")
 		return
 	}
 	defer func() {
@@ -72,10 +75,10 @@ func (ts *Tunnels) serveAnswers(key string, raw net.Conn, secure bool) {
 		ts.mutex.Unlock()
 	}()
 
-	if _, err := io.WriteString(raw, tunnelAnswer); err != nil || t.SetReadDeadline(time.Now().Add(firstRequestWait)) != nil {
+	if _, err := io.WriteString(raw, tunnelAnswer); err != nil {
 		return
 	}
-	ts.accept(&conn{Conn: t, writer: socket.NewWriter(t, nil), tcpOnly: true})
+	ts.accept(t.rtsp)
 	_, _ = io.Copy(io.Discard, raw) // This returns when either side closes.
 }
 
@@ -84,6 +87,7 @@ func (ts *Tunnels) serveRequests(key string, raw net.Conn, body *bufio.Reader, s
 	t := ts.open[key]
 	ts.mutex.Unlock()
 	if t == nil || t.secure != secure {
+		ts.refuse(raw, "no GET has opened a tunnel with this cookie")
 		return
 	}
 	finished := make(chan struct{})
@@ -95,12 +99,25 @@ func (ts *Tunnels) serveRequests(key string, raw net.Conn, body *bufio.Reader, s
 		case <-finished:
 		}
 	}()
-	t.pump(body)
+	if err := t.pump(body); err != nil {
+		ts.refuse(raw, "the content is not base64")
+	}
+	// Some clients open a POST for each request, so the end of one ends the tunnel only after a TEARDOWN.
+	t.rtsp.writing.Lock()
+	defer t.rtsp.writing.Unlock()
+	if t.rtsp.finished.Load() {
+		t.Close()
+	}
+}
+
+func (ts *Tunnels) refuse(raw net.Conn, cause string) {
+	ts.log.Debug().Stringer("client", raw.RemoteAddr()).Str("error", cause).Msg("tunnel refused")
 }
 
 // A tunnel is the GET connection, with the POSTs' content to read.
 type tunnel struct {
 	net.Conn
+	rtsp           *conn
 	requests, feed net.Conn
 	secure         bool
 	closed         chan struct{}
@@ -108,25 +125,26 @@ type tunnel struct {
 }
 
 // pump decodes quantum by quantum, since each request is padded on its own.
-func (t *tunnel) pump(body *bufio.Reader) {
+// It fails only on bad content.
+func (t *tunnel) pump(body *bufio.Reader) error {
 	var quantum, decoded []byte
 	for {
 		c, err := body.ReadByte()
 		if err != nil {
-			return
+			return nil
 		}
 		if c > ' ' {
 			quantum = append(quantum, c)
 		}
 		if len(quantum) == 4 {
 			if decoded, err = base64.StdEncoding.AppendDecode(decoded, quantum); err != nil {
-				return
+				return err
 			}
 			quantum = quantum[:0]
 		}
 		if body.Buffered() == 0 && len(decoded) > 0 {
 			if _, err := t.feed.Write(decoded); err != nil {
-				return
+				return nil
 			}
 			decoded = decoded[:0]
 		}

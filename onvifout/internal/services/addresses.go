@@ -53,7 +53,18 @@ func (a *Addresses) at(host string) origin {
 // URLs returns the device service's and the stream's URL for a client that uses the given host.
 func (c *Camera) URLs(host string) (device, stream string) {
 	o := c.Addresses.at(host)
-	return o.http(DevicePath), o.rtsp("/"+c.Name, o.TLSOnly)
+	return o.http(DevicePath), o.rtsp("/"+c.Path, o.TLSOnly)
+}
+
+// DeviceURLs returns all URLs of the device service at the given host. Clients use the first.
+func (c *Camera) DeviceURLs(host string) []string {
+	o := c.Addresses.at(host)
+	urls := []string{o.http(DevicePath)}
+	if o.TLS && !o.TLSOnly {
+		o.secure = true
+		urls = append(urls, o.http(DevicePath))
+	}
+	return urls
 }
 
 func localIP(r *http.Request) netip.Addr {

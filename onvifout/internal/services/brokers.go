@@ -65,7 +65,7 @@ func (c *Camera) applyBrokers() {
 	for i, w := range wanted {
 		if w.Forwarder == nil {
 			filter, _ := compileFilter(w.filter) // It was checked when it was set.
-			wanted[i].Forwarder = forward.Start(c.Broker, filter, w.target, c.Log)
+			wanted[i].Forwarder = forward.Start(c.Broker, filter, w.target, c.Losses, c.Log)
 		}
 	}
 	c.forwardings = wanted

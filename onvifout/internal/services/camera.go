@@ -10,8 +10,10 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
@@ -38,6 +40,7 @@ type Camera struct {
 	Config
 	Broker *events.Broker
 	Stream *rtsp.Stream
+	Losses *loss.Account
 
 	// changing keeps a change and its effects together.
 	changing  sync.Mutex
@@ -47,6 +50,7 @@ type Camera struct {
 	// These are guarded by changing.
 	configuredBroker *virtual.EventBroker
 	forwardings      []forwarding
+	restrictions     []string
 
 	profileChanged, configurationChanged *metadata.Topic
 
@@ -71,9 +75,11 @@ func NewCamera(config Config) *Camera {
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.source.Store(&virtual.SourceInfo{})
 	topics := append([]*metadata.Topic{c.profileChanged, c.configurationChanged}, config.Description.Topics...)
-	c.Broker = events.NewBroker(topics, config.Description.Rules)
+	c.Losses = loss.NewAccount(config.Log)
+	c.Broker = events.NewBroker(topics, config.Description.Rules, c.Losses, config.Log)
 	c.Stream = rtsp.NewStream(rtsp.StreamConfig{
-		Name: config.Name, Videos: config.Videos, Multicast: config.Multicast, Broker: c.Broker,
+		Name: config.Name, Path: config.Path, Videos: config.Videos, Multicast: config.Multicast,
+		Broker: c.Broker, Losses: c.Losses, Log: config.Log,
 	})
 	c.applySettings()
 	c.applyBrokers()
@@ -129,7 +135,10 @@ func (c *Camera) spawn(work func()) {
 	c.changing.Lock()
 	defer c.changing.Unlock()
 	if c.ctx.Err() == nil {
-		c.workers.Go(work)
+		c.workers.Go(func() {
+			defer guard.Contain(c.Log, func() {})
+			work()
+		})
 	}
 }
 

@@ -101,7 +101,7 @@ func (c *Camera) getCapabilities(r *soap.Request, out soap.Node) error {
 	})
 	add("Imaging", imagingPath, func(soap.Node) {})
 	add("Media", mediaPath, func(n soap.Node) {
-		n.Add("StreamingCapabilities").Bool("RTPMulticast", c.Multicast.IsValid()).Bool("RTP_TCP", true).Bool("RTP_RTSP_TCP", true)
+		n.Add("StreamingCapabilities").Bool("RTPMulticast", c.canMulticast()).Bool("RTP_TCP", true).Bool("RTP_RTSP_TCP", true)
 		n.Add("Extension").Add("ProfileCapabilities").Int("MaximumNumberOfProfiles", maxProfiles)
 	})
 	if all {
@@ -126,7 +126,7 @@ func (c *Camera) olderDeviceCapabilities(out soap.Node) {
 func (c *Camera) mediaCapabilities(out soap.Node) {
 	out.Flags(c.Videos > 0, "SnapshotUri").Flags(false, "Rotation", "VideoSourceMode", "OSD")
 	out.Add("ProfileCapabilities").IntAttr("MaximumNumberOfProfiles", maxProfiles)
-	out.Add("StreamingCapabilities").Flags(c.Multicast.IsValid(), "RTPMulticast").Flags(true, "RTP_TCP", "RTP_RTSP_TCP").
+	out.Add("StreamingCapabilities").Flags(c.canMulticast(), "RTPMulticast").Flags(true, "RTP_TCP", "RTP_RTSP_TCP").
 		Flags(false, "NonAggregateControl", "NoRTSPStreaming")
 }
 
@@ -140,8 +140,8 @@ func (c *Camera) media2Capabilities(out soap.Node) {
 	}
 	out.Flags(c.Videos > 0, "SnapshotUri").Flags(false, "Rotation", "VideoSourceMode", "OSD", "Mask")
 	out.Add("ProfileCapabilities").IntAttr("MaximumNumberOfProfiles", maxProfiles).Attr("ConfigurationsSupported", supported)
-	out.Add("StreamingCapabilities").Flags(c.Multicast.IsValid(), "RTPMulticast").Flags(true, "RTSPStreaming", "RTP_RTSP_TCP").
-		Flags(false, "NonAggregateControl", "AutoStartMulticast")
+	out.Add("StreamingCapabilities").Flags(c.canMulticast(), "RTPMulticast", "AutoStartMulticast").Flags(true, "RTSPStreaming", "RTP_RTSP_TCP").
+		Flags(false, "NonAggregateControl")
 }
 
 func eventCapabilities(out soap.Node) {

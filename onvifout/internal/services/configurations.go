@@ -115,18 +115,6 @@ func (v *view) writeMetadata(out soap.Node) {
 	v.writeMulticast(out, rtsp.Metadata).Text("tt:SessionTimeout", sessionTimeout)
 }
 
-// writeMulticast returns out.
-func (v *view) writeMulticast(out soap.Node, slot rtsp.Slot) soap.Node {
-	address, port := "0.0.0.0", 0
-	if group := v.camera.Stream.MulticastGroup(slot); v.camera.Multicast.IsValid() {
-		address, port = group.Addr().String(), int(group.Port())
-	}
-	multicast := out.Add("tt:Multicast")
-	multicast.Add("Address").Text("Type", "IPv4").Text("IPv4Address", address)
-	multicast.Int("Port", port).Int("TTL", rtsp.MulticastTTL).Bool("AutoStart", false)
-	return out
-}
-
 // setConfiguration answers the Set operation of any kind, in either media service.
 func (c *Camera) setConfiguration(k kind) answer {
 	return func(r *soap.Request, _ soap.Node) error {

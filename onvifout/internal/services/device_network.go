@@ -13,7 +13,7 @@ import (
 var hostname = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9.-]{0,251}[A-Za-z0-9])?$`)
 
 func (c *Camera) getHostname(_ *soap.Request, out soap.Node) error {
-	name := cmp.Or(c.Store.Get(c.Name).Hostname, strings.ReplaceAll(c.Name, "_", "-"))
+	name := cmp.Or(c.Store.Get(c.Name).Hostname, strings.ReplaceAll(c.Path, "_", "-"))
 	out.Add("HostnameInformation").Bool("tt:FromDHCP", false).Text("tt:Name", name)
 	return nil
 }

@@ -74,9 +74,10 @@ func writeMessageDescription(out soap.Node, topic *metadata.Topic) {
 
 func (c *Camera) createPullPoint(r *soap.Request, out soap.Node) error {
 	terms, err := readTerms(r)
-	if err == nil {
-		c.writeSubscription(r, out, c.Broker.Subscribe(terms))
+	if err != nil {
+		return err
 	}
+	_, err = c.startSubscription(r, out, terms)
 	return err
 }
 
@@ -90,9 +91,8 @@ func (c *Camera) pullMessages(r *soap.Request, out soap.Node) error {
 	if !ok || err != nil || limit < 1 || s.Terms().Pushed {
 		return soap.InvalidValue("a pull needs a pull point, a duration as Timeout and a MessageLimit of at least 1")
 	}
-	timeout = min(timeout, longestPull)
 
-	ctx, cancel := context.WithTimeout(r.HTTP.Context(), timeout)
+	ctx, cancel := context.WithTimeout(r.HTTP.Context(), min(timeout, longestPull))
 	defer cancel()
 	messages, err := s.Pull(ctx, int(min(limit, maxMessages)))
 	if errors.Is(err, events.ErrBusy) {
@@ -100,9 +100,9 @@ func (c *Camera) pullMessages(r *soap.Request, out soap.Node) error {
 	} else if err != nil {
 		return errNoSubscription()
 	}
-	now := time.Now()
-	s.Extend(now.Add(max(timeout, pullGrace)))
-	out.Time("CurrentTime", now).Time("TerminationTime", s.Terms().Expiry)
+	s.Extend(time.Now().Add(min(max(timeout, pullGrace), longestLife)))
+	now, expiry := lifetime(s.Terms().Expiry)
+	out.Time("CurrentTime", now).Time("TerminationTime", expiry)
 	return writeMessages(out, messages)
 }
 

@@ -46,8 +46,8 @@ func (c *Camera) commonMediaOperations() soap.Operations {
 		"GetAudioDecoderConfigurations": viewer(nothing),
 		"GetOSDs":                       viewer(nothing),
 		"GetOSDOptions":                 viewer(getOSDOptions),
-		"StartMulticastStreaming":       operator(refuse(soap.NotSupported("multicast starts with an RTSP session"))),
-		"StopMulticastStreaming":        operator(refuse(soap.NotSupported("multicast ends with the last RTSP session"))),
+		"StartMulticastStreaming":       operator(c.startMulticast),
+		"StopMulticastStreaming":        operator(c.stopMulticast),
 	}
 	for _, k := range []kind{videoSource, audioSource, videoEncoder, audioEncoder, metadataKind} {
 		operations["Get"+k+"ConfigurationOptions"] = viewer(c.getOptions(k))

@@ -35,7 +35,7 @@ func newCamera(t *testing.T) (*Camera, testkit.Client) {
 	mapper := mapping.New(bosch.Format(), mapping.Options{Rules: map[string]mapping.Rule{"2": {Name: "Gate", Type: "line"}}})
 	c := NewCamera(Config{
 		CameraConfig: virtual.CameraConfig{
-			Name: "cam", Videos: 2, Identity: virtual.Identity{Model: "m"}.Derive("cam"), Description: mapper.Describe(),
+			Name: "cam", Path: "cam", Videos: 2, Identity: virtual.Identity{Model: "m"}.Derive("cam"), Description: mapper.Describe(),
 			Multicast: netip.MustParseAddrPort("239.0.1.1:5000"), Reboot: func() {},
 		},
 		Addresses: Addresses{RTSP: netip.MustParseAddrPort("0.0.0.0:8554")}, Announce: func() {}, Discovery: true,
@@ -141,7 +141,7 @@ EACH trt:Get@Configuration | ConfigurationToken{#} | token="#"
 EACH trt:Get@Configuration || ter:NoConfig
 EACH trt:Set@Configuration | <Configuration token="x"/> | ter:NoConfig
 trt:GetVideoEncoderConfiguration | ConfigurationToken{video_sub} | UseCount>2<
-trt:GetStreamUri | <StreamSetup>Stream{RTP-Multicast} <Transport>Protocol{UDP}</Transport></StreamSetup> ProfileToken{mine} | rtsp://127.0.0.1:8554/cam/mine<
+trt:GetStreamUri | <StreamSetup>Stream{RTP-Multicast} <Transport>Protocol{UDP}</Transport></StreamSetup> ProfileToken{mine} | rtsp://127.0.0.1:8554/cam/mine/multicast<
 trt:GetStreamUri | <StreamSetup>Stream{RTP-Multicast} <Transport>Protocol{HTTP}</Transport></StreamSetup> ProfileToken{mine} | ter:InvalidStreamSetup
 EACH trt:Remove@Configuration | ProfileToken{mine} | Response
 trt:GetProfile | ProfileToken{mine} | Mine</tt:Name></trt:Profile>
@@ -165,8 +165,9 @@ BOTH GetAudioOutputConfigurations || Response/>
 BOTH GetAudioDecoderConfigurations || Response/>
 BOTH GetOSDs || Response/>
 BOTH GetOSDOptions || Total="0"
-BOTH StartMulticastStreaming || ter:ActionNotSupported
-BOTH StopMulticastStreaming || ter:ActionNotSupported
+BOTH StartMulticastStreaming || ter:NoProfile
+BOTH StartMulticastStreaming | ProfileToken{main} | ter:Action
+BOTH StopMulticastStreaming | ProfileToken{main} | StopMulticastStreamingResponse
 BOTH SetVideoEncoderConfiguration | <Configuration token="video_main">Encoding{JPEG}</Configuration> | Response
 BOTH SetAudioEncoderConfiguration | <Configuration token="audio_encoder"/> | Response
 BOTH SetAudioSourceConfiguration | <Configuration token="audio_source_config">SourceToken{audio_source}</Configuration> | Response
@@ -303,7 +304,7 @@ func TestRequestsThatAreNoCalls(t *testing.T) {
 		status         int
 	}{
 		"not XML":   {"<a", "ter:WellFormed", 400},
-		"SOAP 1.1":  {strings.Replace(call, "www.w3.org/2003/05/soap-envelope", "schemas.xmlsoap.org/soap/envelope/", 1), "env:VersionMismatch", 500},
+		"not SOAP":  {strings.Replace(call, "2003/05/soap-envelope", "other", 1), "env:VersionMismatch", 500},
 		"DOCTYPE":   {`<!DOCTYPE a [<!ENTITY x "y">]>` + call, "ter:WellFormed", 400},
 		"entity":    {testkit.Envelope("", "tds:GetHostname", "&x;"), "ter:WellFormed", 400},
 		"too deep":  {testkit.Envelope("", "tds:GetHostname", strings.Repeat("<a>", 62)+strings.Repeat("</a>", 62)), "ter:WellFormed", 400},

@@ -30,6 +30,7 @@ const (
 // A consumer is where a subscription's events are posted.
 type consumer struct {
 	url        string
+	version    soap.Version
 	parameters soap.Field
 	client     *http.Client
 }
@@ -45,8 +46,10 @@ func (c *Camera) subscribe(r *soap.Request, out soap.Node) error {
 		return notificationFault("wsnt:SubscribeCreationFailedFault", err.Error(), nil)
 	}
 	terms.Pushed = true
-	s := c.Broker.Subscribe(terms)
-	c.writeSubscription(r, out, s)
+	s, err := c.startSubscription(r, out, terms)
+	if err != nil {
+		return err
+	}
 	c.spawn(func() { c.push(s, target) })
 	return nil
 }
@@ -72,7 +75,7 @@ func (c *Camera) consumerOf(r *soap.Request) (*consumer, error) {
 			return new(net.Dialer).DialContext(ctx, network, net.JoinHostPort(candidates[at].Unmap().String(), port))
 		},
 	}
-	return &consumer{url: target.String(), parameters: reference.Child("ReferenceParameters"), client: &http.Client{
+	return &consumer{url: target.String(), version: r.Version, parameters: reference.Child("ReferenceParameters"), client: &http.Client{
 		Transport: transport, Timeout: notifyTimeout,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}, nil
@@ -85,11 +88,12 @@ func (c *Camera) mayNotify(r *soap.Request, ip netip.Addr) bool {
 
 // push posts the events in order, repeating a batch until it is taken or the subscription ends.
 func (c *Camera) push(s *events.Subscription, target *consumer) {
+	defer s.Cancel()
 	var batch []*metadata.Event
 	for delay := firstNotifyDelay; ; {
 		select {
 		case <-time.After(delay):
-		case <-s.Ended():
+		case <-s.Context().Done():
 			return
 		case <-c.ctx.Done():
 			return
@@ -99,7 +103,9 @@ func (c *Camera) push(s *events.Subscription, target *consumer) {
 				return
 			}
 		}
-		if err := target.post(c.ctx, batch); err != nil {
+		err := target.post(c.ctx, batch)
+		s.SetFailing(err != nil)
+		if err != nil {
 			c.Log.Debug().Err(err).Msg("cannot notify a subscriber")
 			delay = min(2*delay+firstNotifyDelay, longestRetry)
 		} else {
@@ -109,7 +115,7 @@ func (c *Camera) push(s *events.Subscription, target *consumer) {
 }
 
 func (t *consumer) post(ctx context.Context, batch []*metadata.Event) error {
-	message := soap.NewMessage()
+	message := soap.NewMessage(t.version)
 	message.Header.Text("wsa:Action", notifyAction).Text("wsa:To", t.url).Import(t.parameters)
 	if err := writeMessages(message.Body.Add("wsnt:Notify"), batch); err != nil {
 		return err
@@ -118,7 +124,7 @@ func (t *consumer) post(ctx context.Context, batch []*metadata.Event) error {
 	if err != nil {
 		return errors.Unwrap(err)
 	}
-	request.Header.Set("Content-Type", soap.ContentType+`; action="`+notifyAction+`"`)
+	t.version.SetRequestHeaders(request.Header, notifyAction)
 	response, err := t.client.Do(request)
 	if err != nil {
 		// Notify is one-way, and some consumers hang up without an answer.

@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
@@ -15,10 +17,10 @@ import (
 
 func TestARuleTypeIsSupportedOnceItHasARule(t *testing.T) {
 	mapper := mapping.New(vivotek.Format(), mapping.Options{})
-	c := &Camera{Broker: events.NewBroker(mapper.Describe().Topics, nil)}
+	c := &Camera{Broker: events.NewBroker(mapper.Describe().Topics, nil, nil, zerolog.Nop())}
 	defer c.Broker.Close()
 	supported := func() string {
-		answer := soap.NewMessage()
+		answer := soap.NewMessage(soap.V12)
 		testkit.Check(c.getSupportedRules(nil, answer.Body.Add("tan:GetSupportedRulesResponse")))
 		return string(answer.Bytes())
 	}

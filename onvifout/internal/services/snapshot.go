@@ -22,8 +22,8 @@ const (
 	snapshotTimeout = 10 * time.Second
 	// snapshotReuse keeps a wall of thumbnails from loading the source.
 	snapshotReuse = 500 * time.Millisecond
-	// oldestKeyFrame keeps a lost camera's last picture from passing for a current one.
-	oldestKeyFrame = 30 * time.Second
+	// longestPause keeps a lost camera's last picture from passing for a current one.
+	longestPause = 30 * time.Second
 )
 
 type snapshots struct {
@@ -70,8 +70,8 @@ func (c *Camera) takeSnapshot(ctx context.Context) ([]byte, error) {
 	}
 
 	c.Stream.AwaitVideo(firstVideoWait)
-	key := c.Stream.KeyFrame()
-	if key == nil || time.Since(key.Time) > oldestKeyFrame {
+	key, lastFrame := c.Stream.KeyFrame()
+	if key == nil || time.Since(lastFrame) > longestPause {
 		return nil, errors.New("there is no recent key frame")
 	}
 	parts, err := media.Depacketize(key)

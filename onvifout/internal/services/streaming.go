@@ -1,6 +1,8 @@
 package services
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
@@ -37,26 +39,31 @@ func (c *Camera) streamURI(r *soap.Request, protocol string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if p.Configurations[videoEncoder]+p.Configurations[audioEncoder]+p.Configurations[metadataKind] == "" {
+	if !isPlayable(p) {
 		return "", errIncomplete
 	}
-	path, o := "/"+c.Name, c.Addresses.originOf(r.HTTP)
+	o := c.Addresses.originOf(r.HTTP)
+	path := "/" + c.Path
 	if p.Token != mainProfile {
 		path += "/" + p.Token
 	}
 
-	switch protocol {
-	case "RtspOverHttp":
+	switch {
+	case protocol == "RtspOverHttp":
 		return o.http(path), nil
-	case "RtspMulticast":
-		if !c.Multicast.IsValid() {
-			return "", errStreamSetup("multicast is not set in the bridge's configuration file")
-		}
-	case "RtspUnicast", "RTSP":
-	default:
-		return "", errStreamSetup("the bridge does not stream by this protocol")
+	case protocol == "RtspUnicast" || protocol == "RTSP":
+		return o.rtsp(path, o.secure), nil
+	case protocol == "RtspMulticast" && c.canMulticast():
+		// RTSP over TLS would refuse the transport.
+		return o.rtsp("/"+c.Path+"/"+p.Token+"/"+rtsp.MulticastStep, false), nil
+	case protocol == "RtspMulticast":
+		return "", errStreamSetup("multicast is not set in the bridge's configuration file, or TLS is required")
 	}
-	return o.rtsp(path, o.TLSOnly), nil
+	return "", errStreamSetup("the bridge does not stream by this protocol")
+}
+
+func isPlayable(p settings.Profile) bool {
+	return p.Configurations[videoEncoder]+p.Configurations[audioEncoder]+p.Configurations[metadataKind] != ""
 }
 
 func (c *Camera) getSnapshotURI(r *soap.Request, out soap.Node) error {

@@ -1,6 +1,8 @@
 package services
 
 import (
+	"context"
+	"net"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
@@ -43,7 +45,8 @@ func (c *Camera) subscription(r *soap.Request) (*events.Subscription, error) {
 }
 
 func readTerms(r *soap.Request) (events.Terms, error) {
-	terms := events.Terms{Owner: r.Login.Name, ChangedOnly: r.Child("SubscriptionPolicy").Child("ChangedOnly").Exists()}
+	host, _, _ := net.SplitHostPort(r.HTTP.RemoteAddr)
+	terms := events.Terms{Owner: r.Login.Name, Host: host, ChangedOnly: r.Child("SubscriptionPolicy").Child("ChangedOnly").Exists()}
 	var err error
 	if _, terms.Filter, err = readFilter(r.Child("Filter")); err != nil {
 		return terms, err
@@ -72,10 +75,20 @@ func readExpiry(text, faultName string) (time.Time, error) {
 	return now.Add(min(life, longestLife)), nil
 }
 
-func (c *Camera) writeSubscription(r *soap.Request, out soap.Node, s *events.Subscription) {
+// startSubscription answers with a subscription, which ends with its user at the latest.
+func (c *Camera) startSubscription(r *soap.Request, out soap.Node, terms events.Terms) (*events.Subscription, error) {
+	s, err := c.Broker.Subscribe(terms)
+	if err != nil {
+		c.Log.Warn().Str("client", r.HTTP.RemoteAddr).Err(err).Msg("subscription refused")
+		return nil, notificationFault("wsnt:SubscribeCreationFailedFault", err.Error(), nil)
+	}
+	forgetUser := c.Guard.AfterRemoval(r.Login, s.Cancel)
+	context.AfterFunc(s.Context(), func() { forgetUser() })
+
 	out.Add("SubscriptionReference").Text("wsa:Address", c.Addresses.originOf(r.HTTP).http(subscriptionPath+s.ID))
 	now, expiry := lifetime(s.Terms().Expiry)
 	out.Time("wsnt:CurrentTime", now).Time("wsnt:TerminationTime", expiry)
+	return s, nil
 }
 
 // lifetime returns two times in whole seconds. It rounds up, so that neither a

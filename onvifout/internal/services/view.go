@@ -142,17 +142,24 @@ func (c *Camera) applySettings() {
 	layout.Selection.Events = func(e *metadata.Event) bool { return config.Events && filter.Matches(e) }
 
 	for _, p := range v.profiles() {
-		playable := rtsp.Profile{Token: p.Token}
-		if token := p.Configurations[videoEncoder]; token != "" && int(slotOf(token)) < c.Videos {
-			playable.Slots = append(playable.Slots, slotOf(token))
-		}
-		if p.Configurations[audioEncoder] != "" {
-			playable.Slots = append(playable.Slots, rtsp.Audio)
-		}
-		if p.Configurations[metadataKind] != "" {
-			playable.Slots = append(playable.Slots, rtsp.Metadata)
-		}
-		layout.Profiles = append(layout.Profiles, playable)
+		layout.Profiles = append(layout.Profiles, rtsp.Profile{Token: p.Token, Slots: v.slotsOf(p)})
 	}
+	layout.Multicasts = v.multicasts()
 	c.Stream.SetLayout(layout)
+	c.noteRestrictions(v)
+}
+
+// slotsOf returns the tracks that a profile plays.
+func (v *view) slotsOf(p settings.Profile) []rtsp.Slot {
+	var slots []rtsp.Slot
+	if token := p.Configurations[videoEncoder]; token != "" && int(slotOf(token)) < v.camera.Videos {
+		slots = append(slots, slotOf(token))
+	}
+	if p.Configurations[audioEncoder] != "" {
+		slots = append(slots, rtsp.Audio)
+	}
+	if p.Configurations[metadataKind] != "" {
+		slots = append(slots, rtsp.Metadata)
+	}
+	return slots
 }

@@ -4,6 +4,7 @@ package settings
 import (
 	"encoding/json"
 	"fmt"
+	"net/netip"
 )
 
 // Settings are those of one camera. They are stored, so a field's JSON name
@@ -35,6 +36,8 @@ type Profile struct {
 	Name  string `json:"name"`
 	// Configurations are tokens by kind, such as "VideoEncoder".
 	Configurations map[string]string `json:"configurations"`
+	// MulticastFrom is set while the profile is multicast without a session. It is an address on the link to send on.
+	MulticastFrom netip.Addr `json:"multicast_from,omitzero"`
 }
 
 // Metadata is the metadata configuration.

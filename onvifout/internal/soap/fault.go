@@ -1,6 +1,9 @@
 package soap
 
-import "net/http"
+import (
+	"net/http"
+	"strings"
+)
 
 // A Fault is an error that a client is told of. Its reason never holds the
 // letters "auth" unless the login failed: Home Assistant takes them to mean that.
@@ -38,19 +41,23 @@ func (f *Fault) Error() string {
 	return f.Reason
 }
 
-func (f *Fault) httpStatus() int {
+func (f *Fault) httpStatus(version Version) int {
 	switch {
 	case f.status != 0:
 		return f.status
-	case f.Code == "env:Sender":
+	case f.Code == "env:Sender" && version == V12:
 		return http.StatusBadRequest
 	}
 	return http.StatusInternalServerError
 }
 
 // Write puts the fault in a message's body.
-func (f *Fault) Write(body Node) {
-	fault := body.Add("Fault")
+func (f *Fault) Write(m *Message) {
+	fault := m.Body.Add("Fault")
+	if m.version == V11 {
+		f.write11(fault)
+		return
+	}
 	code := fault.Add("Code").Text("Value", f.Code)
 	for _, subcode := range f.Subcodes {
 		code = code.Add("Subcode").Text("Value", subcode)
@@ -58,5 +65,18 @@ func (f *Fault) Write(body Node) {
 	fault.Add("Reason").Add("Text").Attr("xml:lang", "en").SetText(f.Reason)
 	if f.Detail != nil {
 		f.Detail(fault.Add("Detail"))
+	}
+}
+
+// write11 has room for one code only, and gives the most exact.
+func (f *Fault) write11(fault Node) {
+	code := strings.NewReplacer("env:Sender", "env:Client", "env:Receiver", "env:Server").Replace(f.Code)
+	if len(f.Subcodes) > 0 {
+		code = f.Subcodes[len(f.Subcodes)-1]
+	}
+	fault.Ensure("faultcode").SetText(code)
+	fault.Ensure("faultstring").SetText(f.Reason)
+	if f.Detail != nil {
+		f.Detail(fault.Ensure("detail"))
 	}
 }

@@ -1,62 +1,17 @@
 package soap
 
 import (
-	"bytes"
-	"errors"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
-	"golang.org/x/text/encoding/htmlindex"
 )
-
-const maxDepth = 64
 
 // A Field is an element of a received message. Children are found by their
 // local names, since clients get inner namespaces wrong. The zero Field
 // stands for an absent element.
 type Field struct {
 	element *etree.Element
-}
-
-// Parse returns the header and the first element of the body of an envelope.
-func Parse(message []byte) (header, operation Field, err error) {
-	document := etree.NewDocument()
-	document.ReadSettings = etree.ReadSettings{MaxDepth: maxDepth, CharsetReader: decodeCharset}
-	err = document.ReadFromBytes(bytes.TrimPrefix(bytes.TrimRight(message, "\x00"), []byte("\xEF\xBB\xBF")))
-	isDirective := func(t etree.Token) bool {
-		_, is := t.(*etree.Directive)
-		return is
-	}
-	envelope := Field{document.Root()}
-	switch {
-	case errors.Is(err, etree.ErrMaxDepth):
-		return header, operation, Sender("elements are nested deeper than the limit of 64", "ter:WellFormed")
-	case err != nil || !envelope.Exists():
-		return header, operation, Sender("the request is not well-formed XML", "ter:WellFormed")
-	case slices.ContainsFunc(document.Child, isDirective):
-		return header, operation, Sender("a DOCTYPE is not allowed", "ter:WellFormed")
-	case envelope.Name() != "Envelope" || envelope.Namespace() != Envelope:
-		return header, operation, &Fault{Code: "env:VersionMismatch", Reason: "only SOAP 1.2 envelopes are accepted"}
-	}
-	body := envelope.Child("Body").Children()
-	if len(body) == 0 {
-		return header, operation, Sender("the envelope has no body", "ter:WellFormed")
-	}
-	return envelope.Child("Header"), body[0], nil
-}
-
-func decodeCharset(name string, in io.Reader) (io.Reader, error) {
-	// A declaration that could be read as ASCII is not in UTF-16, whatever it says.
-	if strings.HasPrefix(strings.ToLower(name), "utf") {
-		return in, nil
-	}
-	encoding, err := htmlindex.Get(name)
-	if err != nil {
-		return nil, err
-	}
-	return encoding.NewDecoder().Reader(in), nil
 }
 
 // Exists reports whether the element is there.

@@ -3,27 +3,23 @@ package soap
 import (
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 )
 
-const maxRequestSize = 1 << 20
-
-// ContentType is that of SOAP 1.2.
-const ContentType = "application/soap+xml; charset=utf-8"
+const faultAction = "http://www.w3.org/2005/08/addressing/soap/fault"
 
 // A Request is one call. Its Field is the operation's element.
 type Request struct {
 	Field
-	HTTP  *http.Request
-	Login access.Login
+	Version Version
+	HTTP    *http.Request
+	Login   access.Login
 }
 
 // An Operation answers one kind of request by filling in its response element.
@@ -46,123 +42,130 @@ type Handler struct {
 	Log     zerolog.Logger
 }
 
+// A call is one request on its way through the Handler.
+type call struct {
+	*Handler
+	heading
+	response http.ResponseWriter
+	request  *http.Request
+	body     body
+}
+
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	status, answer := http.StatusOK, NewMessage()
-	header, action, err := h.call(w, r, answer)
-	if err != nil {
-		fault, expected := errors.AsType[*Fault](err)
-		if !expected {
-			h.Log.Error().Err(err).Msg("an ONVIF request failed")
-			fault = Receiver("the request failed; the bridge's log has the cause", "ter:Action")
-		}
-		status, answer, action = fault.httpStatus(), NewMessage(), "http://www.w3.org/2005/08/addressing/soap/fault"
-		fault.Write(answer.Body)
-	}
-	if action != "" {
-		answer.Header.Text("wsa:Action", action)
-		if id := header.Text("MessageID"); id != "" {
-			answer.Header.Text("wsa:RelatesTo", id)
-		}
+	c := &call{Handler: h, heading: heading{version: versionOf(r)}, response: w, request: r}
+	defer c.body.release()
+	answer, err := c.answer()
+	if err == nil {
+		c.send(http.StatusOK, answer)
+		return
 	}
 
-	body := answer.Bytes()
-	w.Header().Set("Content-Type", ContentType)
-	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	w.WriteHeader(status)
-	_, _ = w.Write(body) // The client has gone, and is owed nothing more.
+	fault, expected := errors.AsType[*Fault](err)
+	if !expected {
+		h.Log.Error().Err(err).Msg("an ONVIF request failed")
+		fault = Receiver("the request failed; the bridge's log has the cause", "ter:Action")
+	}
+	if c.name != "" {
+		err = fmt.Errorf("%.80s: %w", c.name, err)
+	}
+	listen.Explain(r, err)
+	answer = c.newAnswer(faultAction)
+	fault.Write(answer)
+	c.send(fault.httpStatus(c.version), answer)
 }
 
-func (h *Handler) call(w http.ResponseWriter, r *http.Request, answer *Message) (header Field, action string, err error) {
-	message, err := h.read(w, r)
-	if err != nil {
-		return header, "", err
+func (c *call) newAnswer(action string) *Message {
+	answer := NewMessage(c.version)
+	if action == "" {
+		return answer
 	}
-	header, element, err := Parse(message)
-	if err != nil {
-		return header, "", err
+	answer.Header.Text("wsa:Action", action)
+	if c.messageID != "" {
+		answer.Header.Text("wsa:RelatesTo", c.messageID)
 	}
-	if err := checkUnderstood(header); err != nil {
-		return header, "", err
-	}
+	return answer
+}
 
-	namespace, name := element.Namespace(), element.Name()
-	operation, known := h.Service(namespace)[name]
-	h.Log.Debug().Str("client", r.RemoteAddr).Str("operation", name).Bool("known", known).Msg("ONVIF request")
+func (c *call) send(status int, answer *Message) {
+	c.body.release() // A client that does not read must not keep a large request's place.
+	content := answer.Bytes()
+	c.response.Header().Set("Content-Type", c.version.contentType())
+	c.response.Header().Set("Content-Length", strconv.Itoa(len(content)))
+	c.response.WriteHeader(status)
+	_, _ = c.response.Write(content) // The client has gone, and is owed nothing more.
+}
+
+func (c *call) answer() (*Message, error) {
+	if err := c.read(); err != nil {
+		return nil, err
+	}
+	operation, known := c.Service(c.namespace)[c.name]
+	c.Log.Debug().Str("client", c.request.RemoteAddr).Str("operation", fmt.Sprintf("%.80s", c.name)).Bool("known", known).Msg("ONVIF request")
 	if !known {
-		return header, "", NotSupported("the bridge does not implement this operation")
+		return nil, NotSupported("the bridge does not implement this operation")
 	}
-	request := &Request{Field: element, HTTP: r}
-	if operation.Role != access.Anyone {
-		if request.Login, err = h.logIn(w, r, header); err != nil {
-			return header, "", err
-		}
-		if request.Login.Role < operation.Role {
-			return header, "", Sender(fmt.Sprintf("not authorized: this needs the role %s", operation.Role), "ter:NotAuthorized")
-		}
-	}
-
-	if action = operation.Action; action == "" && header.Child("MessageID").Exists() {
-		action = namespace + "/" + name + "Response"
-	}
-	return header, action, operation.Answer(request, answer.Body.Add(prefixOf(namespace)+":"+name+"Response"))
-}
-
-func (h *Handler) read(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	refuse := func(status int, reason string) error {
-		fault := Sender(reason, "ter:WellFormed")
-		fault.status = status
-		return fault
-	}
-	if r.Method != http.MethodPost {
-		w.Header().Set("Allow", http.MethodPost)
-		return nil, refuse(http.StatusMethodNotAllowed, "this is an ONVIF service: add its address to your VMS")
-	}
-	// A web page can send these two types to any address without asking.
-	if kind := r.Header.Get("Content-Type"); r.Header.Get("Origin") != "" && !strings.Contains(kind, "xml") ||
-		strings.HasPrefix(kind, "multipart/") {
-		return nil, refuse(http.StatusUnsupportedMediaType, "the content type must be "+ContentType)
-	}
-	message, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxRequestSize))
+	login, err := c.authorize(operation.Role)
 	if err != nil {
-		return nil, refuse(http.StatusRequestEntityTooLarge, "the request is incomplete, or larger than the limit of 1 MiB")
+		return nil, err
 	}
-	if len(message) == 0 {
-		// curl and others ask for the challenge with an empty request.
-		if _, err := h.logIn(w, r, Field{}); err != nil {
-			return nil, err
-		}
+
+	received, err := Parse(c.body.Bytes(), c.version)
+	if err != nil {
+		return nil, err
 	}
-	return message, nil
+	c.body.release()
+	action := operation.Action
+	if action == "" && c.addressed {
+		action = c.namespace + "/" + c.name + "Response"
+	}
+	answer := c.newAnswer(action)
+	request := &Request{Field: received.Operation, Version: c.version, HTTP: c.request, Login: login}
+	return answer, operation.Answer(request, answer.Body.Add(prefixOf(c.namespace)+":"+c.name+"Response"))
 }
 
-// logIn checks HTTP's credentials first and then the token. Where both are sent, both must hold.
-func (h *Handler) logIn(w http.ResponseWriter, r *http.Request, header Field) (access.Login, error) {
-	token := header.Child("Security").Child("UsernameToken")
-	login, err := h.Guard.CheckHTTP(r)
-	fault := Sender("not authorized", "ter:NotAuthorized")
-	if err != nil && (!token.Exists() || !errors.Is(err, access.ErrNoCredentials)) {
-		h.Guard.Challenge(w.Header(), err)
-		fault.status = http.StatusUnauthorized
-		return login, fault
+func (c *call) read() (err error) {
+	if err := checkHTTP(c.response, c.request); err != nil {
+		return err
 	}
-	if token.Exists() {
-		password := token.Child("Password")
-		if login, err = h.Guard.CheckToken(r.RemoteAddr, access.Token{
-			Username: token.Text("Username"), Password: password.Value(), PasswordType: password.Attr("Type"),
-			Nonce: token.Text("Nonce"), Created: token.Text("Created"),
-		}); err != nil {
-			return login, fault
+	if err := c.body.read(c.request); err != nil {
+		return err
+	}
+	if c.body.Len() == 0 {
+		// curl and others ask for the challenge with an empty request.
+		if _, err := c.logIn(); err != nil {
+			return err
 		}
+	}
+	c.heading, err = readHeading(c.body.Bytes(), c.version)
+	return err
+}
+
+func (c *call) authorize(least access.Role) (access.Login, error) {
+	if least == access.Anyone {
+		return access.Login{}, nil
+	}
+	login, err := c.logIn()
+	if err == nil && login.Role < least {
+		err = Sender(fmt.Sprintf("not authorized: this needs the role %s", least), "ter:NotAuthorized")
+	}
+	return login, err
+}
+
+// logIn checks HTTP's credentials first and then the token. Where both are
+// sent, both must hold. The cause of a refusal is for the log alone.
+func (c *call) logIn() (access.Login, error) {
+	fault := Sender("not authorized", "ter:NotAuthorized")
+	login, err := c.Guard.CheckHTTP(c.request)
+	hasOnlyToken := c.token != nil && errors.Is(err, access.ErrNoCredentials)
+	switch {
+	case err != nil && !hasOnlyToken:
+		c.Guard.Challenge(c.response.Header(), err)
+		fault.status = http.StatusUnauthorized
+	case c.token != nil:
+		login, err = c.Guard.CheckToken(c.request.RemoteAddr, *c.token)
+	}
+	if err != nil {
+		return login, fmt.Errorf("%w: %w", fault, err)
 	}
 	return login, nil
-}
-
-func checkUnderstood(header Field) error {
-	understood := []string{"Security", "Action", "To", "MessageID", "ReplyTo", "FaultTo", "From", "RelatesTo"}
-	for _, block := range header.Children() {
-		if IsTrue(block.Attr("mustUnderstand")) && !slices.Contains(understood, block.Name()) {
-			return &Fault{Code: "env:MustUnderstand", Reason: "a mandatory header is not understood"}
-		}
-	}
-	return nil
 }

@@ -1,4 +1,4 @@
-// Package soap is the plumbing of ONVIF's SOAP 1.2 services: envelopes,
+// Package soap is the plumbing of ONVIF's SOAP services: envelopes,
 // faults, authentication and dispatch.
 package soap
 
@@ -23,9 +23,8 @@ const (
 	Bridge       = "urn:onvif-bridge:metadata"
 )
 
-// prefixes are those that answers may use, in names and in values.
+// prefixes are those that answers may use, in names and in values, beside the envelope's.
 var prefixes = map[string]string{
-	"env":       Envelope,
 	"tds":       Device,
 	"tmd":       DeviceIO,
 	"trt":       Media,

@@ -108,12 +108,13 @@ func (n Node) Raw(xml []byte) error {
 type Message struct {
 	Header, Body Node
 	envelope     *etree.Element
+	version      Version
 }
 
 // NewMessage returns an empty envelope.
-func NewMessage() *Message {
+func NewMessage(version Version) *Message {
 	envelope := Node{etree.NewElement("env:Envelope")}
-	return &Message{Header: envelope.Add("Header"), Body: envelope.Add("Body"), envelope: envelope.element}
+	return &Message{Header: envelope.Add("Header"), Body: envelope.Add("Body"), envelope: envelope.element, version: version}
 }
 
 // Bytes returns the message, declaring the prefixes that occur in it.
@@ -126,7 +127,7 @@ func (m *Message) Bytes() []byte {
 		part.WriteTo(&content, &etree.WriteSettings{CanonicalText: true, CanonicalAttrVal: true})
 	}
 
-	out := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n<env:Envelope")
+	out := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n" + `<env:Envelope xmlns:env="` + m.version.namespace() + `"`)
 	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
 		if usesPrefix(content.Bytes(), prefix) {
 			out = append(out, ` xmlns:`+prefix+`="`+prefixes[prefix]+`"`...)
