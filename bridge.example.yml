@@ -79,7 +79,8 @@ defaults:
   world_unit: m
 
 cameras:
-  - # The name is part of the stream's URL, and the camera's identity comes from it.
+  - # Any text of up to 100 characters. The VMS sees it, and the camera's identity
+    # comes from it. URLs get a plain form: Front Door plays at /Front-Door.
     name: yard
     # axis, bosch, dahua, frigate, hikvision, inria, json, onvif, vcasys or
     # vivotek. docs/formats/ has a page for each.

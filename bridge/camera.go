@@ -59,7 +59,7 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 	cam.pipeline = newPipeline(format, c, cam, cam.log)
 
 	settings := virtual.CameraConfig{
-		Name: c.Name, Path: c.Name, Address: address, Advertised: c.Advertised, Multicast: c.Multicast, Identity: c.Identity,
+		Name: c.Name, Path: c.Path, Address: address, Advertised: c.Advertised, Multicast: c.Multicast, Identity: c.Identity,
 		Description: cam.pipeline.mapper.Describe(), Log: cam.log,
 		Reboot: func() { s.requestRestart(c.Name) },
 	}

@@ -107,7 +107,7 @@ func (s *service) apply(c *config.Config) (err error) {
 		return err
 	}
 	for _, camera := range s.cameras {
-		camera.out.SetEventBroker(c.MQTT.For(camera.config.Name))
+		camera.out.SetEventBroker(c.MQTT.For(camera.config.Path))
 	}
 	return nil
 }

@@ -185,5 +185,5 @@ func (s *service) restart(name string) {
 		s.ready.Store(false)
 		return
 	}
-	s.cameras[place].out.SetEventBroker(s.config.MQTT.For(name))
+	s.cameras[place].out.SetEventBroker(s.config.MQTT.For(c.config.Path))
 }

@@ -15,6 +15,8 @@ import (
 // foreign passes on the events under a source's own topics.
 type foreign struct {
 	topics map[string]*metadata.Topic
+	// owners holds, by name, a hash of the path that it was made from.
+	owners map[string]uint32
 	// properties holds, by identity, what clients were last told.
 	properties map[string]*foreignProperty
 }

@@ -3,8 +3,8 @@ package mapping
 import (
 	"cmp"
 	"fmt"
+	"hash/fnv"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -20,17 +20,6 @@ const (
 )
 
 var errTooManyTopics = fmt.Errorf("the source has more topics than the limit of %d, or one has more items than %d", maxForeignTopics, maxTopicItems)
-
-var notInName = regexp.MustCompile(`[^\w.-]`)
-
-// xmlName makes a step fit to be an element, as it must be in a topic set.
-func xmlName(text string) string {
-	name := notInName.ReplaceAllString(fmt.Sprintf("%.100s", strings.TrimSpace(text)), "_")
-	if name == "" || name[0] <= '9' {
-		return "_" + name
-	}
-	return name
-}
 
 // bind returns a prefix that no message of the bridge's uses for anything else, and its namespace.
 func bind(prefix string, declared map[string]string) metadata.Item {
@@ -73,6 +62,7 @@ func nameTopic(e *vendorin.Event) *metadata.Topic {
 // topicOf returns a topic that declares all the event's items, or nil if there are too many.
 func (f *foreign) topicOf(e *vendorin.Event, isOwn func(string) bool) (topic *metadata.Topic, isNew bool) {
 	topic = nameTopic(e)
+	topic.Name = f.distinguish(topic.Name, e.Path())
 	// The bridge's own topics keep their layout, so a source's namesakes move aside.
 	if isOwn(topic.Name) {
 		topic = &metadata.Topic{Name: "tnsbridge:Camera/" + strings.TrimPrefix(topic.Name, "tns1:"), Namespace: metadata.BridgeTopics, Property: e.Property}
@@ -90,6 +80,20 @@ func (f *foreign) topicOf(e *vendorin.Event, isOwn func(string) bool) (topic *me
 		f.topics[topic.Name] = &grown
 	}
 	return f.topics[topic.Name], known == nil
+}
+
+// distinguish marks a name that another of the source's topics has been given already.
+func (f *foreign) distinguish(name, path string) string {
+	hash := fnv.New32a()
+	hash.Write([]byte(path))
+	owner, taken := f.owners[name]
+	if taken && owner != hash.Sum32() {
+		return fmt.Sprintf("%s_%08x", name, hash.Sum32())
+	}
+	if len(f.owners) < maxForeignTopics {
+		f.owners[name] = hash.Sum32()
+	}
+	return name
 }
 
 // declare never changes the list that it is given, which earlier events share.

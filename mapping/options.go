@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -61,7 +63,7 @@ func fold(name string) string {
 			return -1
 		}
 		return unicode.ToLower(r)
-	}, name)
+	}, norm.NFC.String(name))
 }
 
 func foldKeys[V any](m map[string]V) map[string]V {

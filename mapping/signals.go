@@ -52,7 +52,7 @@ func newSignals(options Options, tracks *tracks) *signals {
 		properties:  map[propertyKey]*property{},
 		feederByKey: map[feederKey]*feeder{},
 		detection:   objectDetectionTopic(),
-		foreign:     foreign{topics: map[string]*metadata.Topic{}, properties: map[string]*foreignProperty{}},
+		foreign:     foreign{topics: map[string]*metadata.Topic{}, owners: map[string]uint32{}, properties: map[string]*foreignProperty{}},
 	}
 	delete(s.rules, "")
 	if options.PulsesAsChanged {

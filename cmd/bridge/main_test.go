@@ -76,7 +76,7 @@ func TestExitCodes(t *testing.T) {
 		{"convert --format vcasys -", "", 1, "holds no vcasys metadata"},
 		{"probe " + recording, "", 0, "format: vcasys"},
 		{"probe --whole " + recording, "", 0, "users:"},
-		{"probe --name a/b " + recording, "", 1, "cannot stand in a URL"},
+		{"probe --name= " + recording, "", 1, "the name is empty"},
 		{"probe " + bad, "", 1, "What to switch on"},
 		{"record " + recording, "", 2, `"output" not set`},
 		{"record -o - " + recording, "", 1, "expected a URL"},
@@ -102,6 +102,11 @@ func TestConvertCountsOnFromTheModificationTime(t *testing.T) {
 func TestSharedCases(t *testing.T) {
 	t.Parallel()
 	t.Logf("%s", testkit.Run(t, nil, testkit.Python(t, "lxml"), testkit.Shared(t, "tools/expect"), testkit.Must(os.Executable())))
+}
+
+func TestFieldCases(t *testing.T) {
+	t.Parallel()
+	t.Logf("%s", testkit.Run(t, nil, testkit.Python(t, "lxml"), testkit.Shared(t, "field/check"), testkit.Must(os.Executable()), "text"))
 }
 
 func TestDemo(t *testing.T) {

@@ -68,7 +68,7 @@ func (s *Server) handler() http.Handler {
 	guarded.Handle("GET /", http.FileServerFS(files))
 	guarded.HandleFunc("GET /status.json", s.serveStatus)
 	guarded.Handle("GET /metrics", metricsHandler(s.config.Bridge, s.config.Version))
-	guarded.HandleFunc("GET /live/{camera}", s.serveLive)
+	guarded.HandleFunc("GET /live/{camera...}", s.serveLive)
 
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })

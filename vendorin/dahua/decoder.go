@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/framing"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
 )
 
@@ -24,6 +25,7 @@ type event struct {
 type decoder struct {
 	options vendorin.Options
 	records records
+	text    framing.Recoder
 	channel loose.Channel
 	frame   vendorin.Frame
 	open    []opening
@@ -40,6 +42,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 	return d.records.feed(p, func(head, data []byte) error {
 		f := &d.frame
 		f.Reset()
+		data = d.text.UTF8(data)
+		f.Notice = d.text.Notice()
 		if f.Partial, f.Heartbeat = true, bytes.EqualFold(head, []byte("Heartbeat")); f.Heartbeat {
 			emit(f)
 		}

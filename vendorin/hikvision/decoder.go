@@ -52,6 +52,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		}
 		f := &d.frame
 		f.Reset()
+		f.Notice = d.records.Notice()
 		if own, err := d.channel.Takes(f, channelOf(alert)); !own {
 			return err
 		}

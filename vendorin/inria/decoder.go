@@ -63,6 +63,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 func (d *decoder) readFrame(root *xmltree.Element) (err error) {
 	f := &d.frame
 	f.Reset()
+	f.Notice = d.records.Notice()
 	if f.Time, err = d.timeOf(root); err != nil {
 		return fmt.Errorf("frame %.20s: %w", root.Attr("frameID"), err)
 	}

@@ -55,6 +55,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 			return err
 		}
 		d.frame.Reset()
+		d.frame.Notice = d.records.Notice()
 		if own, err := d.channel.Takes(&d.frame, string(m.Camera)); !own {
 			return err
 		}

@@ -55,6 +55,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 
 func (d *decoder) begin() {
 	d.frame.Reset()
+	d.frame.Notice = d.records.Notice()
 	d.frame.Partial = true
 }
 

@@ -45,6 +45,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		}
 		f := &d.frame
 		f.Reset()
+		f.Notice = d.records.Notice()
 		f.Time = headerTime(record.Before)
 		if p.Carrier == vendorin.Packet {
 			f.Timestamp = vendorin.Some(p.Timestamp)

@@ -22,6 +22,7 @@ type decoder struct {
 	options vendorin.Options
 	frame   vendorin.Frame
 	windows windows
+	text    framing.Recoder
 
 	// Every packet of a frame may repeat its extension, with audio in between.
 	lastVideo, lastAudio extension
@@ -147,8 +148,9 @@ func (d *decoder) isRepeat(p *vendorin.Payload, c content) bool {
 
 func (d *decoder) readContent(c content, size [2]int) (isNews bool, err error) {
 	details := &d.frame.Details
-	details.AddText("field_mode", framing.Text(c.mode))
-	details.AddText("text", framing.Text(bytes.TrimRight(c.text, "\x00")))
+	details.AddText("field_mode", string(d.text.UTF8(c.mode)))
+	details.AddText("text", string(d.text.UTF8(bytes.TrimRight(c.text, "\x00"))))
+	d.frame.Notice = d.text.Notice()
 	details.AddBytes("analytics", c.analytics)
 	if c.application == nil {
 		return true, nil

@@ -18,7 +18,8 @@ import (
 
 // A Camera is one entry under `cameras:`. Two are equal, by reflect.DeepEqual, if they mean the same.
 type Camera struct {
-	Name string
+	// Name is for people, and Path is its form in URLs and topics.
+	Name, Path string
 	// Format is the format's name, which is in the table.
 	Format string
 

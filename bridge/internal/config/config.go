@@ -86,6 +86,7 @@ func Parse(file string, data []byte, formats []vendorin.Format) (*Config, error)
 	}
 	d.fail(root, d.mapping(root, c.fields(d, root)))
 	if len(d.errors) == 0 {
+		assignPaths(c.Cameras)
 		c.check(d, root)
 	}
 	if len(d.errors) > 0 {

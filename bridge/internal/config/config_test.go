@@ -89,6 +89,7 @@ func TestExampleShowsEveryKeyAndTheDefaults(t *testing.T) {
 	text := string(testkit.Must(os.ReadFile(testkit.Root("bridge.example.yml"))))
 	example, defaults := testkit.Must(parse(text)), testkit.Must(parse(minimal))
 	yard, gate := *example.Cameras[0], defaults.Cameras[0]
+	yard.Path = gate.Path
 	yard.Name, yard.Source, yard.Identity = gate.Name, gate.Source, gate.Identity
 	example.Cameras, example.Access.Users, example.Access.Anonymous = []*Camera{&yard}, nil, true
 	if !reflect.DeepEqual(example, defaults) {

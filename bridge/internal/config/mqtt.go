@@ -30,10 +30,10 @@ func (m *MQTT) read(d *decoder, n *node) error {
 	return err
 }
 
-// For returns the broker of one camera, or nil.
-func (m *MQTT) For(camera string) *virtual.EventBroker {
+// For returns the broker of the camera with the given path, or nil.
+func (m *MQTT) For(path string) *virtual.EventBroker {
 	if m.URL.IsZero() {
 		return nil
 	}
-	return &virtual.EventBroker{Broker: m.URL.Broker(m.Fingerprint), TopicPrefix: m.TopicPrefix + "/" + camera, QoS: byte(m.QoS)}
+	return &virtual.EventBroker{Broker: m.URL.Broker(m.Fingerprint), TopicPrefix: m.TopicPrefix + "/" + path, QoS: byte(m.QoS)}
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -64,7 +66,7 @@ func findCamera(file, name string) (root, camera *node, err error) {
 			if own == nil {
 				continue
 			}
-			if strings.TrimSpace(own.text) == name || name == "" && len(list.children) == 1 {
+			if norm.NFC.String(strings.TrimSpace(own.text)) == norm.NFC.String(name) || name == "" && len(list.children) == 1 {
 				return root, entry, nil
 			}
 			names = append(names, own.text)

@@ -35,7 +35,9 @@ func (f Filter) Matches(e *metadata.Event) bool {
 	return true
 }
 
-var topicPath = regexp.MustCompile(`^(?:([\pL_][\pL\pN_.-]*):)?([\pL_][\pL\pN_.-]*(?:/(?:[\pL_][\pL\pN_.-]*:)?[\pL_][\pL\pN_.-]*)*)$`)
+const xmlName = `[\pL\p{Nl}_][\pL\pM\pN·_.-]*`
+
+var topicPath = regexp.MustCompile(`^(?:(` + xmlName + `):)?(` + xmlName + `(?:/(?:` + xmlName + `:)?` + xmlName + `)*)$`)
 
 var innerPrefix = regexp.MustCompile(`[^/:]*:`)
 

@@ -25,6 +25,7 @@ func TestTopicFilters(t *testing.T) {
 		"o:RuleEngine/o:CountAggregation/o:Counter": true,
 		" o:Device//. |\n o:RuleEngine//. ":         true,
 		"o:RuleEngine/CountAggregation/Counter//.":  true,
+		"o:RuleEngine/ทางเข้า|o:IVA/Вход":           false,
 		"o:RuleEngine":       false,
 		"o:Rule//.":          false,
 		"tns1:RuleEngine//.": false,

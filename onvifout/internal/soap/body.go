@@ -49,6 +49,7 @@ type body struct {
 func (b *body) read(r *http.Request) error {
 	errSize := refusal(http.StatusRequestEntityTooLarge, "the request is incomplete, or larger than the limit of 1 MiB")
 	if r.ContentLength > maxRequestSize {
+		_, _ = io.CopyN(io.Discard, r.Body, 2*maxRequestSize) // A client that is still sending would miss the answer.
 		return errSize
 	}
 	if r.ContentLength <= ordinarySize {

@@ -35,6 +35,7 @@ func (b *Brackets) Step(c byte) bool {
 
 // JSON finds the objects in a stream: one a line, indented over many, or in an array.
 type JSON struct {
+	Recoder
 	record   []byte
 	brackets Brackets
 	// last is the open record's last byte that is no white space.
@@ -43,9 +44,10 @@ type JSON struct {
 	skipping bool
 }
 
-// Feed calls handle for each object that p completes, and returns the errors
-// of handle and of what is no object.
-func (j *JSON) Feed(p *vendorin.Payload, handle func(record []byte) error) error {
+// Feed calls take for each object that p completes, in UTF-8, and returns the errors
+// of take and of what is no object.
+func (j *JSON) Feed(p *vendorin.Payload, take func(record []byte) error) error {
+	handle := func(record []byte) error { return take(j.UTF8(record)) }
 	var errs []error
 	if p.Lost {
 		errs = append(errs, j.abandon("lost data", handle))
@@ -73,7 +75,7 @@ func (j *JSON) step(c byte, handle func([]byte) error) (err error) {
 		}
 		return nil
 	case n >= vendorin.MaxRecordSize:
-		*j = JSON{skipping: c != '\n'}
+		*j = JSON{Recoder: j.Recoder, skipping: c != '\n'}
 		return errTooLarge
 	case c == '\n' && j.brackets.inString:
 		return j.abandon("the end of its line", handle)
@@ -88,14 +90,15 @@ func (j *JSON) step(c byte, handle func([]byte) error) (err error) {
 		return err
 	}
 	record := j.record
-	*j = JSON{record: record[:0]}
+	*j = JSON{Recoder: j.Recoder, record: record[:0]}
 	return errors.Join(err, handle(record))
 }
 
 // abandon saves a whole last line, which was taken for a value of the cut one before it.
 func (j *JSON) abandon(cause string, handle func([]byte) error) error {
 	record := bytes.TrimSpace(j.record)
-	if *j = (JSON{record: j.record[:0]}); len(record) == 0 {
+	*j = JSON{Recoder: j.Recoder, record: j.record[:0]}
+	if len(record) == 0 {
 		return nil
 	}
 	err := errors.New("a record is cut short by " + cause)

@@ -29,7 +29,7 @@ type XML struct {
 	open bool
 	// inRootTag says that the open record's start tag has not ended yet.
 	inRootTag bool
-	charset   charset
+	charset
 }
 
 // A Record is one whole element.
@@ -143,7 +143,7 @@ func (x *XML) finish() (Record, bool, error) {
 	if x.next-x.start > vendorin.MaxRecordSize {
 		return Record{}, false, errTooLarge
 	}
-	text, err := x.charset.toUTF8(x.buffer[x.start:x.next])
+	text, err := x.toUTF8(x.buffer[x.start:x.next])
 	return Record{Text: text, Before: before}, err == nil, err
 }
 
@@ -186,7 +186,7 @@ func (x *XML) classify(b []byte) (tagKind, int) {
 	case size == 1 || b[size-1] == '<':
 		return other, end
 	case isDeclaration:
-		x.charset.declare(b[:size])
+		x.declare(b[:size])
 		return other, size
 	}
 	return closing, size
