@@ -10,7 +10,10 @@ import (
 
 func analyticsCases() []testCase {
 	return []testCase{
-		{"ANALYTICS-3-1-1", "GetServices agrees with the analytics service's capabilities", checkSameCapabilities("tan")},
+		{"ANALYTICS-3-1-1", "GetServices agrees with the analytics service's capabilities", func(t *trial) {
+			checkListed("tan")(t)
+			checkSameCapabilities("tan")(t)
+		}},
 		{"ANALYTICS-3-1-2", "the analytics service's capabilities", func(t *trial) {
 			can := t.serviceCapabilities("tan")
 			t.require(!can.True("@SupportedMetadata") || can.True("@AnalyticsModuleSupport"), "SupportedMetadata is claimed without modules")
@@ -19,7 +22,7 @@ func analyticsCases() []testCase {
 		{"ANALYTICS-4-1-2", "the options of modules", modules.checkOptions},
 		{"ANALYTICS-4-1-3", "the modules are of supported types", modules.checkInstances},
 		{"ANALYTICS-4-1-4", "the supported metadata", checkSupportedMetadata},
-		{"ANALYTICS-4-1-5", "a module is created", func(t *trial) { modules.create(t) }},
+		{"ANALYTICS-4-1-5", "a module is created", modules.checkCreate},
 		{"ANALYTICS-4-1-6", "a module is deleted", modules.checkDelete},
 		{"ANALYTICS-5-1-1", "classes in the sample frame", checkSampleClasses},
 		{"ANALYTICS-5-1-2", "vehicles in the sample frame", checkSampled("VehicleInfo")},
@@ -81,9 +84,13 @@ func checkSupportedMetadata(t *trial) {
 	for _, sample := range all {
 		name := sample.QName("@Type")
 		t.require(slices.Contains(supported, name), "%s has a sample and is no supported module", name)
+	}
+	for _, name := range supported {
+		at := slices.Index(typesOf(all, "@Type"), name)
+		t.require(at >= 0, "the supported module %s has no sample", name)
 		own := t.samples(named("<Type%s>%s</Type>", name))
 		t.require(slices.Equal(typesOf(own, "@Type"), []string{name}), "asking for the sample of %s does not give just that", name)
-		t.require(slices.Equal(fieldsOf(own[0]), fieldsOf(sample)), "the sample of %s has other fields when asked for alone", name)
+		t.require(slices.Equal(fieldsOf(own[0]), fieldsOf(all[at])), "the sample of %s has other fields when asked for alone", name)
 	}
 }
 

@@ -46,11 +46,13 @@ func (l listener) awaitHello() {
 	hello := l.hear(bootWait, isHello)
 	l.require(hello != nil, "there is no Hello")
 	l.checkDescription(hello)
+	l.mandatoryScopes(scopesIn(hello))
 }
 
 func checkScopeChanges(t *trial) {
 	const replacing, added = scopeRoot + "location/conform-set", scopeRoot + "location/conform-added"
 	l := t.listen()
+	t.mandatoryScopes(t.scopes())
 	var original []string
 	for _, scope := range t.call("tds:GetScopes").All("Scopes") {
 		if scope.Text("ScopeDef") == "Configurable" {
@@ -58,20 +60,45 @@ func checkScopeChanges(t *trial) {
 		}
 	}
 	t.afterwards(func() { t.call("tds:SetScopes", original...) })
-	announced := func(change string) {
-		current := slices.Sorted(slices.Values(t.scopes()))
-		t.require(l.hear(matchWait, func(n *dom.Node) bool {
-			return isHello(n) && slices.Equal(slices.Sorted(strings.FieldsSeq(n.Text("Scopes"))), current)
-		}) != nil, "no Hello lists the scopes after %s", change)
-	}
 
-	t.call("tds:SetScopes", dom.Value("Scopes", replacing))
+	if !t.takesScope("tds:SetScopes", dom.Value("Scopes", replacing)) {
+		return
+	}
 	t.require(slices.Contains(t.scopes(), replacing), "the scope that was set is not listed")
-	announced("SetScopes")
-	t.call("tds:AddScopes", dom.Value("ScopeItem", added))
-	announced("AddScopes")
-	l.find(byScopes(added))
+	first := l.awaitScopes("SetScopes")
+	t.sleep(2 * time.Second)
+	if !t.takesScope("tds:AddScopes", dom.Value("ScopeItem", added)) {
+		return
+	}
+	second := l.awaitScopes("AddScopes")
+	t.require(slices.Contains(scopesIn(l.find(byScopes(added))), added), "the ProbeMatch lacks the added scope")
 	t.call("tds:RemoveScopes", dom.Value("ScopeItem", added))
-	announced("RemoveScopes")
-	t.require(l.search(byScopes(added), silenceWait) == nil, "the removed scope is still found")
+	third := l.awaitScopes("RemoveScopes")
+	t.require(first < second && second < third, "MetadataVersion does not grow with each change")
+	t.require(l.search(byScopes(added), matchWait) == nil, "the removed scope is still found")
+}
+
+// takesScope is false for a device that has no room for the scope, which is no fault.
+func (t *trial) takesScope(operation, argument string) bool {
+	answer := t.send(t.endpoint(operation), operation, argument)
+	if strings.HasSuffix(answer.Fault(), "TooManyScopes") {
+		return false
+	}
+	t.accepted(operation, answer)
+	return true
+}
+
+// awaitScopes returns the MetadataVersion of the Hello that lists the present scopes.
+func (l listener) awaitScopes(change string) float64 {
+	current := slices.Sorted(slices.Values(l.scopes()))
+	hello := l.hear(matchWait, func(n *dom.Node) bool {
+		return isHello(n) && slices.Equal(slices.Sorted(slices.Values(scopesIn(n))), current)
+	})
+	l.require(hello != nil, "no Hello lists the scopes after %s", change)
+	return hello.Number("MetadataVersion")
+}
+
+func (l listener) awaitBye() {
+	first := l.hear(bootWait, func(*dom.Node) bool { return true })
+	l.require(isBye(first), "there is no Bye")
 }

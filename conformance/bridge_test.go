@@ -20,6 +20,14 @@ import (
 // needsNetwork matches the cases that TestOnANetwork runs.
 const needsNetwork = `^DISCOVERY-|^DEVICE-3-1-(6|7|8|11)$`
 
+// keepAlives wait out the session's timeout, which is the same for every format. They run once, on a camera of their own.
+const keepAlives = `^RTSS-1-1-3[23]$`
+
+// allBut returns a pattern for the ids that another does not match.
+func allBut(pattern string) string {
+	return "^(" + strings.Join(slices.DeleteFunc(conformance.IDs(), regexp.MustCompile(pattern).MatchString), "|") + ")$"
+}
+
 func TestEveryFormat(t *testing.T) {
 	t.Parallel()
 	sources := simulate(t)
@@ -27,6 +35,7 @@ func TestEveryFormat(t *testing.T) {
 	for _, camera := range sources {
 		yaml += camera.YAML(loopback + ":0")
 	}
+	yaml += richCamera(sources, "keep-alives", loopback+":0")
 	var schemas string
 	t.Run("validator", func(t *testing.T) {
 		testkit.Python(t, "lxml")
@@ -44,7 +53,10 @@ func TestEveryFormat(t *testing.T) {
 		cameras.run(t, camera.Name, func(t *testing.T) {
 			run(t, options(camera.ONVIF, "^RTSS-1-1-31$")) // This waits for the source, whose first frames tell of its relays and rules.
 			before := settingsOf(t, camera.ONVIF)
-			everything := options(camera.ONVIF, "")
+			everything := options(camera.ONVIF, allBut(keepAlives))
+			if camera.Name == "keep-alives" {
+				everything = options(camera.ONVIF, keepAlives)
+			}
 			everything.Schemas = schemas
 			results := run(t, everything)
 			testkit.Equal(t, "the settings afterwards", settingsOf(t, camera.ONVIF), before)
@@ -92,6 +104,27 @@ func TestCasesThatTheBridgeDeclines(t *testing.T) {
 	url := startProxy(t, startCamera(t), reply("GetServices",
 		`ConfigNotSupported="true"`, `ConfigNotSupported="false"`, `NTP="0"`, `NTP="1"`, `OptionsSupported="false"`, `OptionsSupported="true"`))
 	requirePassed(t, options(url, `^DEVICE-(2-1-|4-1-1)|^ANALYTICS-(4-1-2|6-1-2)`))
+}
+
+// No simulated camera has audio.
+func TestAudioSteps(t *testing.T) {
+	t.Parallel()
+	source := testkit.NewCamera(t, testkit.Behaviour{
+		Medias: testkit.H264Media + "m=audio 0 RTP/AVP 8\na=control:track1\nm=metadata 0 RTP/AVP 99\na=control:track2\n",
+	})
+	source.Film(t, 60000, nil)
+	keys := []string{"format: vcasys", "source: " + source.URL()}
+	camera := startBridge(t, onLoopback+simulator.Camera{Format: "cam", Keys: keys}.YAML(loopback+":0"))[0]
+	requirePassed(t, options(camera.ONVIF, "^RTSS-1-1-31$")) // This waits for the source.
+
+	requirePassed(t, options(camera.ONVIF, `^DEVICE-1-1-30$|^MEDIA-1-1-5$|^MEDIA2-(1-1-[3-7]|7-1-1)$`))
+	for _, f := range []fault{
+		{"an audio encoder that stays", "MEDIA-1-1-5", "removed: AudioEncoder", pretend("trt:RemoveAudioEncoderConfiguration")},
+		{"an audio source that is not added", "MEDIA2-1-1-3", "lacks the AudioSource", reply("GetProfiles", "tr2:AudioSource", "tr2:Other")},
+		{"an audio source that is not created", "MEDIA2-1-1-5", "lacks the AudioSource", reply("GetProfiles", "tr2:AudioSource", "tr2:Other")},
+	} {
+		t.Run(f.name, f.on(camera))
+	}
 }
 
 func TestDeviceWithTokensOnly(t *testing.T) {

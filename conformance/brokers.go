@@ -83,5 +83,8 @@ func (t *trial) setBroker(address, name, qos, filter string) {
 	for _, path := range []string{"Address", "TopicPrefix", "UserName", "CertificateID", "QoS", expression + "@Dialect"} {
 		t.require(got.Text(path) == want.Text(path), "%s was set to %q and is %q", path, want.Text(path), got.Text(path))
 	}
+	for _, path := range []string{"CertificateID", "PublishFilter"} {
+		t.require(want.Has(path) || !got.Has(path), "the broker has a %s that it was not given", path)
+	}
 	t.require(topicIn(got.Find(expression)) == topicIn(want.Find(expression)), "the filter is not as it was set")
 }

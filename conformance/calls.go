@@ -43,7 +43,10 @@ func (t *trial) post(to soap.Endpoint, operation string, arguments ...string) so
 
 // send returns the operation's response or a fault, each with the HTTP status and the action that belong to it.
 func (t *trial) send(to soap.Endpoint, operation string, arguments ...string) soap.Message {
-	reply := t.post(to, operation, arguments...)
+	return t.answerIn(operation, t.post(to, operation, arguments...))
+}
+
+func (t *trial) answerIn(operation string, reply soap.Reply) soap.Message {
 	answer, err := soap.Parse(reply.Content)
 	t.require(err == nil, "%s is answered with HTTP %d, and %v", operation, reply.Status, err)
 	t.keep(operation, answer.Raw)
@@ -68,7 +71,11 @@ func (t *trial) call(operation string, arguments ...string) *dom.Node {
 }
 
 func (t *trial) callAt(to soap.Endpoint, operation string, arguments ...string) *dom.Node {
-	answer := t.send(to, operation, arguments...)
+	return t.accepted(operation, t.send(to, operation, arguments...))
+}
+
+// accepted returns the response in an answer, which must be no fault.
+func (t *trial) accepted(operation string, answer soap.Message) *dom.Node {
 	t.require(answer.Fault() == "", "%s is refused with %s: %s", operation, answer.Fault(), answer.Body.Text("Reason/Text"))
 	return answer.Body
 }

@@ -26,7 +26,10 @@ func capabilityCases() []testCase {
 		{"DEVICE-1-1-13", "GetServices lists the device service", checkListed("tds")},
 		{"DEVICE-1-1-14", "GetServices lists the Media service", checkListed("trt")},
 		{"DEVICE-1-1-15", "GetServices lists the PTZ service", checkListed("tptz")},
-		{"DEVICE-1-1-16", "GetServices lists the event service", checkListed("tev")},
+		{"DEVICE-1-1-16", "GetServices lists the event service", func(t *trial) {
+			t.require(t.has("tev"), "the event service, which every device needs, is not listed")
+			checkListed("tev")(t)
+		}},
 		{"DEVICE-1-1-17", "GetServices lists the imaging service", checkListed("timg")},
 		{"DEVICE-1-1-18", "the device service's capabilities", checkDeviceCapabilities},
 		{"DEVICE-1-1-19", "GetServices agrees with the device service's capabilities", checkSameCapabilities("tds")},
@@ -114,23 +117,6 @@ func checkSameCapabilities(service string) check {
 	}
 }
 
-func checkOlderCapabilities(t *trial) {
-	older := t.olderCapabilities("All")
-	for _, group := range []struct{ service, older, newer, flags string }{
-		{"tds", "Device/Network", "Network", "IPFilter ZeroConfiguration IPVersion6 DynDNS"},
-		{"tds", "Device/System", "System", "DiscoveryResolve DiscoveryBye RemoteDiscovery SystemBackup SystemLogging FirmwareUpgrade"},
-		{"tds", "Device/Security", "Security", "TLS1.1 TLS1.2 OnboardKeyGeneration AccessPolicyConfig X.509Token SAMLToken KerberosToken RELToken"},
-		{"tev", "Events", "", "WSSubscriptionPolicySupport WSPausableSubscriptionManagerInterfaceSupport"},
-		{"trt", "Media/StreamingCapabilities", "StreamingCapabilities", "RTPMulticast RTP_TCP RTP_RTSP_TCP"},
-		{"tan", "Analytics", "", "RuleSupport AnalyticsModuleSupport"},
-	} {
-		for flag := range strings.FieldsSeq(group.flags) {
-			was, is := older.True(group.older+"/"+flag), t.capabilities(group.service).True(group.newer+"@"+flag)
-			t.require(was == is, "%s is %t in GetCapabilities and %t in GetServices", flag, was, is)
-		}
-	}
-}
-
 func checkServiceAddresses(t *trial) {
 	for _, service := range t.listServices(false) {
 		u := t.absoluteURL(service.Text("XAddr"))
@@ -154,12 +140,25 @@ func checkEventCapabilities(t *trial) {
 }
 
 func checkMedia2Capabilities(t *trial) {
-	can := t.serviceCapabilities("tr2").Find("ProfileCapabilities")
-	t.holds(can, "@MaximumNumberOfProfiles", "@ConfigurationsSupported")
-	listed := strings.Fields(can.Text("@ConfigurationsSupported"))
+	can := t.serviceCapabilities("tr2")
+	t.holds(can, "ProfileCapabilities@MaximumNumberOfProfiles", "ProfileCapabilities@ConfigurationsSupported")
+	listed := strings.Fields(can.Text("ProfileCapabilities@ConfigurationsSupported"))
 	t.require(len(listed) > 0 && !slices.Contains(listed, allKinds), "ConfigurationsSupported must name the kinds one by one")
 	for k, service := range map[kind]string{analytics: "tan", "PTZ": "tptz"} {
 		t.require(slices.Contains(listed, k) == t.has(service), "ConfigurationsSupported and GetServices disagree on %s", k)
 	}
-	t.require(!slices.Contains(listed, videoEncoder) || slices.Contains(listed, videoSource), "there is a VideoEncoder and no VideoSource")
+	for k, needed := range map[kind]kind{videoEncoder: videoSource, audioEncoder: audioSource, audioOutput: audioDecoder} {
+		t.require(!slices.Contains(listed, k) || slices.Contains(listed, needed), "ConfigurationsSupported has %s and no %s", k, needed)
+	}
+	for _, text := range can.Texts("StreamingCapabilities@RTSPWebSocketUri") {
+		u, err := url.Parse(text)
+		isSound := err == nil && (u.Scheme == "ws" || u.Scheme == "wss") && strings.HasPrefix(u.Path, "/")
+		t.require(isSound, "%q is no WebSocket URI with an absolute path", text)
+	}
+	if t.has("tptz") {
+		t.holds(t.call("tptz:GetConfigurations"), "PTZConfiguration")
+	}
+	if t.has("tan") {
+		media2.configurations(t, analytics)
+	}
 }

@@ -56,6 +56,9 @@ type Result struct {
 	// Request and Reply are what a failed case sent and received last.
 	Request, Reply string
 	Duration       time.Duration
+	// Partial names the official steps that the case leaves out on this device. It is empty
+	// for a case that takes them all, and for one that is skipped.
+	Partial string
 }
 
 // Run runs the cases. A failed case is a result; the error says why the run
@@ -77,27 +80,31 @@ func Run(ctx context.Context, options Options) ([]Result, error) {
 
 func (d *device) runAll(ctx context.Context, cases []testCase) ([]Result, error) {
 	ctx, cancel := context.WithCancel(ctx)
-	early := map[string]*trial{}
-	for _, c := range cases {
-		if c.id == expiryCase {
-			early[c.id] = d.start(ctx, c) // It only waits, so it does that beside the others.
+	started := map[string]*trial{}
+	start := func(id string) {
+		at := slices.IndexFunc(cases, func(c testCase) bool { return c.id == id })
+		if at >= 0 && started[id] == nil {
+			started[id] = d.start(ctx, cases[at])
 		}
 	}
 	defer func() {
 		cancel()
-		for _, t := range early {
+		for _, t := range started {
 			<-t.done
 		}
 	}()
+	start(expiryCase) // It only waits, so it does that beside the others.
 
 	var results []Result
 	silent := 0
 	for _, c := range cases {
-		t := early[c.id]
-		if t == nil {
-			t = d.start(ctx, c)
+		start(c.id)
+		if c.id == parameterKeepAliveCase {
+			start(optionsKeepAliveCase) // They wait out one timeout together. Other cases would disturb their streams.
 		}
-		if <-t.done; ctx.Err() != nil {
+		t := started[c.id]
+		<-t.done
+		if ctx.Err() != nil {
 			return results, errors.New("the run was interrupted")
 		}
 		results = append(results, t.result)

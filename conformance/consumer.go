@@ -60,6 +60,10 @@ func (c *consumer) next(t *trial) []notification {
 		t.require(message.Body.Name() == "wsnt:Notify", "the device posts %s, not Notify", message.Body.Name())
 		t.require(message.Header.Text("Action") == soap.NotifyAction, "Notify has the action %q", message.Header.Text("Action"))
 		t.require(!message.Header.Has("ReplyTo") || message.Header.Has("MessageID"), "Notify has a ReplyTo and no MessageID")
+		for _, id := range message.Header.Texts("MessageID") {
+			u, err := url.Parse(id)
+			t.require(err == nil && u.IsAbs(), "Notify has the MessageID %q, which is no absolute URI", id)
+		}
 		return t.notificationsIn(message.Body)
 	case <-t.ctx.Done():
 		t.fail("interrupted")

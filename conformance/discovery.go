@@ -14,9 +14,10 @@ import (
 
 const (
 	scopeRoot = "onvif://www.onvif.org/"
-	// A device answers a probe within half a second. Its silence is believed after silenceWait.
-	matchWait   = 4 * time.Second
-	silenceWait = time.Second
+	// matchWait is the official time for an answer to a probe, and so for believing a silence.
+	matchWait = 5 * time.Second
+	// glanceWait is for what the official steps do not wait for. A device answers within half a second.
+	glanceWait = time.Second
 )
 
 func discoveryCases() []testCase {
@@ -115,15 +116,18 @@ func (t *trial) checkDescription(description *dom.Node) {
 		resolved := description.Find("Types").Resolve(name)
 		return resolved == "tds:Device" || resolved == "dn:NetworkVideoTransmitter"
 	}), "Types names no ONVIF device in its namespace")
-	t.mandatoryScopes(strings.Fields(description.Text("Scopes")))
+}
+
+func mandatoryCategories() []string {
+	return []string{scopeRoot + "type", scopeRoot + "location", scopeRoot + "hardware", scopeRoot + "name"}
 }
 
 // mandatoryScopes returns one scope of each kind that a device must have.
 func (t *trial) mandatoryScopes(scopes []string) []string {
 	var found []string
-	for _, category := range []string{"hardware/", "name/"} {
-		at := slices.IndexFunc(scopes, func(scope string) bool { return strings.HasPrefix(scope, scopeRoot+category) })
-		t.require(at >= 0, "there is no scope under %s", scopeRoot+category)
+	for _, category := range mandatoryCategories() {
+		at := slices.IndexFunc(scopes, func(scope string) bool { return strings.HasPrefix(scope, category+"/") })
+		t.require(at >= 0, "there is no scope under %s", category)
 		found = append(found, scopes[at])
 	}
 	return found
@@ -133,21 +137,30 @@ func byScopes(scopes ...string) string {
 	return dom.Value("d:Scopes", strings.Join(scopes, " "))
 }
 
+// checkByScopes probes with the categories, which match as prefixes, and then with whole scopes.
 func (p prober) checkByScopes() {
 	scopes := p.scopes()
-	match := p.find(dom.Value("d:Types", "tds:Device") + byScopes(p.mandatoryScopes(scopes)...))
-	for _, scope := range scopes {
-		p.require(slices.Contains(strings.Fields(match.Text("Scopes")), scope), "the ProbeMatch lacks the scope %s", scope)
+	for _, wanted := range [][]string{mandatoryCategories(), p.mandatoryScopes(scopes)} {
+		match := p.find(dom.Value("d:Types", "tds:Device") + byScopes(wanted...))
+		for _, scope := range scopes {
+			p.require(slices.Contains(scopesIn(match), scope), "the ProbeMatch lacks the scope %s", scope)
+		}
 	}
 }
 
+func scopesIn(description *dom.Node) []string {
+	return strings.Fields(description.Text("Scopes"))
+}
+
 func (p prober) checkEmpty() {
-	p.find("")
+	p.mandatoryScopes(scopesIn(p.find("")))
 }
 
 func (p prober) checkMismatch() {
-	p.require(p.search(dom.Value("d:Types", "tds:Toaster"), silenceWait) == nil, "a probe for another type is answered")
-	p.require(p.search(byScopes(scopeRoot+"name/"+unknownToken), silenceWait) == nil, "a probe for another scope is answered")
+	otherType := dom.Value("d:Types", "tds:Toaster")
+	p.require(p.search(otherType, glanceWait) == nil, "a probe for another type is answered")
+	p.require(p.search(byScopes(scopeRoot+"name/"+unknownToken), glanceWait) == nil, "a probe for another scope is answered")
+	p.require(p.search(otherType+byScopes("%no-uri"), matchWait) == nil, "a probe with an invalid type and scope is answered")
 }
 
 func checkUnknownRule(t *trial) {

@@ -77,6 +77,9 @@ func checkReboot(t *trial) {
 	if discoverable && t.Multicast {
 		l := t.listen()
 		t.reboot()
+		if t.capabilities("tds").True("System@DiscoveryBye") {
+			l.awaitBye()
+		}
 		l.awaitHello()
 		l.socket.Close() // On the device's own host, it would catch the unicast probe.
 		t.awaitService()
@@ -94,7 +97,7 @@ func checkBye(t *trial) {
 	l := t.listen()
 	t.reboot()
 	t.afterwards(t.awaitService)
-	t.require(l.hear(bootWait, func(n *dom.Node) bool { return isBye(n) || isHello(n) }).Name() == "d:Bye", "there is no Bye")
+	l.awaitBye()
 	l.awaitHello()
 }
 
@@ -105,9 +108,9 @@ func checkUndiscoverable(t *trial) {
 	t.afterwards(func() { t.call("tds:SetDiscoveryMode", dom.Value("DiscoveryMode", "Discoverable")) })
 	t.call("tds:SetDiscoveryMode", dom.Value("DiscoveryMode", silent))
 	t.require(t.call("tds:GetDiscoveryMode").Text("DiscoveryMode") == silent, "the mode has not changed")
-	t.require(l.search("", silenceWait) == nil, "a probe is answered")
-	l.hear(silenceWait, func(*dom.Node) bool { return false }) // It may take its leave on being silenced.
+	t.require(l.search("", matchWait) == nil, "a probe is answered")
+	l.hear(glanceWait, func(*dom.Node) bool { return false }) // It may take its leave on being silenced.
 	t.reboot()
 	t.awaitRestart()
-	t.require(l.hear(silenceWait, anything) == nil, "the reboot is announced")
+	t.require(l.hear(matchWait, anything) == nil, "the reboot is announced")
 }

@@ -63,8 +63,9 @@ func (e engine) checkDescriptions(t *trial) {
 			t.distinct(description.All("Parameters/*"), "@Name")
 			for _, messages := range description.All("Messages") {
 				t.distinct(slices.Concat(messages.All("*/SimpleItemDescription"), messages.All("*/ElementItemDescription")), "@Name")
-				topic := topicIn(messages.Find("ParentTopic"))
-				t.require(strings.Contains(topic, ":") && !strings.Contains(topic, dom.Undeclared), "the ParentTopic %q is no topic", topic)
+				topic := messages.Find("ParentTopic")
+				isSound := topicPath.MatchString(topic.Text("")) && !strings.Contains(topicIn(topic), dom.Undeclared)
+				t.require(isSound, "the ParentTopic %q is no topic", topic.Text(""))
 			}
 		}
 		t.requireFixedExist(descriptions, e.configured(t, config))
@@ -78,12 +79,16 @@ func (e engine) checkInstances(t *trial) {
 		for _, instance := range instances {
 			at := slices.Index(typesOf(descriptions, "@Name"), instance.QName("@Type"))
 			t.require(at >= 0, "%q is of the unsupported type %s", instance.Text("@Name"), instance.QName("@Type"))
-			for _, parameter := range instance.All("Parameters/*") {
-				described := descriptions[at].Texts("Parameters/" + parameter.Local() + "Description@Name")
-				t.require(slices.Contains(described, parameter.Text("@Name")), "the parameter %q is not described", parameter.Text("@Name"))
-			}
+			t.requireDescribed(instance, descriptions[at])
 		}
 		t.requireFixedExist(descriptions, e.instances(t, config))
+	}
+}
+
+func (t *trial) requireDescribed(instance, description *dom.Node) {
+	for _, parameter := range instance.All("Parameters/*") {
+		described := description.Texts("Parameters/" + parameter.Local() + "Description@Name")
+		t.require(slices.Contains(described, parameter.Text("@Name")), "the parameter %q is not described", parameter.Text("@Name"))
 	}
 }
 
@@ -95,49 +100,17 @@ func (e engine) checkOptions(t *trial) {
 	}
 	for _, config := range e.configurations(t) {
 		all := t.call(e.spell("tan:Get#Options"), ofConfiguration(config)).All("*")
+		for _, option := range all {
+			t.require(!option.Has(foreign), "the option %q has %s", option.Text("@Name"), foreign)
+		}
 		for _, name := range typesOf(e.descriptions(t, config), "@Name") {
 			for _, option := range t.call(e.spell("tan:Get#Options"), named(argument, name), ofConfiguration(config)).All("*") {
 				t.require(!option.Has(foreign) && (!option.Has(own) || option.QName(own) == name), "an option of %s is for something else", name)
-				t.require(having(all, "@Name", option.Text("@Name")) != nil, "the option %q is not among all", option.Text("@Name"))
+				isSame := func(other *dom.Node) bool {
+					return other.Text("@Name") == option.Text("@Name") && (!other.Has(own) || other.QName(own) == name)
+				}
+				t.require(slices.ContainsFunc(all, isSame), "the option %q is not among all", option.Text("@Name"))
 			}
 		}
 	}
-}
-
-// create makes an instance of the first type that is not fixed, and returns its configuration.
-func (e engine) create(t *trial) *dom.Node {
-	config := e.configurations(t)[0]
-	descriptions := slices.DeleteFunc(e.descriptions(t, config), func(d *dom.Node) bool { return d.True("@fixed") })
-	t.need(len(descriptions) > 0, "all of the device's types are fixed")
-	name := descriptions[0].QName("@Name")
-
-	same := slices.DeleteFunc(e.instances(t, config), func(i *dom.Node) bool { return i.QName("@Type") != name })
-	if len(same) > 0 && float64(len(same)) >= descriptions[0].Number("@maxInstances") {
-		t.afterwards(func() {
-			if having(e.instances(t, config), "@Name", same[0].Text("@Name")) == nil {
-				t.call(e.spell("tan:Create#s"), ofConfiguration(config), same[0].As("tan", string(e)).String())
-			}
-		})
-		e.delete(t, config, same[0].Text("@Name"))
-	}
-	t.afterwards(func() {
-		if having(e.instances(t, config), "@Name", scratchName) != nil {
-			e.delete(t, config, scratchName)
-		}
-	})
-	t.call(e.spell("tan:Create#s"), ofConfiguration(config), named(e.spell(`<#%s Name="`+scratchName+`" Type="%s"><tt:Parameters/></#>`), name))
-	for _, listed := range [][]*dom.Node{e.instances(t, config), e.configured(t, config)} {
-		t.require(having(listed, "@Name", scratchName).QName("@Type") == name, "what was created is not listed")
-	}
-	return config
-}
-
-func (e engine) delete(t *trial, config *dom.Node, name string) {
-	t.call(e.spell("tan:Delete#s"), ofConfiguration(config), dom.Value(e.spell("#Name"), name))
-}
-
-func (e engine) checkDelete(t *trial) {
-	config := e.create(t)
-	e.delete(t, config, scratchName)
-	t.require(having(slices.Concat(e.instances(t, config), e.configured(t, config)), "@Name", scratchName) == nil, "what was deleted is still listed")
 }

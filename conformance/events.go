@@ -11,6 +11,8 @@ import (
 const (
 	expiryCase = "EVENT-3-1-20"
 	shortLife  = 10 * time.Second
+	// mostPullPoints bounds the time that a boastful device can take.
+	mostPullPoints = 1024
 )
 
 func eventCases() []testCase {
@@ -42,7 +44,9 @@ func eventCases() []testCase {
 		{"EVENT-3-1-25", "pull: a synchronisation point repeats the states", pulled.checkSynchronization},
 		{"EVENT-3-1-32", "pull: a timeout of a minute is accepted", func(t *trial) {
 			t.liveStates()
-			pulled.subscribe(t, 0).pull(minute, 1)
+			s := pulled.subscribe(t, defaultLife)
+			s.pull(minute, 1)
+			s.unsubscribe()
 		}},
 		{"EVENT-3-1-33", "pull: a filter of two topics", pulled.checkTwoTopics},
 		{"EVENT-3-1-34", "pull: a filter of a subtree", pulled.checkSubtree},
@@ -50,7 +54,7 @@ func eventCases() []testCase {
 		{"EVENT-3-1-36", "pull: unsubscribing", pulled.checkUnsubscribe},
 		{"EVENT-3-1-37", "pull: as many pull points work as are claimed", checkMaxPullPoints},
 		{"EVENT-3-1-38", "pull: a content filter", pulled.checkContent},
-	}, inEachStyle("EVENT-4-1", 6, "subscribing", pushed.checkSubscribe), []testCase{
+	}, inEachStyle("EVENT-4-1", 6, "subscribing", checkSubscribeInStyle), []testCase{
 		{"EVENT-5-1-1", "the event service's capabilities", checkEventCapabilities},
 		{"EVENT-5-1-2", "GetServices agrees with the event service's capabilities", checkSameCapabilities("tev")},
 	})
@@ -73,17 +77,25 @@ func (d delivery) checkSubscribe(t *trial) {
 	d.subscribe(t, shortLife)
 }
 
+// checkSubscribeInStyle subscribes in the usual way first, so that a failure is known to come from the style.
+func checkSubscribeInStyle(t *trial) {
+	for _, style := range []dom.Style{dom.UsualPrefixes, t.soap.Style} {
+		t.soap.Style = style
+		pushed.checkSubscribe(t)
+	}
+}
+
 func (d delivery) checkRenew(t *trial) {
 	s := d.subscribe(t, shortLife)
-	// Each asks for more than the last, so that a device that changes nothing shows.
-	s.readLifetime(s.call("wsnt:Renew", dom.Value("TerminationTime", seconds(2*shortLife))), 2*shortLife)
-	until := s.expiry.Add(shortLife).UTC().Truncate(time.Second)
-	s.readLifetime(s.call("wsnt:Renew", dom.Value("TerminationTime", until.Format(time.RFC3339))), 0)
-	t.require(!s.expiry.Before(until), "the subscription is renewed until %s, not %s", s.expiry, until)
+	s.renew(shortLife)
+	s.renewUntil(t.soap.Now().Add(s.life))
+	// These ask for more than is left, so that a device that changes nothing shows.
+	s.renew(2 * s.life)
+	s.renewUntil(s.expiry.Add(shortLife))
 }
 
 func (d delivery) checkUnsubscribe(t *trial) {
-	s := d.subscribe(t, minute)
+	s := d.subscribe(t, d.usualLife())
 	t.sleep(time.Second)
 	s.unsubscribe()
 }
@@ -98,10 +110,11 @@ func (d delivery) checkEnded(operation, arguments string) check {
 
 func (d delivery) checkSynchronization(t *trial) {
 	state := t.liveStates()[0]
-	s := d.subscribe(t, minute, topicFilter(state.topic))
-	s.awaitStates(state)
+	s := d.subscribe(t, d.usualLife(), topicFilter(state.topic))
+	t.requireNamed(s.awaitStates(state), state.topic)
 	s.synchronize()
 	s.awaitStates(state)
+	s.unsubscribe()
 }
 
 func checkNotify(t *trial) {
@@ -113,42 +126,40 @@ func checkNotify(t *trial) {
 
 func checkPull(t *trial) {
 	t.liveStates()
-	s := pulled.subscribe(t, minute)
-	s.synchronize()
-	batch := s.pull(20*time.Second, 2)
-	t.require(slices.ContainsFunc(batch, func(n notification) bool { return n.operation != "" }), "the pull gives no property")
+	pulled.subscribe(t, minute).pullAcrossSynchronization()
 }
 
 func checkExpiry(t *trial) {
 	// The grace covers times that are given in whole seconds, and a device that looks for expired subscriptions once a second.
 	const life, grace = 20 * time.Second, 2 * time.Second
 	s := pulled.subscribe(t, life)
-	t.sleep(life + grace)
+	t.sleep(s.life + grace)
 	t.refusedAt(s.at, anyFault, "wsnt:Unsubscribe")
 	s.ended = true
 }
 
 func checkKeepAlive(t *trial) {
 	t.liveStates() // A waiting state makes the long pull return at once.
-	s := pulled.subscribe(t, shortLife)
+	s := pulled.subscribe(t, defaultLife)
 	first := s.expiry
 	t.sleep(time.Second)
-	s.pull(min(first.Sub(t.soap.Now())+20*time.Second, minute), 1)
+	s.readBatchOrLimits(t.send(s.at, pullMessages, pullArguments(seconds(s.granted+20*time.Second), 1)), 1)
 	t.require(s.expiry.After(first), "the pull has not moved the termination time")
 }
 
 func checkMaxPullPoints(t *trial) {
-	const mostTried = 1024
 	t.liveStates()
-	claimed := t.capabilities("tev").Number("@MaxPullPoints")
+	claimed := t.serviceCapabilities("tev").Number("@MaxPullPoints")
 	t.require(claimed >= 1, "the capabilities lack MaxPullPoints")
 	var all []*subscription
-	for range int(min(claimed, mostTried)) {
-		s := pulled.subscribe(t, 2*minute)
+	for range int(min(claimed, mostPullPoints)) {
+		s := pulled.subscribe(t, defaultLife)
 		t.require(!slices.ContainsFunc(all, func(other *subscription) bool { return other.at == s.at }), "two pull points have one address")
+		s.await("a message", func(notification) bool { return true })
 		all = append(all, s)
 	}
+	// A device that has dropped one to make room for another no longer knows it.
 	for _, s := range all {
-		t.require(len(s.pull(minute, 1)) == 1, "a pull point has no message")
+		s.unsubscribe()
 	}
 }

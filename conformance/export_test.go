@@ -8,3 +8,18 @@ func IDs() []string {
 	}
 	return ids
 }
+
+// An Omission is a row of the manual's table of partial cases.
+type Omission struct {
+	IDs         []string
+	Steps, When string
+}
+
+// Omissions returns all that the suite has.
+func Omissions() []Omission {
+	var rows []Omission
+	for _, o := range omissions() {
+		rows = append(rows, Omission{o.ids, o.steps, o.when})
+	}
+	return rows
+}

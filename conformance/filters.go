@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
@@ -11,48 +12,68 @@ import (
 const subtree = "//."
 
 // checkTopics requires that a filter of alternatives lets the given states through, and nothing that it does not name.
-func (d delivery) checkTopics(t *trial, alternatives []string, states ...notification) {
-	expression := strings.Join(alternatives, "|")
-	for _, n := range d.subscribe(t, minute, topicFilter(expression)).awaitStates(states...) {
+func (d delivery) checkTopics(t *trial, life time.Duration, alternatives []string, states ...notification) {
+	s := d.subscribe(t, life, topicFilter(strings.Join(alternatives, "|")))
+	t.requireNamed(s.awaitStates(states...), alternatives...)
+	t.requireNamed(s.rest(), alternatives...)
+	s.unsubscribe()
+}
+
+func (t *trial) requireNamed(received []notification, alternatives ...string) {
+	for _, n := range received {
 		named := slices.Contains(alternatives, n.topic) || slices.Contains(alternatives, rootStep.FindString(n.topic)+subtree)
-		t.require(named, "%s passes the filter %s", n.topic, expression)
+		t.require(named, "%s passes the filter %s", n.topic, strings.Join(alternatives, "|"))
 	}
 }
 
 func (d delivery) checkOneTopic(t *trial) {
 	state := t.liveStates()[0]
-	d.checkTopics(t, []string{state.topic}, state)
+	s := d.subscribe(t, minute, topicFilter(state.topic))
+	if d == pulled {
+		t.requireNamed(s.pullAcrossSynchronization(), state.topic)
+	}
+	// For a pull point this is a second time, which leaves unfiltered states nowhere to hide behind the limit of 2.
+	s.limit = batchSize
+	s.synchronize()
+	t.requireNamed(s.awaitStates(state), state.topic)
 }
 
 func (d delivery) checkTwoTopics(t *trial) {
 	first, second := t.twoStates()
-	d.checkTopics(t, []string{first.topic, second.topic}, first, second)
+	d.checkTopics(t, d.usualLife(), []string{first.topic, second.topic}, first, second)
 }
 
 func (d delivery) checkSubtree(t *trial) {
 	state := t.liveStates()[0]
-	d.checkTopics(t, []string{rootStep.FindString(state.topic) + subtree}, state)
+	d.checkTopics(t, d.usualLife(), []string{rootStep.FindString(state.topic) + subtree}, state)
 }
 
 func (d delivery) checkSubtreeAndTopic(t *trial) {
 	first, second := t.twoStates()
-	d.checkTopics(t, []string{rootStep.FindString(first.topic) + subtree, second.topic}, first, second)
+	d.checkTopics(t, defaultLife, []string{rootStep.FindString(first.topic) + subtree, second.topic}, first, second)
 }
 
 func (d delivery) checkContent(t *trial) {
 	states := t.liveStates()
-	t.need(slices.Contains(t.call("tev:GetEventProperties").Texts("MessageContentFilterDialect"), itemDialect), "the device has no content filters")
+	dialects := t.call("tev:GetEventProperties").Texts("MessageContentFilterDialect")
+	t.need(slices.Contains(dialects, itemDialect), "the device has no content filters")
 	at := slices.IndexFunc(states, func(n notification) bool {
 		return n.message.Has("Source/SimpleItem") && !strings.Contains(n.property(), `"`)
 	})
 	t.need(at >= 0, "no property has a source to filter by")
-	item := states[at].message.Find("Source/SimpleItem")
-	name, value := item.Text("@Name"), item.Text("@Value")
+	state := states[at]
+	byTopic := d.subscribe(t, d.usualLife(), topicFilter(state.topic))
+	t.requireNamed(byTopic.awaitStates(state), state.topic)
+	byTopic.unsubscribe()
 
-	filter := contentFilter(fmt.Sprintf(`boolean(//tt:SimpleItem[@Name="%s" and @Value="%s"])`, name, value))
-	for _, n := range d.subscribe(t, minute, filter).awaitStates(states[at]) {
+	name := state.message.Text("Source/SimpleItem@Name")
+	value := state.source(name)
+	byContent := d.subscribe(t, d.usualLife(), contentFilter(fmt.Sprintf(`boolean(//tt:SimpleItem[@Name="%s" and @Value="%s"])`, name, value)))
+	received := byContent.awaitStates(state)
+	for _, n := range append(received, byContent.rest()...) {
 		t.require(having(n.message.All("*/SimpleItem"), "@Name", name).Text("@Value") == value, "%s passes a filter for %s=%s", n.property(), name, value)
 	}
+	byContent.unsubscribe()
 }
 
 func (d delivery) checkBadContent(t *trial) {
@@ -70,8 +91,8 @@ func (d delivery) checkBadTopic(t *trial) {
 
 // requireFilterFault accepts the general fault for a filter, or one of the exact ones.
 func (d delivery) requireFilterFault(t *trial, filter string, exact ...string) {
-	arguments, _ := d.request(t, shortLife, filter)
-	details := t.refused(anyFault, string(d), arguments).All("Detail/*")
+	arguments, _ := d.request(t, filter)
+	details := t.refused(anyFault, string(d), arguments, dom.Value("InitialTerminationTime", seconds(minute))).All("Detail/*")
 	at := slices.IndexFunc(details, func(n *dom.Node) bool { return n.Local() == "InvalidFilterFault" || slices.Contains(exact, n.Local()) })
 	t.require(at >= 0, "the fault's Detail is neither InvalidFilterFault nor %s", strings.Join(exact, " nor "))
 	t.require(!details[at].Time("Timestamp").IsZero(), "the fault has no valid Timestamp")

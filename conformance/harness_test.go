@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"context"
+	"flag"
 	"regexp"
 	"sync"
 	"testing"
@@ -25,6 +26,8 @@ const (
 )
 
 func TestMain(m *testing.M) {
+	// The three long tests mostly wait. With a place for each processor, a small machine would run them in turn.
+	testkit.Check(flag.Set("test.parallel", "4"))
 	goleak.VerifyTestMain(m)
 }
 

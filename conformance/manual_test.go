@@ -102,3 +102,36 @@ func checkManual(t *testing.T, results []conformance.Result) {
 		testkit.Check(os.WriteFile(path, []byte(manual), 0o644))
 	}
 }
+
+// spans writes ids as the manual does, such as RTSS-1-1-31–33, 45.
+func spans(ids []string) string {
+	var names []string
+	groups := map[string]group{}
+	for _, id := range ids {
+		at := strings.LastIndex(id, "-") + 1
+		name := id[:at]
+		if groups[name] == nil {
+			groups[name] = group{}
+			names = append(names, name)
+		}
+		groups[name][testkit.Must(strconv.Atoi(id[at:]))] = passed
+	}
+	for i, name := range names {
+		names[i] += strings.Trim(groups[name].String(), " |")
+	}
+	return strings.Join(names, "; ")
+}
+
+func TestManualListsThePartialCases(t *testing.T) {
+	table := "| Cases | Leave out | When |\n|---|---|---|\n"
+	for _, o := range conformance.Omissions() {
+		for _, id := range o.IDs {
+			testkit.Equal(t, id+" is a case", slices.Contains(conformance.IDs(), id), true)
+		}
+		table += fmt.Sprintf("| %s | %s | %s |\n", spans(o.IDs), o.Steps, cmp.Or(o.When, "always"))
+	}
+	manual := string(testkit.Must(os.ReadFile(testkit.Root("docs/conformance.md"))))
+	if !strings.Contains(manual, table+"\n") {
+		t.Errorf("docs/conformance.md must have this table:\n%s", table)
+	}
+}

@@ -13,11 +13,8 @@ func mediaCases() []testCase {
 		{"MEDIA-1-1-5", "a profile is built and taken apart", media1.checkDynamicProfile},
 		{"MEDIA-2-1-2", "the lists of video encoder configurations", media1.checkLists(videoEncoder)},
 		{"MEDIA-2-1-6", "the guaranteed number of encoders", func(t *trial) { t.guaranteedEncoders() }},
-		{"MEDIA-2-1-7", "no more encoders are guaranteed than exist", checkGuaranteedEncoders},
-		{"MEDIA-2-1-8", "a video source configuration is changed within its options", func(t *trial) {
-			media1.checkLists(videoSource)(t)
-			checkOlderChange(t, videoSource, "Bounds@width", "1000000")
-		}},
+		{"MEDIA-2-1-7", "the guaranteed encoders agree with the options", checkGuaranteedEncoders},
+		{"MEDIA-2-1-8", "a video source configuration is changed within its options", checkOlderSourceChange},
 		{"MEDIA-2-2-1", "video source configurations agree with the profiles", media1.checkSameInProfiles(videoSource)},
 		{"MEDIA-2-2-2", "each video source configuration agrees with the list", media1.checkSingles(videoSource)},
 		{"MEDIA-2-2-3", "video source configurations are within their options", media1.checkWithinOptions(videoSource)},
@@ -39,11 +36,7 @@ func mediaCases() []testCase {
 		{"MEDIA-2-3-15", "a removed video encoder counts no more", checkRemoved(videoEncoder)},
 		{"MEDIA-2-3-16", "a deleted profile's video encoder counts no more", checkProfileDeleted(videoEncoder)},
 		{"MEDIA-2-3-17", "a video encoder's use count cannot be set", checkCountIsReadOnly(videoEncoder)},
-		{"MEDIA-5-1-3", "a metadata configuration is added, changed and removed", func(t *trial) {
-			profile, _ := t.useOnce(metadata)
-			checkOlderChange(t, metadata, "SessionTimeout", "never")
-			media1.remove(t, profile, metadata)
-		}},
+		{"MEDIA-5-1-3", "a metadata configuration is added, changed and removed", checkOlderMetadataChange},
 		{"MEDIA-6-1-1", "a snapshot", media1.checkSnapshot},
 		{"MEDIA-7-1-2", "GetStreamUri refuses an unknown transport", func(t *trial) {
 			t.refused(anyFault, "trt:GetStreamUri", streamSetup("RTP"), ofProfile(media1.profilesWith(t, videoSource)[0]))
@@ -82,23 +75,38 @@ func checkOlderProfiles(t *trial) {
 	}
 }
 
-// guaranteedEncoders returns the number for each video source configuration.
-func (t *trial) guaranteedEncoders() []float64 {
+// guaranteedEncoders returns the answer for each video source configuration.
+func (t *trial) guaranteedEncoders() []*dom.Node {
 	t.needKind(videoEncoder)
-	var totals []float64
+	var answers []*dom.Node
 	for _, source := range media1.configurations(t, videoSource) {
-		total := media1.call(t, "GetGuaranteedNumberOfVideoEncoderInstances", ofConfiguration(source)).Number("TotalNumber")
-		t.require(total >= 0, "TotalNumber is no count")
-		totals = append(totals, total)
+		answer := media1.call(t, "GetGuaranteedNumberOfVideoEncoderInstances", ofConfiguration(source))
+		t.require(answer.Number("TotalNumber") >= 0, "TotalNumber is no count")
+		answers = append(answers, answer)
 	}
-	return totals
+	return answers
 }
 
 func checkGuaranteedEncoders(t *trial) {
-	most, encoders := slices.Max(t.guaranteedEncoders()), len(media1.configurations(t, videoEncoder))
-	t.require(most <= float64(encoders), "%v encoders are guaranteed, and %d exist", most, encoders)
-	tooMany := most > t.capabilities("trt").Number("ProfileCapabilities@MaximumNumberOfProfiles")
-	t.require(!tooMany, "more encoders are guaranteed than there can be profiles")
+	answers := t.guaranteedEncoders()
+	encoders := len(media1.configurations(t, videoEncoder))
+	olderLimit := t.olderCapabilities("Media").Number("Media/Extension/ProfileCapabilities/MaximumNumberOfProfiles")
+	newerLimit := t.serviceCapabilities("trt").Number("ProfileCapabilities@MaximumNumberOfProfiles")
+	for _, answer := range answers {
+		total := answer.Number("TotalNumber")
+		t.require(total <= float64(encoders), "%v encoders are guaranteed, and %d exist", total, encoders)
+		tooMany := total > olderLimit || total > newerLimit
+		t.require(!tooMany, "more encoders are guaranteed than there can be profiles")
+	}
+
+	options := media1.options(t, videoEncoder)[0]
+	for _, codec := range []string{"JPEG", "MPEG4", "H264"} {
+		// An answer that leaves a codec out sets no limit of its own for it.
+		isGuaranteed := slices.ContainsFunc(answers, func(answer *dom.Node) bool { return answer.Number(codec) > 0 })
+		isPossible := slices.ContainsFunc(answers, func(answer *dom.Node) bool { return answer.Number(codec) != 0 })
+		t.require(!isGuaranteed || options.Has(codec), "%s is guaranteed and has no options", codec)
+		t.require(isPossible || !options.Has(codec), "%s has options and no source can have it", codec)
+	}
 }
 
 func checkSourcesExist(t *trial) {

@@ -45,7 +45,9 @@ func media2Cases() []testCase {
 func checkEncoderInstances(t *trial) {
 	t.needKind(videoEncoder)
 	configs := media2.configurations(t, videoSource)
-	for _, source := range t.call("tmd:GetVideoSources").Texts("Token") {
+	sources := t.call("tmd:GetVideoSources")
+	t.holds(sources, "Token")
+	for _, source := range sources.Texts("Token") {
 		t.require(slices.ContainsFunc(configs, func(config *dom.Node) bool {
 			return config.Text("SourceToken") == source && media2.call(t, "GetVideoEncoderInstances", ofConfiguration(config)).Number("Info/Total") > 0
 		}), "the video source %q can have no encoder", source)

@@ -2,11 +2,13 @@ package conformance
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"image/jpeg"
 	"io"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
@@ -17,6 +19,10 @@ type kind = string
 const (
 	videoSource  kind = "VideoSource"
 	videoEncoder kind = "VideoEncoder"
+	audioSource  kind = "AudioSource"
+	audioEncoder kind = "AudioEncoder"
+	audioOutput  kind = "AudioOutput"
+	audioDecoder kind = "AudioDecoder"
 	analytics    kind = "Analytics"
 	metadata     kind = "Metadata"
 	allKinds     kind = "All"
@@ -54,21 +60,30 @@ func ofConfiguration(config *dom.Node) string {
 	return dom.Value("ConfigurationToken", config.Text("@token"))
 }
 
-// profiles returns all profiles, with all their configurations.
-func (m mediaService) profiles(t *trial) []*dom.Node {
+// ofKinds returns the arguments by which Media2 is asked for some kinds of configuration. No kinds mean all.
+func ofKinds(kinds []kind) string {
+	var arguments strings.Builder
+	for _, k := range kinds {
+		arguments.WriteString(dom.Value("Type", k))
+	}
+	return cmp.Or(arguments.String(), dom.Value("Type", allKinds))
+}
+
+// profiles returns all profiles. Media2 gives only their configurations of the given kinds, if any are given.
+func (m mediaService) profiles(t *trial, kinds ...kind) []*dom.Node {
 	if m == media1 {
 		return m.call(t, "GetProfiles").All("Profiles")
 	}
-	return m.call(t, "GetProfiles", dom.Value("Type", allKinds)).All("Profiles")
+	return m.call(t, "GetProfiles", ofKinds(kinds)).All("Profiles")
 }
 
 // profile reads one profile again.
-func (m mediaService) profile(t *trial, profile *dom.Node) *dom.Node {
+func (m mediaService) profile(t *trial, profile *dom.Node, kinds ...kind) *dom.Node {
 	token := profile.Text("@token")
 	if m == media1 {
 		return t.only(token, m.call(t, "GetProfile", ofProfile(profile)).All("Profile"))
 	}
-	return t.only(token, m.call(t, "GetProfiles", dom.Value("Token", token), dom.Value("Type", allKinds)).All("Profiles"))
+	return t.only(token, m.call(t, "GetProfiles", dom.Value("Token", token), ofKinds(kinds)).All("Profiles"))
 }
 
 func (t *trial) only(token string, answers []*dom.Node) *dom.Node {
@@ -78,10 +93,10 @@ func (t *trial) only(token string, answers []*dom.Node) *dom.Node {
 
 // in returns a profile's configuration of a kind, or nil.
 func (m mediaService) in(profile *dom.Node, k kind) *dom.Node {
-	if m == media1 {
-		return profile.Find(k + "Configuration")
+	if m == media2 {
+		return profile.Find("Configurations/" + k)
 	}
-	return profile.Find("Configurations/" + k)
+	return cmp.Or(profile.Find(k+"Configuration"), profile.Find("Extension/"+k+"Configuration"))
 }
 
 // profilesWith returns the profiles that have a configuration of a kind.
@@ -99,6 +114,19 @@ func (m mediaService) configurations(t *trial, k kind) []*dom.Node {
 	t.require(len(all) > 0, "there is no %s configuration", k)
 	t.distinct(all, "@token")
 	return all
+}
+
+// optional returns all configurations of a kind that a device need not have, such as audio.
+func (m mediaService) optional(t *trial, k kind) []*dom.Node {
+	if m == media1 {
+		// Media has no capability for them, and may answer with a fault.
+		operation := "trt:Get" + k + "Configurations"
+		return t.send(t.endpoint(operation), operation).Body.All("Configurations")
+	}
+	if !strings.Contains(t.capabilities("tr2").Text("ProfileCapabilities@ConfigurationsSupported"), k) {
+		return nil
+	}
+	return m.configurations(t, k)
 }
 
 // configuration reads one configuration again.
@@ -149,7 +177,11 @@ func (m mediaService) rename(t *trial, k kind) {
 func (m mediaService) checkSnapshot(t *trial) {
 	t.needService(string(m))
 	t.need(t.capabilities(string(m)).True("@SnapshotUri"), "the device has no snapshots")
-	answer := m.call(t, "GetSnapshotUri", ofProfile(m.profilesWith(t, videoSource)[0]))
+	needed := videoSource
+	if t.supports(videoEncoder) {
+		needed = videoEncoder
+	}
+	answer := m.call(t, "GetSnapshotUri", ofProfile(m.profilesWith(t, needed)[0]))
 	ctx, cancel := context.WithTimeout(t.ctx, patience)
 	defer cancel()
 	reply, err := t.soap.Get(ctx, m.uriIn(t, answer))

@@ -19,20 +19,39 @@ func metadataCases() []testCase {
 	}
 }
 
-// carry makes a metadata configuration stream scenes or not, and certain events, until the case ends.
-func (m mediaService) carry(t *trial, config *dom.Node, scenes bool, events string) *dom.Node {
+// carry makes a metadata configuration stream all events, and scenes or not, as plain XML until the case ends.
+func (m mediaService) carry(t *trial, config *dom.Node, scenes bool) *dom.Node {
 	edited := m.borrow(t, metadata, config)
-	selectMetadata(edited, scenes, events)
-	if edited.Text("@CompressionType") == "EXI" {
+	t.selectMetadata(edited, scenes, allEvents)
+	if edited.Has("@CompressionType") {
 		edited.Set("@CompressionType", "None")
 	}
 	m.set(t, metadata, edited)
 	return edited
 }
 
-func (p *player) playMetadata() {
-	p.setup("metadata track", rtsp.Media.IsMetadata)
-	p.control("PLAY")
+// prepareMetadata returns a profile that streams scenes and all events until the case ends, and its metadata configuration.
+func (t *trial) prepareMetadata() (profile, config *dom.Node) {
+	profile = media2.profilesWith(t, metadata)[0]
+	config = media2.in(profile, metadata)
+	options := media2.options(t, metadata, ofConfiguration(config), ofProfile(profile))[0]
+	compressions := options.Texts("Extension/CompressionType")
+	t.require(len(compressions) == 0 || slices.Contains(compressions, "None"), "metadata is on offer only with compression")
+	if t.has("tan") && media2.in(profile, analytics) == nil {
+		compatible := media2.compatible(t, analytics, profile)
+		if len(compatible) > 0 {
+			t.afterwards(func() { media2.remove(t, profile, analytics) })
+			media2.add(t, profile, analytics, compatible[0])
+		}
+	}
+	return profile, media2.carry(t, config, true)
+}
+
+func (p *player) playMetadata() *rtsp.Track {
+	track, _ := p.setup("metadata track", rtsp.Media.IsMetadata)
+	p.t.require(track.Encoding == "VND.ONVIF.METADATA", "plain metadata is described as %s", track.Encoding)
+	p.play()
+	return track
 }
 
 // document requires that a unit is one whole MetadataStream.
@@ -56,21 +75,25 @@ func (p *player) awaitEvent(what string, wanted func(notification) bool) {
 // checkRestated has a synchronisation point repeat a state that the session has already been told.
 func (m mediaService) checkRestated(p *player, profile *dom.Node, state notification) {
 	restates := func(n notification) bool { return n.restates(state) }
-	p.playMetadata()
+	track := p.playMetadata()
 	// Not every device begins a session with the states, but all that do must be heard out first.
 	p.receive(patience/2, func(_ *rtsp.Track, unit *rtsp.Unit) bool {
 		return unit != nil && slices.ContainsFunc(p.t.notificationsIn(p.t.document(unit).All("Event")...), restates)
 	})
+	if m == media2 && track.Clock().IsZero() {
+		flows := p.receive(mediaWait, func(*rtsp.Track, *rtsp.Unit) bool { return !track.Clock().IsZero() })
+		p.t.require(flows, "there is no RTP or no RTCP sender report before the synchronisation point")
+	}
 	m.call(p.t, "SetSynchronizationPoint", ofProfile(profile))
 	p.awaitEvent("the state of "+state.property(), restates)
-	p.control("TEARDOWN")
+	p.finish()
 }
 
 func checkEventStream(t *trial) {
 	media1.needStreaming(t, rtsp.UDP)
 	state := t.liveStates()[0]
 	profile, config := t.useOnce(metadata)
-	media1.carry(t, config, false, allEvents)
+	media1.carry(t, config, false)
 	p := media1.open(t, profile, rtsp.UDP)
 	t.require(len(p.medias) == 1, "the description has %d sections, not one for metadata", len(p.medias))
 	media1.checkRestated(p, profile, state)
@@ -78,34 +101,38 @@ func checkEventStream(t *trial) {
 
 func checkMetadataSynchronization(t *trial) {
 	media2.needStreaming(t, rtsp.UDP)
-	state, profile := t.liveStates()[0], media2.profilesWith(t, metadata)[0]
-	media2.carry(t, media2.in(profile, metadata), false, allEvents)
+	state := t.liveStates()[0]
+	profile, _ := t.prepareMetadata()
 	media2.checkRestated(media2.open(t, profile, rtsp.UDP), profile, state)
 }
 
-// checkMetadata changes the configuration during the session, which gives even a still scene something to send.
+// checkMetadata narrows the events during the session, which gives even a still scene something to send.
 func checkMetadata(transport rtsp.Transport) check {
 	return func(t *trial) {
 		media2.needStreaming(t, transport)
-		profile, announces := media2.profilesWith(t, metadata)[0], t.declares(configurationChanged)
-		events := allEvents
-		if announces {
-			events = dom.Element("tt:Events", dom.Element("tt:Filter", topicFilter(configurationChanged)))
-		}
-		config := media2.carry(t, media2.in(profile, metadata), t.has("tan"), events)
+		profile, config := t.prepareMetadata()
 		p := media2.open(t, profile, transport)
 		p.playMetadata()
-		config.Set("Name", scratchName)
+		t.selectMetadata(config, true, changeEvents())
 		media2.set(t, metadata, config)
-		if announces {
-			p.awaitEvent(configurationChanged, func(n notification) bool {
-				t.require(n.topic == configurationChanged, "%s passes the configuration's filter", n.topic)
-				return true
-			})
+		if t.declares(configurationChanged) {
+			p.checkNarrowed(config)
 		} else {
 			media2.call(t, "SetSynchronizationPoint", ofProfile(profile))
 			p.await("a document", func(unit *rtsp.Unit) bool { return t.document(unit) != nil })
 		}
-		p.control("TEARDOWN")
+		p.finish()
 	}
+}
+
+// checkNarrowed awaits the event of the change that narrowed the events, and requires that only such events follow.
+func (p *player) checkNarrowed(config *dom.Node) {
+	isChange := func(n notification) bool { return n.topic == configurationChanged }
+	p.awaitEvent(configurationChanged, isChange)
+	config.Set("Name", scratchName)
+	media2.set(p.t, metadata, config)
+	p.awaitEvent(configurationChanged, func(n notification) bool {
+		p.t.require(isChange(n), "%s passes the configuration's filter", n.topic)
+		return true
+	})
 }

@@ -11,10 +11,10 @@ func networkCases() []testCase {
 	return []testCase{
 		{"DEVICE-2-1-1", "the host name", checkNetworkAnswer("tds:GetHostname", "HostnameInformation/FromDHCP")},
 		{"DEVICE-2-1-3", "an invalid host name is refused", checkBadHostname},
-		{"DEVICE-2-1-4", "the DNS settings", checkNetworkAnswer("tds:GetDNS", "DNSInformation/FromDHCP")},
+		{"DEVICE-2-1-4", "the DNS settings", func(t *trial) { checkServers(t, "DNS") }},
 		{"DEVICE-2-1-11", "the NTP settings", func(t *trial) {
 			t.need(t.capabilities("tds").Number("Network@NTP") > 0, "the device has no NTP")
-			t.holds(t.call("tds:GetNTP"), "NTPInformation/FromDHCP")
+			checkServers(t, "NTP")
 		}},
 		{"DEVICE-2-1-17", "the network interfaces", checkNetworkAnswer("tds:GetNetworkInterfaces", "NetworkInterfaces@token", "NetworkInterfaces/Enabled")},
 		{"DEVICE-2-1-25", "the default gateway", checkGateway},
@@ -22,8 +22,30 @@ func networkCases() []testCase {
 	}
 }
 
+func (d *device) hasNetworkSettings() bool {
+	return !d.capabilities("tds").True("System@NetworkConfigNotSupported")
+}
+
 func (t *trial) needNetworkSettings() {
-	t.need(!t.capabilities("tds").True("System@NetworkConfigNotSupported"), "the device declares NetworkConfigNotSupported")
+	t.need(t.hasNetworkSettings(), "the device declares NetworkConfigNotSupported")
+}
+
+// requireAddresses judges the IP addresses in some elements. An empty one stands for none.
+func (t *trial) requireAddresses(holders ...*dom.Node) {
+	for _, holder := range holders {
+		for _, address := range slices.Concat(holder.Texts("IPv4Address"), holder.Texts("IPv6Address")) {
+			_, err := netip.ParseAddr(address)
+			t.require(err == nil || address == "", "%s has %q, which is no IP address", holder.Local(), address)
+		}
+	}
+}
+
+// checkServers reads the settings of DNS or NTP.
+func checkServers(t *trial, protocol string) {
+	t.needNetworkSettings()
+	settings := t.call("tds:Get" + protocol).Find(protocol + "Information")
+	t.holds(settings, "FromDHCP")
+	t.requireAddresses(settings.All("*")...)
 }
 
 func checkNetworkAnswer(operation string, paths ...string) check {
@@ -51,15 +73,13 @@ func checkGateway(t *trial) {
 	t.needNetworkSettings()
 	answer := t.call("tds:GetNetworkDefaultGateway")
 	t.holds(answer, "NetworkGateway")
-	for _, address := range answer.Texts("NetworkGateway/*") {
-		_, err := netip.ParseAddr(address)
-		t.require(err == nil || address == "", "the gateway %q is no IP address", address)
-	}
+	t.requireAddresses(answer.Find("NetworkGateway"))
 }
 
 func checkProtocols(t *trial) {
 	t.needNetworkSettings()
 	names := t.call("tds:GetNetworkProtocols").Texts("NetworkProtocols/Name")
 	t.require(slices.Contains(names, "HTTP"), "HTTP is not listed")
-	t.require(slices.Contains(names, "RTSP") || !media1.streams(t) && !media2.streams(t), "RTSP is not listed")
+	streams := media1.streams(t) || media2.streams(t) || t.has("trp")
+	t.require(slices.Contains(names, "RTSP") || !streams, "RTSP is not listed")
 }

@@ -55,6 +55,7 @@ func testInsideNamespace(t *testing.T) {
 	for _, f := range []fault{
 		{"an answer to another probe", "DISCOVERY-1-1-4", "RelatesTo", tamper{reply: replace("RelatesTo>urn:", "RelatesTo>")}},
 		{"types without a namespace", "DISCOVERY-1-1-3", "Types", tamper{reply: replace(`>dn:\w+ tds:`, ">")}},
+		{"no location", "DISCOVERY-1-1-4", "no scope under", tamper{reply: replace("/location/", "/place/")}},
 		{"every probe matches", "DISCOVERY-1-1-5", "is answered", tamper{request: replace("tds:Toaster", "")}},
 	} {
 		t.Run(f.name, func(t *testing.T) {

@@ -47,6 +47,11 @@ func (n notification) property() string {
 	return n.topic + " [" + strings.Join(items, ", ") + "]"
 }
 
+// source returns the value of an item of the message's Source.
+func (n notification) source(name string) string {
+	return having(n.message.All("Source/SimpleItem"), "@Name", name).Text("@Value")
+}
+
 // restates reports whether n gives the present state of the property that another is about.
 func (n notification) restates(other notification) bool {
 	return n.operation == initialized && n.property() == other.property()
@@ -65,6 +70,7 @@ func (t *trial) liveStates() []notification {
 	t.need(hasProperties, "the device declares no property, so no event can be provoked")
 
 	s := pulled.subscribe(t, minute)
+	s.limit = batchSize
 	var states []notification
 	for _, n := range s.await("the states", func(n notification) bool { return n.operation == initialized }) {
 		isNew := !slices.ContainsFunc(states, func(known notification) bool { return known.topic == n.topic })

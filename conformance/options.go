@@ -35,37 +35,24 @@ func (m mediaService) checkProfilesWithinOptions(k kind) check {
 }
 
 func (m mediaService) requireOffered(t *trial, k kind, config *dom.Node, options []*dom.Node) {
-	within := func(path string, limits *dom.Node) {
-		value := config.Number(path)
-		t.require(!config.Has(path) || limits.Number("Min") <= value && value <= limits.Number("Max"), "%s is %v, outside its range", path, value)
-	}
 	if k == videoSource {
-		t.require(slices.Contains(options[0].Texts("VideoSourceTokensAvailable"), config.Text("SourceToken")), "the source is not on offer")
-		for attribute, limits := range map[string]string{"x": "XRange", "y": "YRange", "width": "WidthRange", "height": "HeightRange"} {
-			within("Bounds@"+attribute, options[0].Find("BoundsRange/"+limits))
+		t.requireSourceOffered(config, options[0])
+		if m == media2 {
+			t.requireOrientationOffered(config, options[0])
 		}
 		return
 	}
-
-	encoding, resolution := config.Text("Encoding"), config.Find("Resolution")
-	offers := func(codec *dom.Node) bool {
-		return slices.ContainsFunc(codec.All("ResolutionsAvailable"), func(r *dom.Node) bool { return dom.Difference(r, resolution) == "" })
-	}
+	mismatch := config.Text("Encoding") + " is not on offer"
 	if m == media1 {
-		codec := options[0].Find(encoding)
-		t.require(offers(codec), "%s is not on offer at this resolution", encoding)
-		within("Quality", options[0].Find("QualityRange"))
-		within("RateControl/FrameRateLimit", codec.Find("FrameRateRange"))
-		within("RateControl/EncodingInterval", codec.Find("EncodingIntervalRange"))
-		within(encoding+"/GovLength", codec.Find("GovLengthRange"))
-		return
+		mismatch = olderEncoderMismatch(config, options[0])
 	}
-	at := slices.IndexFunc(options, func(o *dom.Node) bool { return o.Text("Encoding") == encoding && offers(o) })
-	t.require(at >= 0, "%s is not on offer at this resolution", encoding)
-	within("Quality", options[at].Find("QualityRange"))
-	within("RateControl/BitrateLimit", options[at].Find("BitrateRange"))
-	profiles := strings.Fields(options[at].Text("@ProfilesSupported"))
-	t.require(!config.Has("@Profile") || slices.Contains(profiles, config.Text("@Profile")), "the encoder's profile is not on offer")
+	// Media2 may have several sets of options for one encoding, and one that fits is enough.
+	for _, set := range options {
+		if m == media2 && mismatch != "" && set.Text("Encoding") == config.Text("Encoding") {
+			mismatch = t.encoderMismatch(config, set)
+		}
+	}
+	t.require(mismatch == "", "%s", mismatch)
 }
 
 func checkSourceOptions(t *trial) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/route"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/rtsp"
 )
 
@@ -17,8 +18,9 @@ const mediaWait = 15 * time.Second
 
 // A player is one RTSP session.
 type player struct {
-	t      *trial
-	client *rtsp.Client
+	t       *trial
+	client  *rtsp.Client
+	service mediaService
 	// aggregate is the URL that controls the session.
 	aggregate string
 	medias    []rtsp.Media
@@ -43,6 +45,13 @@ func (m mediaService) streamURI(t *trial, profile *dom.Node, transport rtsp.Tran
 	uri := m.uriIn(t, m.call(t, "GetStreamUri", protocol, ofProfile(profile)))
 	scheme := [...]string{"rtsp", "rtsp", "http"}[way]
 	t.require(strings.HasPrefix(uri, scheme), "the stream's URI %s does not start with %s", uri, scheme)
+	if m == media2 {
+		const longestURI = 128
+		t.require(len(uri) <= longestURI, "the stream's URI is longer than %d bytes", longestURI)
+		u := t.absoluteURL(uri)
+		isBesideService := u.Scheme == t.entry.Scheme && route.Port(u) == route.Port(t.entry)
+		t.require(way != rtsp.Tunnel || isBesideService, "the tunnel's URI %s has another scheme or port than the services", uri)
+	}
 	t.need(transport != rtsp.UDP || !strings.HasPrefix(uri, "rtsps:"), "the device streams only with TLS, and SRTP is not tested")
 	return uri
 }
@@ -53,14 +62,20 @@ func (m mediaService) dial(t *trial, profile *dom.Node, transport rtsp.Transport
 	client, err := rtsp.Dial(t.ctx, m.streamURI(t, profile, transport), config)
 	t.require(err == nil, "connecting to the stream: %v", err)
 	t.afterwards(client.Close)
-	return &player{t: t, client: client}
+	return &player{t: t, client: client, service: m}
 }
 
 // open connects to a profile's stream and reads its description.
 func (m mediaService) open(t *trial, profile *dom.Node, transport rtsp.Transport) *player {
 	p := m.dial(t, profile, transport)
-	p.aggregate, p.medias = p.client.Describe(p.accepted(p.client.Do(t.ctx, "DESCRIBE", p.client.URL, "Accept: application/sdp")))
+	p.describe()
 	return p
+}
+
+func (p *player) describe() {
+	response := p.accepted(p.client.Do(p.t.ctx, "DESCRIBE", p.client.URL, "Accept: application/sdp"))
+	p.aggregate, p.medias = p.client.Describe(response)
+	p.t.requireOneFamily(response)
 }
 
 func (p *player) accepted(response rtsp.Response, err error) rtsp.Response {
@@ -75,13 +90,34 @@ func (p *player) control(method string) rtsp.Response {
 	return p.accepted(p.client.Do(p.t.ctx, method, p.aggregate))
 }
 
+// play starts the session. Media2's cases also ask for the headers of the answer.
+func (p *player) play() rtsp.Response {
+	response := p.control("PLAY")
+	hasHeaders := response.Header.Get("Session") != "" && response.Header.Get("RTP-Info") != ""
+	p.t.require(p.service == media1 || hasHeaders, "the answer to PLAY lacks Session or RTP-Info")
+	return response
+}
+
+// finish ends the session, which on a device of Profile T must have needed a login.
+func (p *player) finish() {
+	p.control("TEARDOWN")
+	if p.client.Transport >= rtsp.Tunnel {
+		ctx, cancel := context.WithTimeout(p.t.ctx, patience)
+		defer cancel()
+		p.t.require(p.client.LeaveTunnel(ctx) == nil, "the tunnel's GET stays open after TEARDOWN and the end of its POST")
+	}
+	if !p.client.Challenged() {
+		p.t.require(!slices.Contains(p.t.scopes(), scopeRoot+"Profile/T"), "the device claims Profile T, and streams without a Digest login")
+	}
+}
+
 func isVideo(media rtsp.Media) bool {
 	return media.Kind == "video"
 }
 
 // setup adds the first wanted section to the session.
 func (p *player) setup(what string, wanted func(rtsp.Media) bool) (*rtsp.Track, rtsp.Response) {
-	at := slices.IndexFunc(p.medias, wanted)
+	at := slices.IndexFunc(p.medias, func(media rtsp.Media) bool { return wanted(media) && !media.SendOnly })
 	p.t.require(at >= 0, "the description has no %s", what)
 	track, response, err := p.client.Setup(p.t.ctx, p.medias[at])
 	p.accepted(response, err)

@@ -1,7 +1,10 @@
 package conformance
 
 import (
+	"cmp"
+	"crypto/rand"
 	"slices"
+	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
@@ -18,7 +21,11 @@ func (m mediaService) createProfile(t *trial, references ...string) *dom.Node {
 	existing, limit := len(m.profiles(t)), t.capabilities(string(m)).Number("ProfileCapabilities@MaximumNumberOfProfiles")
 	full := float64(existing) >= limit
 	t.need(!full, "the device has no room for another profile")
-	answer := m.call(t, "CreateProfile", append([]string{dom.Value("Name", scratchName)}, references...)...)
+	arguments := dom.Value("Name", scratchName) + strings.Join(references, "")
+	if m == media1 {
+		arguments += dom.Value("Token", scratchName+rand.Text()[:8])
+	}
+	answer := m.call(t, "CreateProfile", arguments)
 	created := dom.Build("<Profile/>")
 	created.Set("@token", answer.Text("Token")+answer.Text("Profile@token"))
 	t.afterwards(func() {
@@ -54,7 +61,7 @@ func (m mediaService) add(t *trial, profile *dom.Node, k kind, config *dom.Node)
 }
 
 func (m mediaService) requireIn(t *trial, profile *dom.Node, k kind, config *dom.Node) {
-	t.require(m.in(m.profile(t, profile), k).Text("@token") == config.Text("@token"), "the profile lacks the %s configuration that it was given", k)
+	t.require(m.in(m.profile(t, profile, k), k).Text("@token") == config.Text("@token"), "the profile lacks the %s configuration that it was given", k)
 }
 
 func (m mediaService) remove(t *trial, profile *dom.Node, k kind) {
@@ -67,71 +74,75 @@ func (m mediaService) remove(t *trial, profile *dom.Node, k kind) {
 	t.require(m.in(after, k) == nil && (k != allKinds || !after.Has("Configurations/*")), "the profile still has what was removed: %s", k)
 }
 
-// checkDynamicProfile builds a profile kind by kind, and takes it apart again.
-func (m mediaService) checkDynamicProfile(t *trial) {
-	profile := m.createProfile(t)
-	t.require(!profile.Has("Configurations/*") && m.in(profile, videoSource) == nil, "a new profile is not empty")
-	kinds, announced := []kind{videoSource, videoEncoder, metadata}, func(...string) {}
-	if m == media2 {
-		kinds, announced = append(kinds, analytics), t.watch(profileChanged)
-	}
-	kinds = slices.DeleteFunc(kinds, func(k kind) bool { return !t.supports(k) })
-	for _, k := range kinds {
-		compatible := m.compatible(t, k, profile)
-		t.require(len(compatible) > 0, "no %s configuration is compatible with the new profile", k)
-		m.add(t, profile, k, compatible[0])
-		announced(profile.Text("@token"))
-	}
-	for _, k := range slices.Backward(kinds) {
-		m.remove(t, profile, k)
-		announced(profile.Text("@token"))
-	}
-	m.deleteProfile(t, profile)
+// requireGone requires the fault for a profile that has been deleted.
+func (m mediaService) requireGone(t *trial, profile *dom.Node) {
 	if m == media1 {
 		t.refused(badArgument("NoProfile"), "trt:GetProfile", ofProfile(profile))
+	} else {
+		t.refused(badArgument("NoProfile"), "tr2:GetProfiles", dom.Value("Token", profile.Text("@token")))
 	}
 }
 
 func checkCreationIsAnnounced(t *trial) {
 	source := media2.configurations(t, videoSource)[0]
-	announced := t.watch(profileChanged)
+	changes := t.watch(profileChanged)
 	profile := media2.createProfile(t, reference(videoSource, source))
-	announced(profile.Text("@token"))
+	changes.await(profile.Text("@token"), "")
 	media2.requireIn(t, profile, videoSource, source)
 	media2.deleteProfile(t, profile)
-	announced(profile.Text("@token"))
-	t.refused(badArgument("NoProfile"), "tr2:GetProfiles", dom.Value("Token", profile.Text("@token")))
+	changes.await(profile.Text("@token"), "")
+	changes.stop()
+	media2.requireGone(t, profile)
 }
 
 func checkCreationWithConfigurations(t *trial) {
-	source := media2.configurations(t, videoSource)[0]
-	for _, k := range []kind{videoSource, videoEncoder, metadata, analytics} {
-		if !t.supports(k) {
-			continue
-		}
-		config := media2.configurations(t, k)[0]
-		profile := media2.createProfile(t, slices.Compact([]string{reference(videoSource, source), reference(k, config)})...)
-		media2.requireIn(t, profile, k, config)
+	create := func(k kind, config *dom.Node, others ...string) {
+		profile := media2.createProfile(t, append(others, reference(k, config))...)
+		t.require(media2.in(profile, k).Text("@token") == config.Text("@token"), "the new profile lacks the %s configuration that it was given", k)
 		media2.deleteProfile(t, profile)
+	}
+	source := media2.configurations(t, videoSource)[0]
+	create(videoSource, source)
+	for _, k := range []kind{audioSource, audioOutput} {
+		configs := media2.optional(t, k)
+		if len(configs) > 0 {
+			create(k, configs[0])
+		}
+	}
+	for _, k := range []kind{videoEncoder, metadata, analytics} {
+		if t.supports(k) {
+			create(k, media2.configurations(t, k)[0], reference(videoSource, source))
+		}
 	}
 }
 
-// checkEmptied takes all configurations from each profile, or each fixed one, and gives them back.
+// checkEmptied takes all configurations from each profile, or each fixed one, and gives them back in one call.
 func checkEmptied(onlyFixed bool) check {
 	return func(t *trial) {
-		profiles := slices.DeleteFunc(media2.profiles(t), func(p *dom.Node) bool { return onlyFixed && !p.True("@fixed") || !p.Has("Configurations/*") })
+		profiles := slices.DeleteFunc(media2.profiles(t), func(p *dom.Node) bool { return onlyFixed && !p.True("@fixed") })
 		t.need(len(profiles) > 0, "the device has no such profile")
 		for _, profile := range profiles {
-			restore := func() {
+			t.afterwards(func() {
 				for _, config := range profile.All("Configurations/*") {
 					media2.add(t, profile, config.Local(), config)
 				}
-			}
-			t.afterwards(restore)
+			})
 			media2.remove(t, profile, allKinds)
-			restore()
+			held := referencesIn(profile)
+			if held != "" {
+				media2.call(t, "AddConfiguration", ofProfile(profile), held)
+			}
+			t.require(referencesIn(media2.profile(t, profile)) == held, "the profile has other configurations than it was given back")
 		}
 	}
+}
+
+func referencesIn(profile *dom.Node) string {
+	var references strings.Builder
+	for _, config := range profile.All("Configurations/*") {
+		references.WriteString(reference(config.Local(), config))
+	}
+	return references.String()
 }
 
 func checkProfileTypes(t *trial) {
@@ -151,7 +162,12 @@ func checkProfileTypes(t *trial) {
 			for _, config := range profile.All("Configurations/*") {
 				t.require(config.Local() == k, "a %s configuration comes unasked", config.Local())
 			}
-			t.require(k == "" || media2.in(profile, k).Text("@token") == media2.in(whole, k).Text("@token"), "the types %s and All disagree", k)
+			if k != "" && cmp.Or(media2.in(profile, k), media2.in(whole, k)) != nil {
+				t.agree("the types "+k+" and All", func() (a, b *dom.Node) {
+					token := profile.Text("@token")
+					return media2.in(having(media2.profiles(t, k), "@token", token), k), media2.in(having(media2.profiles(t), "@token", token), k)
+				})
+			}
 		}
 	}
 }

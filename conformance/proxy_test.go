@@ -68,6 +68,9 @@ type tamper struct {
 	// pretend, if set, is the qualified name of an empty response, sent without asking the bridge.
 	pretend          string
 	withoutChallenge bool
+	// refused, if set, matches the operation's requests that get a fault with this detail.
+	refused *regexp.Regexp
+	detail  string
 
 	// response edits those of RTSP, and document the metadata.
 	response, document edit
@@ -89,6 +92,14 @@ func pretend(operation string) tamper {
 	return tamper{operation: local, pretend: operation + "Response"}
 }
 
+func refuse(operation, pattern, detail string) tamper {
+	return tamper{operation: operation, refused: regexp.MustCompile(pattern), detail: detail}
+}
+
+const faultEnvelope = `<e:Envelope xmlns:e="http://www.w3.org/2003/05/soap-envelope" xmlns:wsnt="http://docs.oasis-open.org/wsn/b-2"><e:Header>` +
+	`<Action xmlns="http://www.w3.org/2005/08/addressing">http://www.w3.org/2005/08/addressing/soap/fault</Action></e:Header><e:Body><e:Fault>` +
+	`<e:Code><e:Value>e:Sender</e:Value></e:Code><e:Reason><e:Text>no</e:Text></e:Reason><e:Detail>%s</e:Detail></e:Fault></e:Body></e:Envelope>`
+
 // startProxy returns the device service's URL at a proxy in front of a camera's SOAP and RTSP.
 func startProxy(t *testing.T, camera bridge.CameraAddresses, spoil tamper) string {
 	t.Helper()
@@ -109,6 +120,11 @@ func startProxyAt(t *testing.T, listener net.Listener, camera bridge.CameraAddre
 		}
 		if active.pretend != "" {
 			fmt.Fprint(w, emptyResponse(active.pretend, string(asked)))
+			return
+		}
+		if active.refused != nil && active.refused.Match(asked) {
+			w.WriteHeader(http.StatusBadRequest)
+			fmt.Fprintf(w, faultEnvelope, active.detail)
 			return
 		}
 		edited := active.request.apply(string(asked))

@@ -44,7 +44,7 @@ func (t *trial) record() *recording {
 
 	config := media2.in(profile, metadata)
 	if config.True("Analytics") != t.has("tan") || !config.Has("Events") || config.Has("Events/Filter") || config.Text("@CompressionType") == "EXI" {
-		media2.carry(t, config, t.has("tan"), allEvents)
+		media2.carry(t, config, true)
 	}
 	var beside *subscription
 	if t.has("tev") {
@@ -52,7 +52,7 @@ func (t *trial) record() *recording {
 	}
 	r.readStream(media2.open(t, profile, transport))
 	for deadline, more := time.Now().Add(patience), beside != nil; more && time.Now().Before(deadline); {
-		batch := beside.next()
+		batch := beside.pull(time.Second, batchSize)
 		r.pulled, more = append(r.pulled, batch...), len(batch) == batchSize
 	}
 	r.complete, t.soap.Last = true, soap.Exchange{}

@@ -1,7 +1,9 @@
 package conformance
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
@@ -13,27 +15,35 @@ const (
 
 func ruleCases() []testCase {
 	return []testCase{
-		{"ANALYTICS-1-1-1", "the description of the motion region rule", checkMotionRegionRule},
+		{"ANALYTICS-1-1-1", "the description of the motion region rule", checkEachDescription("tt:MotionRegionDetector", checkMotionRegionRule)},
 		{"ANALYTICS-2-1-4", "the line counter's event", checkCounterEvent},
 		{"ANALYTICS-6-1-1", "the supported rules", rules.checkDescriptions},
 		{"ANALYTICS-6-1-2", "the options of rules", rules.checkOptions},
 		{"ANALYTICS-6-1-3", "the rules are of supported types", rules.checkInstances},
-		{"ANALYTICS-6-1-4", "a rule is created", func(t *trial) { rules.create(t) }},
+		{"ANALYTICS-6-1-4", "a rule is created", rules.checkCreate},
 		{"ANALYTICS-6-1-5", "a rule is deleted", rules.checkDelete},
-		{"ANALYTICS-9-1-1", "the description of the line counting rule", checkCounterRule},
+		{"ANALYTICS-9-1-1", "the description of the line counting rule", checkEachDescription(lineCounting, checkCounterRule)},
 	}
 }
 
-// ruleOfType returns a type's description, and skips the case on a device without it.
-func (t *trial) ruleOfType(name string) *dom.Node {
+// describedRules returns each configuration's description of a type, and skips the case on a device without it.
+func (t *trial) describedRules(name string) []*dom.Node {
 	var descriptions []*dom.Node
 	for _, config := range rules.configurations(t) {
 		descriptions = append(descriptions, rules.descriptions(t, config)...)
 	}
-	at := slices.Index(typesOf(descriptions, "@Name"), name)
-	t.need(at >= 0, "the device has no rule of the type "+name)
-	t.holds(descriptions[at], "@maxInstances")
-	return descriptions[at]
+	descriptions = slices.DeleteFunc(descriptions, func(d *dom.Node) bool { return d.QName("@Name") != name })
+	t.need(len(descriptions) > 0, "the device has no rule of the type "+name)
+	return descriptions
+}
+
+func checkEachDescription(name string, judge func(t *trial, rule *dom.Node)) check {
+	return func(t *trial) {
+		for _, rule := range t.describedRules(name) {
+			t.holds(rule, "@maxInstances")
+			judge(t, rule)
+		}
+	}
 }
 
 func (t *trial) requireGeometry(rule *dom.Node, parameter, kind string) {
@@ -49,8 +59,7 @@ func (t *trial) messagesOf(rule *dom.Node, topic string) *dom.Node {
 	return all[at]
 }
 
-func checkMotionRegionRule(t *trial) {
-	rule := t.ruleOfType("tt:MotionRegionDetector")
+func checkMotionRegionRule(t *trial, rule *dom.Node) {
 	t.requireGeometry(rule, "MotionRegion", "axt:MotionRegionConfig")
 	messages := t.messagesOf(rule, "tns1:RuleEngine/MotionRegionDetector/Motion")
 	t.requireItem(messages, "Source/VideoSource", "tt:ReferenceToken")
@@ -61,12 +70,14 @@ func checkMotionRegionRule(t *trial) {
 func (t *trial) requireCounter(description *dom.Node) {
 	t.require(description.True("@IsProperty"), "the counter is not declared as a property")
 	t.requireItem(description, "Source/VideoSource", "tt:ReferenceToken")
+	if slices.Contains(description.Texts("Source/SimpleItemDescription@Name"), "AnalyticsConfiguration") {
+		t.requireItem(description, "Source/AnalyticsConfiguration", "tt:ReferenceToken")
+	}
 	t.requireItem(description, "Source/Rule", "xs:string")
 	t.requireItem(description, "Data/Count", "xs:int")
 }
 
-func checkCounterRule(t *trial) {
-	rule := t.ruleOfType(lineCounting)
+func checkCounterRule(t *trial, rule *dom.Node) {
 	t.requireGeometry(rule, "Segments", "tt:Polyline")
 	optional := map[string]string{"ReportTimeInterval": "xs:duration", "ResetTime": "xs:time", "Direction": "tt:Direction", "PassAllPolylines": "xs:boolean"}
 	for _, name := range rule.Texts("Parameters/SimpleItemDescription@Name") {
@@ -77,16 +88,38 @@ func checkCounterRule(t *trial) {
 	t.requireCounter(t.messagesOf(rule, counterTopic))
 }
 
-func checkCounterEvent(t *trial) {
-	t.ruleOfType(lineCounting)
-	t.requireCounter(t.topics()[counterTopic])
-	t.need(slices.ContainsFunc(rules.configurations(t), func(config *dom.Node) bool {
-		return slices.Contains(typesOf(rules.instances(t, config), "@Type"), lineCounting)
-	}), "no line counter is set up")
-	s := pulled.subscribe(t, minute, topicFilter(counterTopic))
-	for _, n := range s.await("the counter's state", func(n notification) bool { return n.topic == counterTopic && n.operation == initialized }) {
-		items := n.message.All("*/SimpleItem")
-		t.require(having(items, "@Name", "VideoSource") != nil && having(items, "@Name", "Rule") != nil, "the counter lacks VideoSource or Rule")
-		t.require(having(items, "@Name", "Count").Number("@Value") >= 0, "the counter has no Count")
+// lineCounter returns the name of a line counting rule, and its configuration. It creates one if there is none.
+func (t *trial) lineCounter() (name string, config *dom.Node) {
+	for _, config := range rules.configurations(t) {
+		for _, rule := range rules.instances(t, config) {
+			if rule.QName("@Type") == lineCounting {
+				return rule.Text("@Name"), config
+			}
+		}
 	}
+	return scratchName, rules.create(t, lineCounting)
+}
+
+func checkCounterEvent(t *trial) {
+	t.describedRules(lineCounting)
+	description := t.topics()[counterTopic]
+	t.require(description != nil, "GetEventProperties lacks %s", counterTopic)
+	t.requireCounter(description)
+
+	rule, config := t.lineCounter()
+	source := media2.in(t.profileWithAnalytics(config), videoSource)
+	// The official text speaks of the video source's token, and then takes that of its configuration.
+	tokens := []string{source.Text("SourceToken"), source.Text("@token")}
+	isWanted := func(n notification) bool {
+		isOfConfiguration := slices.Contains([]string{"", config.Text("@token")}, n.source("AnalyticsConfiguration"))
+		isOfRule := n.source("Rule") == rule && slices.Contains(tokens, n.source("VideoSource")) && isOfConfiguration
+		return n.topic == counterTopic && n.operation == initialized && isOfRule
+	}
+	s := pulled.subscribe(t, defaultLife, topicFilter(counterTopic))
+	received := s.await(fmt.Sprintf("the state of the counter with Rule %q and VideoSource %q", rule, tokens[0]), isWanted)
+	state := received[slices.IndexFunc(received, isWanted)]
+	count := having(state.message.All("Data/SimpleItem"), "@Name", "Count").Text("@Value")
+	_, err := strconv.ParseInt(count, 10, 32)
+	t.require(err == nil, "the Count %q is no integer", count)
+	s.unsubscribe()
 }

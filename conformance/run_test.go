@@ -81,6 +81,31 @@ func TestRun(t *testing.T) {
 		requirePassed(t, inURL)
 	})
 
+	t.Run("a case is partial only where it leaves steps out", func(t *testing.T) {
+		const cases = "^DEVICE-6-1-1$|^DISCOVERY-1-1-4$"
+		results := run(t, options(camera.ONVIF, cases))
+		testkit.Equal(t, "a skipped case and a whole one", []string{results[0].Partial, results[1].Partial}, []string{"", ""})
+		withNetwork := reply("GetServices", `NetworkConfigNotSupported="true"`, "")
+		r := run(t, options(startProxy(t, camera, withNetwork), cases))[1]
+		testkit.Equal(t, "outcome", r.Outcome, conformance.Passed)
+		testkit.Equal(t, "DNS is named", strings.Contains(r.Partial, "DNS"), true)
+	})
+
+	t.Run("a device's limits are followed", func(t *testing.T) {
+		const (
+			minimum = `<wsnt:Unacceptable%sFault><Timestamp>2030-01-01T00:00:00Z</Timestamp>` +
+				`<wsnt:MinimumTime>2030-01-01T00:00:30Z</wsnt:MinimumTime></wsnt:Unacceptable%[1]sFault>`
+			maximum = `<PullMessagesFaultResponse><MaxTimeout>PT20M</MaxTimeout><MaxMessageLimit>9</MaxMessageLimit></PullMessagesFaultResponse>`
+		)
+		for id, limit := range map[string]tamper{
+			"EVENT-3-1-9":  refuse("CreatePullPointSubscription", "PT10S", fmt.Sprintf(minimum, "InitialTerminationTime")),
+			"EVENT-3-1-12": refuse("Renew", "PT10S", fmt.Sprintf(minimum, "TerminationTime")),
+			"EVENT-3-1-24": refuse("PullMessages", `PT\d+S.*Limit>1<`, maximum),
+		} {
+			requirePassed(t, options(startProxy(t, camera, limit), "^"+id+"$"))
+		}
+	})
+
 	t.Run("a device's text is harmless and holds no password", func(t *testing.T) {
 		spoil := reply("GetStreamUri", "<env:Reason>", "\x1b]0;x\a\u009b\u202e s3cret&amp;more s3cret%26more "+password+" <env:Reason>")
 		r := run(t, options(startProxy(t, camera, spoil), "^MEDIA-7-1-4$"))[0]

@@ -13,6 +13,8 @@ import (
 const (
 	minute    = time.Minute
 	batchSize = 256
+	// defaultLife leaves a subscription's lifetime to the device.
+	defaultLife time.Duration = 0
 )
 
 // A delivery is one of the two ways to get events. Its value is the operation that subscribes.
@@ -31,16 +33,21 @@ type subscription struct {
 	consumer *consumer
 	// expiry is on the device's clock.
 	expiry time.Time
-	ended  bool
+	// life is what was last asked for, and granted what the device last gave.
+	life, granted time.Duration
+	// limit is the MessageLimit of the pulls that await makes.
+	limit int
+	ended bool
 }
 
 func seconds(duration time.Duration) string {
 	return fmt.Sprintf("PT%dS", int(duration.Seconds()))
 }
 
-// request returns the arguments of a subscription, and for a pushed one a consumer that listens.
-func (d delivery) request(t *trial, life time.Duration, filters ...string) (arguments string, c *consumer) {
-	if t.needService("tev"); d == pushed {
+// request returns a subscription's arguments up to its lifetime, and for a pushed one a consumer that listens.
+func (d delivery) request(t *trial, filters ...string) (arguments string, c *consumer) {
+	t.needService("tev")
+	if d == pushed {
 		t.need(t.capabilities("tev").Text("@MaxNotificationProducers") != "0", "the device does not push events")
 		c = t.newConsumer()
 		arguments = dom.Element("ConsumerReference", dom.Value("wsa:Address", c.url))
@@ -48,17 +55,36 @@ func (d delivery) request(t *trial, life time.Duration, filters ...string) (argu
 	if len(filters) > 0 {
 		arguments += dom.Element("Filter", filters...)
 	}
-	if life > 0 {
-		arguments += dom.Value("InitialTerminationTime", seconds(life))
-	}
 	return arguments, c
 }
 
-// subscribe leaves the lifetime to the device if life is 0.
+// usualLife is what most official cases ask for.
+func (d delivery) usualLife() time.Duration {
+	if d == pushed {
+		return minute
+	}
+	return defaultLife
+}
+
+// askForLife calls an operation whose last argument is a lifetime. If the device names a minimum, it asks for that instead.
+func (t *trial) askForLife(to soap.Endpoint, operation, arguments, element string, life time.Duration) (response *dom.Node, asked time.Duration) {
+	if life == defaultLife {
+		return t.callAt(to, operation, arguments), life
+	}
+	answer := t.send(to, operation, arguments, dom.Value(element, seconds(life)))
+	refusal := answer.Body.Find("Detail/Unacceptable" + element + "Fault")
+	if !refusal.Has("MinimumTime") {
+		return t.accepted(operation, answer), life
+	}
+	life = refusal.Time("MinimumTime").Sub(refusal.Time("Timestamp")).Truncate(time.Second) + time.Second
+	return t.callAt(to, operation, arguments, dom.Value(element, seconds(life))), life
+}
+
 func (d delivery) subscribe(t *trial, life time.Duration, filters ...string) *subscription {
-	arguments, c := d.request(t, life, filters...)
-	answer := t.call(string(d), arguments)
-	s := &subscription{t: t, consumer: c, at: soap.Endpoint{URL: t.absoluteURL(answer.Text("SubscriptionReference/Address")).String()}}
+	arguments, c := d.request(t, filters...)
+	answer, life := t.askForLife(t.endpoint(string(d)), string(d), arguments, "InitialTerminationTime", life)
+	s := &subscription{t: t, consumer: c, life: life, limit: 1}
+	s.at.URL = t.absoluteURL(answer.Text("SubscriptionReference/Address")).String()
 	for _, parameter := range answer.All("SubscriptionReference/ReferenceParameters/*") {
 		s.at.Parameters += parameter.String()
 	}
@@ -76,8 +102,20 @@ func (s *subscription) readLifetime(answer *dom.Node, least time.Duration) {
 	now := answer.Time("CurrentTime")
 	s.expiry = answer.Time("TerminationTime")
 	s.t.require(!now.IsZero() && !s.expiry.IsZero(), "%s lacks a valid CurrentTime or TerminationTime", answer.Local())
-	s.t.require(s.expiry.After(now) && s.expiry.Sub(now) >= least, "the subscription is to last %s, where at least %s is due",
-		s.expiry.Sub(now), max(least, time.Second))
+	s.granted = s.expiry.Sub(now)
+	s.t.require(s.granted > 0 && s.granted >= least, "the subscription is to last %s, where at least %s is due", s.granted, max(least, time.Second))
+}
+
+func (s *subscription) renew(life time.Duration) {
+	answer, life := s.t.askForLife(s.at, "wsnt:Renew", "", "TerminationTime", life)
+	s.life = life
+	s.readLifetime(answer, life)
+}
+
+func (s *subscription) renewUntil(until time.Time) {
+	until = until.UTC().Truncate(time.Second)
+	s.readLifetime(s.call("wsnt:Renew", dom.Value("TerminationTime", until.Format(time.RFC3339))), 0)
+	s.t.require(!s.expiry.Before(until), "the subscription is renewed until %s, not %s", s.expiry, until)
 }
 
 func (s *subscription) call(operation string, arguments ...string) *dom.Node {
@@ -93,18 +131,18 @@ func (s *subscription) synchronize() {
 	s.call("tev:SetSynchronizationPoint")
 }
 
-func (s *subscription) pull(timeout time.Duration, limit int) []notification {
-	answer := s.call("tev:PullMessages", dom.Value("Timeout", seconds(timeout)), dom.Value("MessageLimit", fmt.Sprint(limit)))
-	s.readLifetime(answer, 0)
-	batch := s.t.notificationsIn(answer)
-	s.t.require(len(batch) <= limit, "%d messages come where the limit is %d", len(batch), limit)
-	return batch
-}
-
-// next returns the next batch, which is empty if none comes within a second.
-func (s *subscription) next() []notification {
+// next returns the next batch, which is empty if none comes in time.
+func (s *subscription) next(deadline time.Time) []notification {
 	if s.consumer != nil {
 		return s.consumer.next(s.t)
+	}
+	return s.pullUntil(deadline)
+}
+
+// rest returns what a pull point still holds, which pulls of one message each have not come to.
+func (s *subscription) rest() []notification {
+	if s.consumer != nil {
+		return nil
 	}
 	return s.pull(time.Second, batchSize)
 }
@@ -114,7 +152,7 @@ func (s *subscription) await(what string, wanted ...func(notification) bool) []n
 	var all []notification
 	for deadline := time.Now().Add(patience); len(wanted) > 0; {
 		s.t.require(time.Now().Before(deadline), "waited in vain for %s", what)
-		batch := s.next()
+		batch := s.next(deadline)
 		all = append(all, batch...)
 		wanted = slices.DeleteFunc(wanted, func(is func(notification) bool) bool { return slices.ContainsFunc(batch, is) })
 	}
@@ -129,18 +167,4 @@ func (s *subscription) awaitStates(states ...notification) []notification {
 		wanted, names = append(wanted, func(n notification) bool { return n.restates(state) }), append(names, state.property())
 	}
 	return s.await("the state of "+strings.Join(names, " and "), wanted...)
-}
-
-// watch subscribes to a topic, if the device has it. The result awaits an event whose Source has the given values.
-func (t *trial) watch(topic string) func(source ...string) {
-	if !t.declares(topic) {
-		return func(...string) {}
-	}
-	s := pulled.subscribe(t, minute, topicFilter(topic))
-	return func(source ...string) {
-		s.await(topic+" for "+strings.Join(source, " "), func(n notification) bool {
-			values := n.message.Texts("Source/SimpleItem@Value")
-			return n.topic == topic && !slices.ContainsFunc(source, func(value string) bool { return !slices.Contains(values, value) })
-		})
-	}
 }

@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,9 +13,19 @@ import (
 
 const pacificZone = "PST8PDT,M3.2.0,M11.1.0"
 
+// posixZone is a name and an offset, and perhaps a summer time's name, offset and two rules.
+var posixZone = func() *regexp.Regexp {
+	const (
+		name   = `([A-Za-z]{3,}|<[A-Za-z0-9+-]{3,}>)`
+		offset = `[+-]?\d{1,3}(:\d\d?){0,2}`
+		rule   = `,(J?\d{1,3}|M\d\d?\.[1-5]\.[0-6])(/` + offset + `)?`
+	)
+	return regexp.MustCompile(`^` + name + offset + `(` + name + `(` + offset + `)?(` + rule + rule + `)?)?$`)
+}()
+
 func systemCases() []testCase {
 	return append([]testCase{
-		{"DEVICE-3-1-1", "the date and time", func(t *trial) { t.readClock() }},
+		{"DEVICE-3-1-1", "the date and time", func(t *trial) { t.requireZone(t.readClock()) }},
 		{"DEVICE-3-1-4", "an invalid time zone is refused", func(t *trial) {
 			checkClockRefuses(t, "InvalidTimeZone", "INVALIDTIMEZONE", utcDateTime(t.soap.Now()))
 		}},
@@ -90,6 +101,11 @@ func (t *trial) readClock() *dom.Node {
 	return clock
 }
 
+func (t *trial) requireZone(clock *dom.Node) {
+	zone := clock.Text("TimeZone/TZ")
+	t.require(zone == "" || posixZone.MatchString(zone), "%q is no POSIX time zone", zone)
+}
+
 func clockSettings(source, daylight, zone, utc string) string {
 	if zone != "" {
 		zone = dom.Element("TimeZone", dom.Value("tt:TZ", zone))
@@ -122,6 +138,7 @@ func checkClockRefuses(t *trial, subcode, zone, utc string) {
 	t.refused(badArgument(subcode), "tds:SetSystemDateAndTime", clockSettings("Manual", "true", zone, utc))
 	after := t.readClock()
 	t.holds(after, "UTCDateTime")
+	t.requireZone(after)
 	t.require(after.Text("TimeZone/TZ") == before, "the refused time zone has been set")
 }
 
@@ -131,4 +148,7 @@ func checkClockIsSet(t *trial) {
 	clock := t.readClock()
 	t.require(clock.Text("DateTimeType") == "Manual" && clock.True("DaylightSavings") && strings.HasPrefix(clock.Text("TimeZone/TZ"), "PST"),
 		"the clock's settings are acknowledged and not taken")
+	t.requireZone(clock)
+	shown, _ := dateTime(clock.Find("UTCDateTime")) // Without one, it is far off.
+	t.require(t.soap.Now().Sub(shown).Abs() < patience, "the clock does not show the time that was set")
 }

@@ -20,6 +20,11 @@ var (
 	rootStep         = regexp.MustCompile(`^(\{[^}]*\})?[^/]*`)
 )
 
+const xmlName = `[\pL_][\pL\pN_.-]*`
+
+// topicPath is one topic as a device spells it. Its root needs a prefix.
+var topicPath = regexp.MustCompile(`^` + xmlName + `:` + xmlName + `(/(` + xmlName + `:)?` + xmlName + `)*$`)
+
 // topicIn returns the topic that is an element's text.
 func topicIn(n *dom.Node) string {
 	steps := strings.Split(n.Text(""), "/")

@@ -44,6 +44,9 @@ func (d *device) start(ctx context.Context, c testCase) *trial {
 			t.isolated(steps)
 		}
 		t.result.Duration = time.Since(began)
+		if t.result.Outcome != Skipped {
+			t.result.Partial = d.omitted(c.id)
+		}
 	}()
 	return t
 }

@@ -28,18 +28,35 @@ func (t *trial) requireUseCount(k kind, config *dom.Node, more float64, after st
 	t.require(got == want, "after %s UseCount is %v, not %v", after, got, want)
 }
 
+// newProfileFor returns a new profile that can take some number of configurations of a kind, and those configurations.
+func (t *trial) newProfileFor(k kind, least int) (profile *dom.Node, compatible []*dom.Node) {
+	t.need(len(media1.configurations(t, k)) >= least, "the device has only one such configuration")
+	profile = media1.createProfile(t)
+	if k == videoSource {
+		return profile, media1.configurations(t, k)
+	}
+	for _, source := range media1.compatible(t, videoSource, profile) {
+		media1.add(t, profile, videoSource, source)
+		compatible = media1.compatible(t, k, profile)
+		if len(compatible) >= least {
+			break
+		}
+	}
+	t.require(len(compatible) > 0, "no %s configuration is compatible with the new profile", k)
+	t.need(len(compatible) >= least, "no video source goes with two such configurations")
+	return profile, compatible
+}
+
 // useOnce adds a configuration to a new profile.
 func (t *trial) useOnce(k kind) (profile, config *dom.Node) {
-	t.needKind(k)
-	profile = media1.createProfile(t)
-	if k != videoSource {
-		media1.add(t, profile, videoSource, media1.configurations(t, videoSource)[0])
-	}
-	compatible := media1.compatible(t, k, profile)
-	t.require(len(compatible) > 0, "no %s configuration is compatible with the new profile", k)
-	media1.add(t, profile, k, compatible[0])
-	t.requireUseCount(k, compatible[0], 1, "adding it to a profile")
+	profile, compatible := t.newProfileFor(k, 1)
+	t.use(profile, k, compatible[0])
 	return profile, compatible[0]
+}
+
+func (t *trial) use(profile *dom.Node, k kind, config *dom.Node) {
+	media1.add(t, profile, k, config)
+	t.requireUseCount(k, config, 1, "adding it to a profile")
 }
 
 func checkAddedTwice(k kind) check {
@@ -52,12 +69,10 @@ func checkAddedTwice(k kind) check {
 
 func checkReplaced(k kind) check {
 	return func(t *trial) {
-		profile, first := t.useOnce(k)
-		others := slices.DeleteFunc(media1.compatible(t, k, profile), func(c *dom.Node) bool { return c.Text("@token") == first.Text("@token") })
-		t.need(len(others) > 0, "the device has only one such configuration")
-		media1.add(t, profile, k, others[0])
-		t.requireUseCount(k, first, 0, "replacing it")
-		t.requireUseCount(k, others[0], 1, "adding it to a profile")
+		profile, compatible := t.newProfileFor(k, 2)
+		t.use(profile, k, compatible[0])
+		t.use(profile, k, compatible[1])
+		t.requireUseCount(k, compatible[0], 0, "replacing it")
 	}
 }
 

@@ -1,23 +1,33 @@
 package conformance
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/rtsp"
 )
 
-const anyEncoding = ""
+const (
+	anyEncoding = ""
 
-var sessionTimeout = regexp.MustCompile(`;\s*timeout=[1-9]`)
+	parameterKeepAliveCase = "RTSS-1-1-32"
+	optionsKeepAliveCase   = "RTSS-1-1-33"
+	// longestTimeout bounds the time that the keep-alive cases take.
+	longestTimeout = 5 * time.Minute
+)
+
+var sessionTimeout = regexp.MustCompile(`;\s*timeout=([1-9]\d{0,8})`)
 
 func videoCases() []testCase {
 	return []testCase{
 		{"RTSS-1-1-31", "the methods and headers of RTSP", checkControl},
-		{"RTSS-1-1-32", "SET_PARAMETER as a keep-alive", checkRTSPKeepAlive("SET_PARAMETER")},
-		{"RTSS-1-1-33", "OPTIONS as a keep-alive", checkRTSPKeepAlive("OPTIONS")},
+		{parameterKeepAliveCase, "SET_PARAMETER as a keep-alive", checkRTSPKeepAlive("SET_PARAMETER")},
+		{optionsKeepAliveCase, "OPTIONS as a keep-alive", checkRTSPKeepAlive("OPTIONS")},
 		{"RTSS-1-1-34", "JPEG over UDP", media1.checkVideo("JPEG", rtsp.UDP)},
 		{"RTSS-1-1-35", "JPEG through the HTTP tunnel", media1.checkVideo("JPEG", rtsp.Tunnel)},
 		{"RTSS-1-1-36", "JPEG over TCP", media1.checkVideo("JPEG", rtsp.TCP)},
@@ -37,27 +47,28 @@ func videoCases() []testCase {
 	}
 }
 
-// openVideo opens the first profile that is set to an encoding.
-func (m mediaService) openVideo(t *trial, encoding string, transport rtsp.Transport) *player {
+// dialVideo connects to the first profile that is set to an encoding.
+func (m mediaService) dialVideo(t *trial, encoding string, transport rtsp.Transport) *player {
 	m.needStreaming(t, transport)
 	profiles := m.profilesWith(t, videoEncoder)
 	at := slices.IndexFunc(profiles, func(p *dom.Node) bool {
 		return encoding == anyEncoding || m.in(p, videoEncoder).Text("Encoding") == encoding
 	})
 	t.need(at >= 0, "no profile is set to "+encoding)
-	return m.open(t, profiles[at], transport)
+	return m.dial(t, profiles[at], transport)
 }
 
 func (m mediaService) checkVideo(encoding string, transport rtsp.Transport) check {
 	return func(t *trial) {
-		p := m.openVideo(t, encoding, transport)
+		p := m.dialVideo(t, encoding, transport)
+		p.describe()
 		track, _ := p.setup("video", isVideo)
 		inSDP := strings.Replace(encoding, "MPEG4", "MP4V-ES", 1)
 		t.require(encoding == anyEncoding || track.Encoding == inSDP, "a profile in %s is described as %q", encoding, track.Encoding)
-		p.control("PLAY")
+		p.play()
 		p.await("a key frame", (*rtsp.Unit).IsKeyFrame)
 		p.awaitPictures()
-		p.control("TEARDOWN")
+		p.finish()
 	}
 }
 
@@ -70,36 +81,48 @@ func (p *player) awaitPictures() {
 	})
 }
 
-func (p *player) setupWithTimeout() {
+// setupWithTimeout returns how long the session lasts without a sign of life.
+func (p *player) setupWithTimeout() time.Duration {
 	_, response := p.setup("video", isVideo)
-	p.t.require(sessionTimeout.MatchString(response.Header.Get("Session")), "the Session header has no timeout")
+	match := sessionTimeout.FindStringSubmatch(response.Header.Get("Session"))
+	p.t.require(match != nil, "the Session header has no timeout")
+	count, _ := strconv.Atoi(match[1]) // The pattern admits only numbers.
+	return time.Duration(count) * time.Second
 }
 
 func checkControl(t *trial) {
-	p := media1.openVideo(t, anyEncoding, rtsp.UDP)
-	public := p.control("OPTIONS").Header.Get("Public")
+	p := media1.dialVideo(t, anyEncoding, rtsp.UDP)
+	public := p.accepted(p.client.Do(t.ctx, "OPTIONS", p.client.URL)).Header.Get("Public")
 	for _, method := range []string{"DESCRIBE", "SETUP", "PLAY", "TEARDOWN"} {
 		t.require(strings.Contains(public, method), "OPTIONS does not offer %s", method)
 	}
+	p.describe()
 	p.setupWithTimeout()
-	playing := p.control("PLAY").Header
+	playing := p.play().Header
 	t.require(playing.Get("Session") != "", "the answer to PLAY lacks Session")
 	for _, field := range []string{"url=", "seq=", "rtptime="} {
 		t.require(strings.Contains(playing.Get("RTP-Info"), field), "RTP-Info lacks %s", field)
 	}
 	p.awaitPictures()
-	p.control("TEARDOWN")
+	p.finish()
 }
 
+// checkRTSPKeepAlive plays beyond the session's timeout. The suite sends no RTCP, so only the method can keep the session.
 func checkRTSPKeepAlive(method string) check {
 	return func(t *trial) {
-		p := media1.openVideo(t, anyEncoding, rtsp.UDP)
-		p.setupWithTimeout()
-		p.control("PLAY")
-		for range 2 {
+		// The grace covers a device that looks for dead sessions only now and then.
+		const grace = 5 * time.Second
+		p := media1.dialVideo(t, anyEncoding, rtsp.UDP)
+		p.describe()
+		timeout := p.setupWithTimeout()
+		t.need(timeout <= longestTimeout, fmt.Sprintf("the session's timeout of %s is too long to wait out", timeout))
+		p.play()
+		end := time.Now().Add(timeout + grace)
+		for time.Now().Before(end) {
+			p.receive(min(timeout/3, time.Until(end)), func(*rtsp.Track, *rtsp.Unit) bool { return false })
 			p.control(method)
-			p.awaitPictures()
 		}
-		p.control("TEARDOWN")
+		p.awaitPictures()
+		p.finish()
 	}
 }

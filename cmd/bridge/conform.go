@@ -81,6 +81,9 @@ func (c *conform) run(cmd *cobra.Command, _ []string) error {
 
 func printResult(out io.Writer, r conformance.Result) {
 	line := fmt.Sprintf("%s  %-18s  %s", r.Outcome, r.ID, r.Title)
+	if r.Partial != "" {
+		line += " (" + partialNote(r) + ")"
+	}
 	switch r.Outcome {
 	case conformance.Skipped:
 		line += " (" + r.Reason + ")"
@@ -90,6 +93,10 @@ func printResult(out io.Writer, r conformance.Result) {
 	default:
 	}
 	fmt.Fprintln(out, line)
+}
+
+func partialNote(r conformance.Result) string {
+	return "partial: leaves out " + r.Partial
 }
 
 func exchangeOf(r conformance.Result) (text string) {
@@ -120,6 +127,7 @@ type junitCase struct {
 	Failure *junitNote `xml:"failure"`
 	Error   *junitNote `xml:"error"`
 	Skipped *junitNote `xml:"skipped"`
+	Output  string     `xml:"system-out,omitempty"`
 }
 
 type junitNote struct {
@@ -134,7 +142,11 @@ func newJUnitSuite(results []conformance.Result, unfinished error, took time.Dur
 	for _, r := range results {
 		group, _, _ := strings.Cut(r.ID, "-")
 		c := junitCase{Class: group, Name: r.ID + " " + r.Title, Time: seconds(r.Duration)}
-		switch note := (&junitNote{Message: r.Reason, Text: strings.TrimSpace(exchangeOf(r))}); r.Outcome {
+		if r.Partial != "" {
+			c.Output = partialNote(r)
+		}
+		note := &junitNote{Message: r.Reason, Text: strings.TrimSpace(exchangeOf(r))}
+		switch r.Outcome {
 		case conformance.Failed:
 			c.Failure = note
 			suite.Failures++

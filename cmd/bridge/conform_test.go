@@ -47,6 +47,12 @@ func TestConform(t *testing.T) {
 	testkit.Equal(t, "JUnit counts", []int{suite.Tests, suite.Failures, suite.Skipped}, []int{3, 1, 1})
 	testkit.Equal(t, "JUnit exchange", strings.Contains(suite.Cases[1].Failure.Text, "GetDeviceInformationResponse"), true)
 
+	const partial = "partial: leaves out setting the encoder to JPEG; decoding the video"
+	_, output, suite = conform("^DEVICE-3-1-9$|^RTSS-1-1-45$")
+	testkit.Equal(t, "a partial case", output, "PASS  DEVICE-3-1-9        the device information\n"+
+		"PASS  RTSS-1-1-45         the tunnel takes base64 with line breaks ("+partial+")\n\n2 passed, 0 failed, 0 skipped\n")
+	testkit.Equal(t, "a partial case in JUnit", []string{suite.Cases[0].Output, suite.Cases[1].Output}, []string{"", partial})
+
 	code, _, suite = conform("nothing")
 	testkit.Equal(t, "a run that does not start", []int{code, suite.Errors}, []int{exitFailure, 1})
 }

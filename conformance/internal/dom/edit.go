@@ -37,9 +37,10 @@ func (n *Node) Set(path, value string) {
 	}
 }
 
-// Remove takes out the children of a name.
-func (n *Node) Remove(local string) {
-	n.children = slices.DeleteFunc(n.children, func(child *Node) bool { return child.name.Local == local })
+// Remove takes out the children of a name, or an @attribute.
+func (n *Node) Remove(name string) {
+	n.children = slices.DeleteFunc(n.children, func(child *Node) bool { return child.name.Local == name })
+	n.attributes = slices.DeleteFunc(n.attributes, func(a xml.Attr) bool { return "@"+a.Name.Local == name })
 }
 
 // Insert puts a child before the one of a name, or else last.

@@ -5,7 +5,7 @@ import "strings"
 const onvif = "http://www.onvif.org/"
 
 // known lists the prefixes by which the suite names namespaces, whatever a device calls them.
-func known() [22]struct{ prefix, namespace string } {
+func known() [26]struct{ prefix, namespace string } {
 	return [...]struct{ prefix, namespace string }{
 		{"env", "http://www.w3.org/2003/05/soap-envelope"},
 		{"xs", "http://www.w3.org/2001/XMLSchema"},
@@ -29,6 +29,10 @@ func known() [22]struct{ prefix, namespace string } {
 		{"axt", onvif + "ver20/analytics"},
 		{"timg", onvif + "ver20/imaging/wsdl"},
 		{"tptz", onvif + "ver20/ptz/wsdl"},
+		{"trc", onvif + "ver10/recording/wsdl"},
+		{"tse", onvif + "ver10/search/wsdl"},
+		{"trp", onvif + "ver10/replay/wsdl"},
+		{"trv", onvif + "ver10/receiver/wsdl"},
 	}
 }
 

@@ -62,7 +62,9 @@ type Client struct {
 	// URL is the presentation's.
 	URL string
 
-	requests  io.Writer
+	requests io.Writer
+	// post is the tunnel's connection for requests.
+	post      io.Closer
 	responses chan Response
 	packets   chan packet
 	tracks    []*Track
@@ -120,6 +122,11 @@ func (c *Client) own(socket io.Closer) {
 func (c *Client) Close() {
 	c.end(nil)
 	c.routines.Wait()
+}
+
+// Challenged reports whether the device has asked for a Digest login.
+func (c *Client) Challenged() bool {
+	return c.challenge != nil
 }
 
 // Do sends a request, and repeats it with credentials if it is challenged.

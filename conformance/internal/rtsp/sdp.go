@@ -11,8 +11,11 @@ type Media struct {
 	// Kind is video, audio or application, and Encoding the name in its rtpmap, in upper case.
 	Kind, Encoding string
 	URL            string
-	payloadType    string
-	clockRate      int
+	// SendOnly marks a back channel, on which the device wants to receive.
+	SendOnly bool
+
+	payloadType string
+	clockRate   int
 }
 
 // Describe reads the answer to DESCRIBE. It returns the URL that controls the whole session, and the sections.
@@ -28,6 +31,8 @@ func (c *Client) Describe(response Response) (aggregate string, medias []Media) 
 			if current = &medias[len(medias)-1]; current.payloadType == "26" {
 				current.Encoding = "JPEG" // A static type needs no rtpmap.
 			}
+		case key == "a=sendonly":
+			current.SendOnly = true
 		case key == "a=control" && strings.Contains(value, "://"):
 			current.URL = value
 		case key == "a=control" && value != "*":

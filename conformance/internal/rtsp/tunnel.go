@@ -47,8 +47,23 @@ func (c *Client) openTunnel(ctx context.Context, target *url.URL) (*bufio.Reader
 		return nil, fmt.Errorf("the tunnel's GET is answered with %d", response.Status)
 	}
 	up, err := open(http.MethodPost, "Content-Type: "+tunnelType+"\r\nContent-Length: 32767")
+	c.post = up
 	c.requests = encoder{out: up, wrapped: c.Transport == WrappedTunnel}
 	return answers, err
+}
+
+// LeaveTunnel closes the POST, and returns when the device has closed the GET.
+func (c *Client) LeaveTunnel(ctx context.Context) error {
+	c.post.Close()
+	for {
+		select {
+		case <-c.packets: // What was still under way must not hold up the reader.
+		case <-c.life.Done():
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 }
 
 // An encoder sends each request in base64.

@@ -1,0 +1,113 @@
+package conformance
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
+)
+
+// A span is a range of the options. One that is missing holds nothing.
+type span struct {
+	least, most float64
+}
+
+func spanOf(limits *dom.Node) span {
+	return span{limits.Number("Min"), limits.Number("Max")}
+}
+
+func (s span) holds(value float64) bool {
+	return s.least <= value && value <= s.most
+}
+
+// outside describes a configuration's value that a span does not hold. Like the other mismatches, it is empty if all is well.
+func outside(config *dom.Node, path string, s span) string {
+	if !config.Has(path) || s.holds(config.Number(path)) {
+		return ""
+	}
+	return fmt.Sprintf("%s is %s, outside its range", path, config.Text(path))
+}
+
+func unlisted(config *dom.Node, path string, offered []string) string {
+	if !config.Has(path) || slices.Contains(offered, config.Text(path)) {
+		return ""
+	}
+	return fmt.Sprintf("%s is %s, which is not on offer", path, config.Text(path))
+}
+
+func resolutionMismatch(config, options *dom.Node) string {
+	isSame := func(offered *dom.Node) bool { return dom.Difference(offered, config.Find("Resolution")) == "" }
+	if slices.ContainsFunc(options.All("ResolutionsAvailable"), isSame) {
+		return ""
+	}
+	return config.Text("Encoding") + " is not on offer at this resolution"
+}
+
+func (t *trial) requireSourceOffered(config, options *dom.Node) {
+	t.holds(config, "SourceToken")
+	ranges := options.Find("BoundsRange")
+	mismatch := cmp.Or(
+		unlisted(config, "SourceToken", options.Texts("VideoSourceTokensAvailable")),
+		outside(config, "Bounds@x", spanOf(ranges.Find("XRange"))),
+		outside(config, "Bounds@y", spanOf(ranges.Find("YRange"))),
+		outside(config, "Bounds@width", spanOf(ranges.Find("WidthRange"))),
+		outside(config, "Bounds@height", spanOf(ranges.Find("HeightRange"))),
+	)
+	t.require(mismatch == "", "%s", mismatch)
+}
+
+func (t *trial) requireOrientationOffered(config, options *dom.Node) {
+	if t.capabilities("tr2").True("@Rotation") {
+		t.holds(options, "Extension/Rotate")
+		t.holds(config, "Extension/Rotate")
+	}
+	mismatch := cmp.Or(
+		unlisted(config, "Extension/Rotate/Mode", options.Texts("Extension/Rotate/Mode")),
+		unlisted(config, "Extension/Extension/SceneOrientation/Mode", options.Texts("Extension/Extension/SceneOrientationMode")),
+	)
+	degrees := options.Texts("Extension/Rotate/DegreeList/Items")
+	if len(degrees) > 0 {
+		mismatch = cmp.Or(mismatch, unlisted(config, "Extension/Rotate/Degree", degrees))
+	}
+	t.require(mismatch == "", "%s", mismatch)
+}
+
+func olderEncoderMismatch(config, options *dom.Node) string {
+	encoding := config.Text("Encoding")
+	codec := options.Find(encoding)
+	profile := strings.Replace(encoding, "MPEG4", "Mpeg4", 1) + "Profile"
+	mismatch := cmp.Or(
+		resolutionMismatch(config, codec),
+		outside(config, "Quality", spanOf(options.Find("QualityRange"))),
+		outside(config, "RateControl/FrameRateLimit", spanOf(codec.Find("FrameRateRange"))),
+		outside(config, "RateControl/EncodingInterval", spanOf(codec.Find("EncodingIntervalRange"))),
+		outside(config, encoding+"/GovLength", spanOf(codec.Find("GovLengthRange"))),
+		unlisted(config, encoding+"/"+profile, codec.Texts(profile+"sSupported")),
+	)
+	bitrates := options.Find("Extension/" + encoding + "/BitrateRange")
+	if bitrates != nil {
+		mismatch = cmp.Or(mismatch, outside(config, "RateControl/BitrateLimit", spanOf(bitrates)))
+	}
+	return mismatch
+}
+
+func (t *trial) encoderMismatch(config, options *dom.Node) string {
+	const frameRate = "RateControl/FrameRateLimit"
+	mismatch := cmp.Or(
+		resolutionMismatch(config, options),
+		outside(config, "Quality", spanOf(options.Find("QualityRange"))),
+		outside(config, "RateControl/BitrateLimit", spanOf(options.Find("BitrateRange"))),
+		unlisted(config, "@Profile", strings.Fields(options.Text("@ProfilesSupported"))),
+	)
+	lengths := t.numbers(options.Text("@GovLengthRange"))
+	if len(lengths) == 2 {
+		mismatch = cmp.Or(mismatch, outside(config, "@GovLength", span{lengths[0], lengths[1]}))
+	}
+	rates := t.numbers(options.Text("@FrameRatesSupported"))
+	if len(rates) > 0 && config.Has(frameRate) && !slices.Contains(rates, config.Number(frameRate)) {
+		mismatch = cmp.Or(mismatch, "the frame rate is not on offer")
+	}
+	return mismatch
+}

@@ -1,0 +1,105 @@
+package conformance
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// An omission is official steps that some cases leave out, which makes them partial.
+type omission struct {
+	ids   []string
+	steps string
+	// when says in words what applies tests. Without the two, the steps are always left out.
+	when    string
+	applies func(*device) bool
+}
+
+// omissions are all that the suite has. A test holds the manual's table to them.
+func omissions() []omission {
+	hasPTZ := func(d *device) bool { return d.has("tptz") }
+	isUnicast := func(d *device) bool { return !d.Multicast }
+	return []omission{
+		{
+			ids:   numbered("RTSS-1-1", 31, 32, 33, 45),
+			steps: "setting the encoder to JPEG",
+		},
+		{
+			ids:   slices.Concat(numbered("RTSS-1-1", 34, 35, 36, 37, 38, 39, 41, 42, 43), numbered("MEDIA2_RTSS-1-1", 1, 2, 3, 8, 9, 10)),
+			steps: "setting the encoder",
+		},
+		{
+			ids:   slices.Concat(numbered("RTSS-1-1", 31, 34, 35, 36, 37, 38, 39, 41, 42, 43, 45), numbered("MEDIA2_RTSS-1-1", 1, 2, 3, 8, 9, 10)),
+			steps: "decoding the video",
+		},
+		{
+			ids:   numbered("RTSS-4-1", 3),
+			steps: "failing on a Deleted event, which a live scene can cause",
+		},
+		{
+			ids:   slices.Concat(numbered("DISCOVERY-1-1", 3, 4, 5), numbered("DISCOVERY-2-1", 1, 2, 3, 4, 5), numbered("DEVICE-3-1", 7)),
+			steps: "probing by multicast",
+			when:  "`--multicast` is not given", applies: isUnicast,
+		},
+		{
+			ids:   numbered("DEVICE-3-1", 8),
+			steps: "hearing Bye and Hello",
+			when:  "`--multicast` is not given", applies: isUnicast,
+		},
+		{
+			ids:   numbered("DEVICE-1-1", 30),
+			steps: "comparing WSPullPointSupport, which the event schema has dropped",
+			when:  "GetServices lacks it", applies: func(d *device) bool { return !d.statesPullPointSupport() },
+		},
+		{
+			ids:   numbered("DEVICE-1-1", 31),
+			steps: "asking by the other of HTTP and HTTPS",
+			when:  "the device has TLS", applies: (*device).hasTLS,
+		},
+		{
+			ids:   numbered("DEVICE-6-1", 1, 2, 3, 4, 5),
+			steps: "changing DNS, in whose place a metadata configuration is changed",
+			when:  "the network can be configured", applies: (*device).hasNetworkSettings,
+		},
+		{
+			ids:   slices.Concat(numbered("MEDIA-1-1", 5), numbered("MEDIA2_RTSS-4-1", 1, 2, 3, 4)),
+			steps: "adding PTZ to the profile",
+			when:  "the device has PTZ", applies: hasPTZ,
+		},
+		{
+			ids:   numbered("MEDIA2-2-2", 5),
+			steps: "rotating the picture",
+			when:  "the device claims Rotation", applies: func(d *device) bool { return d.capabilities("tr2").True("@Rotation") },
+		},
+		{
+			ids:     numbered("EVENT-3-1", 37),
+			steps:   fmt.Sprint("the pull points beyond ", mostPullPoints),
+			when:    "the device claims more",
+			applies: func(d *device) bool { return d.capabilities("tev").Number("@MaxPullPoints") > mostPullPoints },
+		},
+	}
+}
+
+func numbered(group string, numbers ...int) []string {
+	var ids []string
+	for _, number := range numbers {
+		ids = append(ids, fmt.Sprint(group, "-", number))
+	}
+	return ids
+}
+
+// omitted returns the steps that a case leaves out on this device.
+func (d *device) omitted(id string) string {
+	var steps []string
+	for _, o := range omissions() {
+		if slices.Contains(o.ids, id) && (o.applies == nil || o.applies(d)) {
+			steps = append(steps, o.steps)
+		}
+	}
+	return strings.Join(steps, "; ")
+}
+
+func (d *device) hasTLS() bool {
+	can := d.capabilities("tds").Find("Security")
+	return d.entry.Scheme == "https" || can.True("@TLS1.0") || can.True("@TLS1.1") || can.True("@TLS1.2")
+}
