@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"crypto/rand"
 	"fmt"
+	"io"
 	"net"
 	"strconv"
 	"strings"
@@ -20,7 +21,7 @@ import (
 
 // Behaviour is how a Camera answers.
 type Behaviour struct {
-	// Medias is the SDP from the first m= line on. Controls must end in the track's number.
+	// Medias is the SDP from the first m= line on. Controls must end in the track's number, unless there is one track.
 	Medias string
 	// Login is "", "basic", "digest" or "qop". The user is admin.
 	Login, Password string
@@ -28,6 +29,10 @@ type Behaviour struct {
 	Timeout int
 	// Refusing closes each connection at once, and Hanging never answers.
 	Refusing, Hanging bool
+	// Only, if set, is the one transport that it speaks: "TCP" or "UDP".
+	Only string
+	// Edit, if set, returns what to send in place of an answer.
+	Edit func(method base.Method, answer string) string
 }
 
 // A Camera is an RTSP server that is told what to send and how to misbehave.
@@ -37,6 +42,8 @@ type Camera struct {
 	Host string
 	// KeepAlives counts the requests that were accepted while playing.
 	KeepAlives atomic.Int32
+	// Plays counts the sessions that have played, and Answers the client's answers to what Say has asked.
+	Plays, Answers atomic.Int32
 
 	udp       *net.UDPConn
 	mutex     sync.Mutex
@@ -127,6 +134,17 @@ func (c *Camera) Send(track int, packets ...*rtp.Packet) {
 	}
 }
 
+// Say sends text on the connections that play.
+func (c *Camera) Say(text string) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	for cl := range c.clients {
+		if cl.playing {
+			_, _ = io.WriteString(cl.conn, text) // A client that has gone is noticed by serve.
+		}
+	}
+}
+
 func (c *Camera) serve(cl *client) {
 	defer cl.conn.Close()
 	c.mutex.Lock()
@@ -143,7 +161,14 @@ func (c *Camera) serve(cl *client) {
 		if request, ok := message.(*base.Request); ok && !c.behaviour.Hanging {
 			response := c.answer(cl, request)
 			response.Header["CSeq"] = request.Header["CSeq"]
-			_ = rtsp.WriteResponse(response) // The next read fails too.
+			text := response.String()
+			if c.behaviour.Edit != nil {
+				text = c.behaviour.Edit(request.Method, text)
+			}
+			_, _ = io.WriteString(cl.conn, text) // The next read fails too.
+		}
+		if _, ok := message.(*base.Response); ok {
+			c.Answers.Add(1)
 		}
 		c.mutex.Unlock()
 	}
@@ -167,13 +192,23 @@ func (c *Camera) answer(cl *client, request *base.Request) *base.Response {
 		var transport headers.Transport
 		Check(transport.Unmarshal(request.Header["Transport"]))
 		location := request.URL.String()
-		if track := int(location[len(location)-1] - '0'); transport.InterleavedIDs != nil {
+		if !strings.HasPrefix(request.URL.Path, "/stream") && !strings.HasPrefix(request.URL.Path, "/track") {
+			response.StatusCode = base.StatusNotFound
+			break
+		}
+		if c.behaviour.Only != "" && (c.behaviour.Only == "TCP") != (transport.InterleavedIDs != nil) {
+			response.StatusCode = base.StatusUnsupportedTransport
+			break
+		}
+		track, _ := strconv.Atoi(location[len(location)-1:])
+		if transport.InterleavedIDs != nil {
 			cl.channels[track] = transport.InterleavedIDs[0]
 		} else {
 			cl.ports[track] = transport.ClientPorts[0]
 		}
 		response.Header["Transport"], response.Header["Session"] = transport.Marshal(), session
 	case base.Play:
+		c.Plays.Add(1)
 		cl.playing, response.Header["Session"] = true, session
 	default:
 		if cl.playing {

@@ -1,0 +1,285 @@
+package bridge
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/bluenviron/gortsplib/v5/pkg/base"
+	"github.com/pion/rtp"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/web"
+)
+
+const (
+	h264, h265, mpeg4, mjpeg = media.H264, media.H265, media.MPEG4, media.JPEG
+
+	overUDP = "transport: udp"
+	// patient keeps a busy machine from passing for a silent camera.
+	patient = "timeout: 1m"
+)
+
+// alsoInFFmpeg asks for no options.
+var alsoInFFmpeg = []string{}
+
+// quirks are cameras whose pictures must come through unchanged. A name such as owner/repo#1 is a report on GitHub.
+func quirks() map[string]quirk {
+	h264Track := track("video", 96, "H264/90000", 0)
+	h265Track := track("video", 96, "H265/90000", 0)
+	jpegTrack := "m=video 0 RTP/AVP 26\na=control:track0\n"
+	audioTrack := track("audio", 8, "PCMA/8000", 1)
+	return map[string]quirk{
+		// Markers
+		"iamscottxu/obs-rtspserver#199, a marker on every slice": {pack: markerOnEveryUnit, encoded: alsoInFFmpeg},
+		"OpenIPC/smolrtsp#43, the same in H.265":                 {codec: h265, pack: markerOnEveryUnit, encoded: alsoInFFmpeg},
+		"a marker on every slice, and sets only in the SDP": {
+			medias: h264Track + "a=fmtp:96 sprop-parameter-sets={SPS},{PPS}\n",
+			pack: func(f film, p picture) []*rtp.Packet {
+				_, rest := f.cutSets(p)
+				return markerOnEveryUnit(f, rest)
+			},
+		},
+		"a marker on every parameter set":       {pack: markerOnEverySet},
+		"a marker on every H.265 parameter set": {codec: h265, pack: markerOnEverySet},
+		"a marker on every packet":              {pack: markers(true)},
+		"a marker on every packet of JPEG":      {codec: mjpeg, pack: markers(true)},
+		"a marker on every packet of MPEG-4":    {codec: mpeg4, pack: markers(true)},
+		"FLIR M400, no markers":                 {pack: markers(false)},
+		"no markers in JPEG":                    {codec: mjpeg, pack: markers(false)},
+
+		// Start codes and fragments
+		"bluenviron/gortsplib#199, a key frame and its sets as one FU-A": {pack: oneFragmentedUnit(1200), encoded: alsoInFFmpeg, check: hasShortSDP},
+		"scottlamb/retina#68, the same in H.265":                         {codec: h265, pack: oneFragmentedUnit(1200), check: hasShortSDP},
+		"a start code across two fragments":                              {pack: oneFragmentedUnit(0), check: hasShortSDP},
+		"a picture in one packet, with start codes":                      {pack: onePacket},
+		"a start code before each unit":                                  {pack: packetForEachUnit(0, 0, 0, 1)},
+		"a short start code before each unit of H.265":                   {codec: h265, pack: packetForEachUnit(0, 0, 1)},
+		"start codes in an aggregate":                                    {pack: startCodesInAggregate, check: hasShortSDP},
+		"start codes in an aggregate of H.265":                           {codec: h265, pack: startCodesInAggregate, check: hasShortSDP},
+		"CostarHD, small units as one fragment":                          {pack: everyUnitFragmented},
+		"no flag on the last fragment":                                   {pack: noLastFragment},
+
+		// Parameter sets
+		"the PPS only in the SDP": {pack: withoutSets(1), medias: h264Track + "a=fmtp:96 sprop-parameter-sets={SPS},{PPS}\n"},
+		"sets in the wrong order": {pack: withoutSets(0), medias: h264Track + "a=fmtp:96 Sprop-Parameter-Sets = {PPS},{SPS},;\n"},
+		"H.265's sets only in the SDP": {
+			codec: h265, pack: withoutSets(0), medias: h265Track + "a=fmtp:96 sprop-vps={VPS}; sprop-sps={SPS}; sprop-pps={PPS}\n",
+		},
+		"damaged sets in the SDP": {codec: h265, medias: h265Track + "a=fmtp:96 sprop-vps=!; sprop-sps=QgE=; sprop-pps=RAE=\n"},
+
+		// Codecs and payload types
+		"H.265 behind an SDP that says H264": {
+			codec: h265, medias: h264Track + "a=fmtp:96 sprop-parameter-sets=Z0LAHtkAoC/5cBEAAAMAAQAAAwAyDxYuSA==,aMuMsg==\n",
+			encoded: alsoInFFmpeg, check: notices("announces H264 and sends H265"),
+		},
+		"H.265's sets in an SDP that says H264": {codec: h265, pack: withoutSets(0), medias: h264Track + "a=fmtp:96 sprop-parameter-sets={VPS},{SPS},{PPS}\n"},
+		"H.264 behind an SDP that says H265":    {medias: h265Track, pack: markerOnEveryUnit},
+		"H.264 behind an SDP that says JPEG":    {medias: jpegTrack},
+		"JPEG behind an SDP that says H264":     {codec: mjpeg, medias: h264Track, header: payloadType(26)},
+		"MPEG-4 behind an SDP that says H264":   {codec: mpeg4, medias: h264Track},
+		"JPEG with a dynamic payload type":      {codec: mjpeg, encoded: alsoInFFmpeg},
+		"another payload type than the SDP's":   {header: payloadType(97)},
+		"another payload type, over UDP":        {header: payloadType(35), keys: overUDP},
+		"private data between the pictures":     {pack: privateData},
+		"private data, over UDP":                {pack: privateData, keys: overUDP},
+		"an unknown codec offered first":        {medias: "m=video 0 RTP/AVP 98 96\na=rtpmap:98 VP9/90000\na=rtpmap:96 H264/90000\n"},
+		"H.264 with a clock of 1 kHz":           {medias: track("video", 96, "H264/1000", 0), header: func(h *rtp.Header, frame int) { h.Timestamp = uint32(frame) * 40 }},
+
+		// Numbering
+		"sequence numbers that never rise":        {header: func(h *rtp.Header, _ int) { h.SequenceNumber = 0 }},
+		"a sequence number for each picture":      {header: func(h *rtp.Header, frame int) { h.SequenceNumber = uint16(frame) }},
+		"sequence numbers that rise by two":       {header: func(h *rtp.Header, _ int) { h.SequenceNumber *= 2 }},
+		"sequence numbers that start again often": {header: func(h *rtp.Header, _ int) { h.SequenceNumber %= 16 }},
+		"a new SSRC now and then":                 {header: func(h *rtp.Header, frame int) { h.SSRC = uint32(frame / 3) }},
+
+		// Transports
+		"Bosch, no fmtp, over UDP":                    {medias: "m=video 0 RTP/AVP 35\na=control:track0\n", header: payloadType(35), keys: overUDP},
+		"Hikvision, bluenviron/gortsplib#88, mode 0":  {medias: h264Track + "a=fmtp:96 packetization-mode=0\n", keys: overUDP},
+		"only UDP, and 461 for TCP":                   {behaviour: testkit.Behaviour{Only: "UDP"}, check: notices("read over UDP")},
+		"only UDP, with audio":                        {behaviour: testkit.Behaviour{Only: "UDP"}, medias: h264Track + audioTrack, audio: 8, check: hasAudio},
+		"bluenviron/mediamtx#3158, large UDP packets": {pack: packetForEachUnit(), keys: overUDP, encoded: alsoInFFmpeg},
+		"an inner address as the source of UDP":       {behaviour: answering(base.Setup, "unicast", "unicast;source=127.0.0.9"), keys: overUDP},
+		"no interleaved= in the answer":               {behaviour: answering(base.Setup, ";interleaved=.-.", ""), medias: h264Track + audioTrack, audio: 8, check: hasAudio},
+		"the same channels for two tracks":            {behaviour: answering(base.Setup, "=2-3", "=0-1"), medias: h264Track + audioTrack, audio: 8, check: hasAudio},
+		"no Transport in the answer":                  {behaviour: answering(base.Setup, "Transport.*\n", "")},
+		"an untidy Transport":                         {behaviour: answering(base.Setup, "RTP/AVP/TCP.*\r", "rtp/avp; multicast; interleaved=0-0;mode=\"PLAY\";ttl=\r")},
+		"packets before PLAY":                         {behaviour: answering(base.Setup, "$", "$$\x00\x00\x0C\x80\x60"+strings.Repeat("\x00", 10))},
+		"junk and empty frames between the packets":   {says: "\r\n\x00RT junk$\x00\x00\x00$\x07\x00\x02ab"},
+
+		// Answers
+		"androidx/media#662, a timeout only at SETUP":          {behaviour: timeoutOnlyAt(base.Setup, ";timeout=3"), check: keepsAlive},
+		"a timeout only at PLAY, with spaces":                  {behaviour: timeoutOnlyAt(base.Play, "; Timeout = 3;"), check: keepsAlive},
+		"bluenviron/mediamtx#6167, no rtsp:// in Content-Base": {behaviour: contentBase("127.0.0.1:554/stream/")},
+		"a path as Content-Base":                               {behaviour: contentBase("stream/")},
+		"an empty Content-Base":                                {behaviour: contentBase("")},
+		"an inner address in Content-Base":                     {behaviour: contentBase("rtsp://camera.invalid/stream/")},
+		"header lines that end in LF":                          {behaviour: answering("", "(?m)^([A-Z].*)\r$", "$1", "\n\r\n", "\n\n")},
+		"untidy header lines":                                  {behaviour: answering("", "(?m)^(Content-Length|Session): (.*)\r", "$1 :\t$2 \r", "CSeq", "no colon\r\nX-Empty:\r\ncseq")},
+		"a wrong CSeq, and no reason":                          {behaviour: answering("", `CSeq: \d+`, "CSeq: 0", "200 OK", "200")},
+		"no Content-Type":                                      {behaviour: answering(base.Describe, "Content-Type.*\n", "")},
+		"501 for OPTIONS":                                      {behaviour: answering(base.Options, "200 OK", "501 Not Implemented")},
+		"Digest with qop":                                      {behaviour: testkit.Behaviour{Login: "qop", Password: password}},
+		"0.9 s over each answer":                               {behaviour: slowAnswers(), medias: h264Track + audioTrack, keys: "timeout: 5s"},
+		"6 s to the first packet":                              {delay: 6 * time.Second, keys: "timeout: 5s"},
+
+		// Requests from the camera
+		"SET_PARAMETER to its client": {says: "SET_PARAMETER rtsp://camera/ RTSP/1.0\r\nCSeq: 1\r\nContent-Length: 6\r\n\r\nping$1", check: isAnswered},
+		"GET_PARAMETER to its client": {says: "GET_PARAMETER * RTSP/1.0\nCSeq: 2\n\n", check: isAnswered, keys: overUDP},
+		"ANNOUNCE to its client":      {says: "ANNOUNCE /stream RTSP/1.0\r\nCSeq: 3\r\n\r\n", check: isAnswered},
+		"a request of its own":        {says: "PING RTSP/1.0\r\n\r\n", check: isAnswered},
+
+		// SDPs
+		"bluenviron/mediamtx#825, an odd session control": {behaviour: describing("t=0 0", "t=0 0\r\na=control:/ odd")},
+		"bluenviron/gortsplib#970, every track sendonly": {
+			medias: h264Track + "a=sendonly\n" + audioTrack + "a=sendonly\n", audio: 8, check: hasAudio,
+		},
+		"a back channel before the audio": {medias: h264Track + track("audio", 0, "PCMU/8000", 2) + "a=sendonly\n" + audioTrack, audio: 8, check: hasAudio},
+		"only a back channel":             {medias: h264Track + audioTrack + "a=sendonly\n", check: notices("audio is not relayed")},
+		"G.726":                           {medias: h264Track + track("audio", 97, "G726-32/8000", 1), audio: 97, check: hasAudio},
+		"AAC": {
+			medias: h264Track + track("audio", 97, "MPEG4-GENERIC/8000/1", 1) + "a=fmtp:97 streamtype=5;mode=AAC-hbr;sizelength=13;indexlength=3;indexdeltalength=3;config=1588\n",
+			audio:  97, check: hasAudio,
+		},
+		"an SDP without its head":           {behaviour: describing(`(?s)^.*m=`, "\uFEFF\r\n m=")},
+		"an SDP with CR alone, and zeros":   {behaviour: describing(`\n`, "\x00")},
+		"an SDP with spaces and capitals":   {medias: "M = Video  0/1\tRTP/AVP  96 \n\n A=RTPMAP: 96\th.264 / 90000\na=control: track0 \n"},
+		"an rtpmap with no clock":           {codec: h265, medias: "m=video 0 RTP/AVP 96\na=rtpmap:96 HEVC\na=control:*\n"},
+		"an rtpmap with the wrong number":   {codec: h265, medias: "m=video 0 RTP/AVP 96\na=rtpmap:98 H265/90000\n"},
+		"no rtpmap and no control":          {medias: "m=video 0 RTP/AVP 96\n"},
+		"TP-Link, no number on the m= line": {medias: "m=video 0 RTP/AVP smart/1/90000\na=rtpmap:96 H264/90000\na=control:50% track0\n"},
+		"an absolute control, untidily":     {medias: "m=video 0 RTP/AVP 96\na=rtpmap:96 H264/90000\na=control:RTSP://[bad:554/stream/track0\n"},
+
+		// JPEG
+		"sipsorcery-org/sipsorcery#1387, x-dimensions": {
+			codec: mjpeg, width: 2560, medias: jpegTrack + "a=x-dimensions:2560,32\n", pack: sizeInHeader(0, 0), header: payloadType(26), check: isWide,
+		},
+		"a width that overflows, and framesize": {
+			codec: mjpeg, width: 2560, medias: jpegTrack + "a=framesize:26 2560-32\n", pack: sizeInHeader(64, 4), header: payloadType(26), check: isWide,
+		},
+		"quantization tables sent once":     {codec: mjpeg, pack: tablesOnce},
+		"JPEG with no end marker":           {codec: mjpeg, part: cutBy(2, withLength), encoded: alsoInFFmpeg},
+		"JPEG with no end marker or length": {codec: mjpeg, part: cutBy(2, withoutLength)},
+		"4:2:2 as ffmpeg writes it":         {codec: mjpeg, part: withLength, encoded: []string{"-pix_fmt", "yuvj422p"}},
+		"6 s to the first JPEG":             {codec: mjpeg, part: withLength, delay: 6 * time.Second, keys: "timeout: 5s"},
+
+		"H.264 by the book":  {},
+		"H.265 by the book":  {codec: h265},
+		"MPEG-4 by the book": {codec: mpeg4},
+	}
+}
+
+func TestQuirks(t *testing.T) {
+	t.Parallel()
+	for name, q := range quirks() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			f := q.madeUpFilm()
+			camera, r := q.start(t, f)
+			r.awaitHealth(t, web.Healthy)
+			reader := r.play(t, testkit.ReaderOptions{})
+			f.checkPictures(t, reader)
+			if q.check != nil {
+				q.check(t, camera, r, reader)
+			}
+			testkit.Equal(t, "sessions", camera.Plays.Load(), 1)
+			testkit.Equal(t, "the last error", r.cameraStatus().LastError, "")
+		})
+	}
+}
+
+func TestQuirksInFFmpeg(t *testing.T) {
+	t.Parallel()
+	for name, q := range quirks() {
+		if q.encoded == nil {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			f := encodedFilm(t, cmp.Or(q.codec, h264), q.encoded...)
+			_, r := q.start(t, f)
+			r.awaitHealth(t, web.Healthy)
+			f.checkWithFFmpeg(t, r.stream())
+			testkit.Equal(t, "the snapshot's width", snapshotWidth(r.snapshotURL(t)), 320)
+		})
+	}
+}
+
+func (q *quirk) madeUpFilm() film {
+	return madeUpFilm(cmp.Or(q.codec, h264), cmp.Or(q.width, 160))
+}
+
+func (q *quirk) start(t *testing.T, f film) (*quirkyCamera, *running) {
+	t.Helper()
+	camera := startQuirkyCamera(t, q, f)
+	keys := q.keys
+	if !strings.Contains(keys, "timeout") {
+		keys = strings.TrimPrefix(keys+", "+patient, ", ")
+	}
+	return camera, startBridge(t, fmt.Sprintf("format: axis, source: '%s', %s", camera.url, keys))
+}
+
+func timeoutOnlyAt(method base.Method, timeout string) testkit.Behaviour {
+	return testkit.Behaviour{Edit: func(asked base.Method, answer string) string {
+		answer = strings.Replace(answer, ";timeout=0", "", 1)
+		switch asked {
+		case method:
+			return strings.Replace(answer, "Session: 1234", "Session: 1234"+timeout, 1)
+		case base.Options:
+			return strings.Replace(answer, "CSeq", "Session: 1234\r\nCSeq", 1)
+		default:
+			return answer
+		}
+	}}
+}
+
+func slowAnswers() testkit.Behaviour {
+	return testkit.Behaviour{Login: "digest", Password: password, Edit: func(_ base.Method, answer string) string {
+		time.Sleep(900 * time.Millisecond)
+		return answer
+	}}
+}
+
+// keepsAlive would run out of patience at the pace of the usual timeout.
+func keepsAlive(t *testing.T, camera *quirkyCamera, _ *running, _ *testkit.Reader) {
+	t.Helper()
+	testkit.Eventually(t, "keep-alives", func() bool { return camera.KeepAlives.Load() >= 4 })
+}
+
+func isAnswered(t *testing.T, camera *quirkyCamera, _ *running, _ *testkit.Reader) {
+	t.Helper()
+	testkit.Eventually(t, "answers", func() bool { return camera.Answers.Load() >= 3 })
+}
+
+func hasAudio(t *testing.T, _ *quirkyCamera, _ *running, reader *testkit.Reader) {
+	t.Helper()
+	testkit.Eventually(t, "audio", func() bool { return len(reader.Packets(audio)) > 0 })
+	testkit.Equal(t, "audio", reader.Packets(audio)[0].Payload, filler(0, 320))
+}
+
+func hasShortSDP(t *testing.T, _ *quirkyCamera, r *running, _ *testkit.Reader) {
+	t.Helper()
+	track := r.service.cameras[0].out.Status().Video
+	testkit.Equal(t, "parameter sets", track.Parameters, madeUpNALs(track.Codec, 0)[:len(track.Parameters)])
+}
+
+func isWide(t *testing.T, _ *quirkyCamera, r *running, _ *testkit.Reader) {
+	t.Helper()
+	testkit.Equal(t, "video", *r.cameraStatus().Video, web.Video{Codec: "JPEG", Width: 2560, Height: 32})
+	testkit.Equal(t, "the snapshot's width", snapshotWidth(r.snapshotURL(t)), 2560)
+}
+
+func (r *running) snapshotURL(t *testing.T) string {
+	t.Helper()
+	return withLogin(r.client().Call(t, "tr2:GetSnapshotUri", mainProfile).Text("Uri"))
+}
+
+func notices(text string) func(*testing.T, *quirkyCamera, *running, *testkit.Reader) {
+	return func(t *testing.T, _ *quirkyCamera, r *running, _ *testkit.Reader) {
+		t.Helper()
+		r.log.Await(t, text)
+	}
+}
