@@ -76,39 +76,58 @@ func quirks() map[string]quirk {
 			codec: h265, medias: h264Track + "a=fmtp:96 sprop-parameter-sets=Z0LAHtkAoC/5cBEAAAMAAQAAAwAyDxYuSA==,aMuMsg==\n",
 			encoded: alsoInFFmpeg, check: notices("announces H264 and sends H265"),
 		},
-		"H.265's sets in an SDP that says H264": {codec: h265, pack: withoutSets(0), medias: h264Track + "a=fmtp:96 sprop-parameter-sets={VPS},{SPS},{PPS}\n"},
-		"H.264 behind an SDP that says H265":    {medias: h265Track, pack: markerOnEveryUnit},
-		"H.264 behind an SDP that says JPEG":    {medias: jpegTrack},
-		"JPEG behind an SDP that says H264":     {codec: mjpeg, medias: h264Track, header: payloadType(26)},
-		"MPEG-4 behind an SDP that says H264":   {codec: mpeg4, medias: h264Track},
-		"JPEG with a dynamic payload type":      {codec: mjpeg, encoded: alsoInFFmpeg},
-		"another payload type than the SDP's":   {header: payloadType(97)},
-		"another payload type, over UDP":        {header: payloadType(35), keys: overUDP},
-		"private data between the pictures":     {pack: privateData},
-		"private data, over UDP":                {pack: privateData, keys: overUDP},
-		"an unknown codec offered first":        {medias: "m=video 0 RTP/AVP 98 96\na=rtpmap:98 VP9/90000\na=rtpmap:96 H264/90000\n"},
-		"H.264 with a clock of 1 kHz":           {medias: track("video", 96, "H264/1000", 0), header: func(h *rtp.Header, frame int) { h.Timestamp = uint32(frame) * 40 }},
+		"H.265's sets in an SDP that says H264": {
+			codec: h265, pack: withoutSets(0), medias: h264Track + "a=fmtp:96 sprop-parameter-sets={VPS},{SPS},{PPS}\n",
+		},
+		"H.264 behind an SDP that says H265":  {medias: h265Track, pack: markerOnEveryUnit},
+		"H.264 behind an SDP that says JPEG":  {medias: jpegTrack},
+		"JPEG behind an SDP that says H264":   {codec: mjpeg, medias: h264Track, header: payloadType(26)},
+		"MPEG-4 behind an SDP that says H264": {codec: mpeg4, medias: h264Track},
+		"JPEG with a dynamic payload type":    {codec: mjpeg, encoded: alsoInFFmpeg},
+		"another payload type than the SDP's": {header: payloadType(97)},
+		"another payload type, over UDP":      {header: payloadType(35), keys: overUDP},
+		"private data between the pictures":   {pack: privateData},
+		"private data, over UDP":              {pack: privateData, keys: overUDP},
+		"an unknown codec offered first":      {medias: "m=video 0 RTP/AVP 98 96\na=rtpmap:98 VP9/90000\na=rtpmap:96 H264/90000\n"},
+		"H.264 with a clock of 1 kHz": {
+			medias: track("video", 96, "H264/1000", 0), header: func(h *rtp.Header, frame int) { h.Timestamp = uint32(frame) * 40 },
+		},
 
 		// Numbering
 		"sequence numbers that never rise":        {header: func(h *rtp.Header, _ int) { h.SequenceNumber = 0 }},
+		"numbers that never rise, over UDP":       {header: func(h *rtp.Header, _ int) { h.SequenceNumber = 0 }, keys: overUDP},
 		"a sequence number for each picture":      {header: func(h *rtp.Header, frame int) { h.SequenceNumber = uint16(frame) }},
 		"sequence numbers that rise by two":       {header: func(h *rtp.Header, _ int) { h.SequenceNumber *= 2 }},
 		"sequence numbers that start again often": {header: func(h *rtp.Header, _ int) { h.SequenceNumber %= 16 }},
 		"a new SSRC now and then":                 {header: func(h *rtp.Header, frame int) { h.SSRC = uint32(frame / 3) }},
 
 		// Transports
-		"Bosch, no fmtp, over UDP":                    {medias: "m=video 0 RTP/AVP 35\na=control:track0\n", header: payloadType(35), keys: overUDP},
-		"Hikvision, bluenviron/gortsplib#88, mode 0":  {medias: h264Track + "a=fmtp:96 packetization-mode=0\n", keys: overUDP},
-		"only UDP, and 461 for TCP":                   {behaviour: testkit.Behaviour{Only: "UDP"}, check: notices("read over UDP")},
-		"only UDP, with audio":                        {behaviour: testkit.Behaviour{Only: "UDP"}, medias: h264Track + audioTrack, audio: 8, check: hasAudio},
+		"Bosch, no fmtp, over UDP":                   {medias: "m=video 0 RTP/AVP 35\na=control:track0\n", header: payloadType(35), keys: overUDP},
+		"Hikvision, bluenviron/gortsplib#88, mode 0": {medias: h264Track + "a=fmtp:96 packetization-mode=0\n", keys: overUDP},
+		"only UDP, and 461 for TCP":                  {behaviour: testkit.Behaviour{Only: "UDP"}, check: notices("read over UDP")},
+		"answers TCP with UDP": {
+			behaviour: answering(base.Setup, "/TCP.*\r", ";unicast;server_port=0-1\r"), check: notices("read over UDP"),
+		},
+		"ends the session when asked for TCP": {
+			behaviour: answering(base.Setup, "(?s).*/TCP.*", "TEARDOWN * RTSP/1.0\r\n\r\n"), check: notices("read over UDP"),
+		},
+		"only UDP, with audio": {
+			behaviour: testkit.Behaviour{Only: "UDP"}, medias: audioTrack + h264Track, audio: 8, check: hasAudio,
+		},
 		"bluenviron/mediamtx#3158, large UDP packets": {pack: packetForEachUnit(), keys: overUDP, encoded: alsoInFFmpeg},
 		"an inner address as the source of UDP":       {behaviour: answering(base.Setup, "unicast", "unicast;source=127.0.0.9"), keys: overUDP},
-		"no interleaved= in the answer":               {behaviour: answering(base.Setup, ";interleaved=.-.", ""), medias: h264Track + audioTrack, audio: 8, check: hasAudio},
-		"the same channels for two tracks":            {behaviour: answering(base.Setup, "=2-3", "=0-1"), medias: h264Track + audioTrack, audio: 8, check: hasAudio},
-		"no Transport in the answer":                  {behaviour: answering(base.Setup, "Transport.*\n", "")},
-		"an untidy Transport":                         {behaviour: answering(base.Setup, "RTP/AVP/TCP.*\r", "rtp/avp; multicast; interleaved=0-0;mode=\"PLAY\";ttl=\r")},
-		"packets before PLAY":                         {behaviour: answering(base.Setup, "$", "$$\x00\x00\x0C\x80\x60"+strings.Repeat("\x00", 10))},
-		"junk and empty frames between the packets":   {says: "\r\n\x00RT junk$\x00\x00\x00$\x07\x00\x02ab"},
+		"no interleaved= in the answer": {
+			behaviour: answering(base.Setup, ";interleaved=.-.", ""), medias: h264Track + audioTrack, audio: 8, check: hasAudio,
+		},
+		"the same channels for two tracks": {
+			behaviour: answering(base.Setup, "=2-3", "=0-1"), medias: h264Track + audioTrack, audio: 8, check: hasAudio,
+		},
+		"no Transport in the answer": {behaviour: answering(base.Setup, "Transport.*\n", "")},
+		"an untidy Transport": {
+			behaviour: answering(base.Setup, "RTP/AVP/TCP.*\r", "rtp/avp; multicast; interleaved=0-0;mode=\"PLAY\";ttl=\r"),
+		},
+		"packets before PLAY":                       {behaviour: answering(base.Setup, "$", "$$\x00\x00\x0C\x80\x60"+strings.Repeat("\x00", 10))},
+		"junk and empty frames between the packets": {says: "\r\n\x00RT junk$\x00\x00\x00$\x07\x00\x02ab"},
 
 		// Answers
 		"androidx/media#662, a timeout only at SETUP":          {behaviour: timeoutOnlyAt(base.Setup, ";timeout=3"), check: keepsAlive},
@@ -118,16 +137,20 @@ func quirks() map[string]quirk {
 		"an empty Content-Base":                                {behaviour: contentBase("")},
 		"an inner address in Content-Base":                     {behaviour: contentBase("rtsp://camera.invalid/stream/")},
 		"header lines that end in LF":                          {behaviour: answering("", "(?m)^([A-Z].*)\r$", "$1", "\n\r\n", "\n\n")},
-		"untidy header lines":                                  {behaviour: answering("", "(?m)^(Content-Length|Session): (.*)\r", "$1 :\t$2 \r", "CSeq", "no colon\r\nX-Empty:\r\ncseq")},
-		"a wrong CSeq, and no reason":                          {behaviour: answering("", `CSeq: \d+`, "CSeq: 0", "200 OK", "200")},
-		"no Content-Type":                                      {behaviour: answering(base.Describe, "Content-Type.*\n", "")},
-		"501 for OPTIONS":                                      {behaviour: answering(base.Options, "200 OK", "501 Not Implemented")},
-		"Digest with qop":                                      {behaviour: testkit.Behaviour{Login: "qop", Password: password}},
-		"0.9 s over each answer":                               {behaviour: slowAnswers(), medias: h264Track + audioTrack, keys: "timeout: 5s"},
-		"6 s to the first packet":                              {delay: 6 * time.Second, keys: "timeout: 5s"},
+		"untidy header lines": {
+			behaviour: answering("", "(?m)^(Content-Length|Session): (.*)\r", "$1 :\t$2 \r", "CSeq", "no colon\r\nX-Empty:\r\ncseq"),
+		},
+		"a wrong CSeq, and no reason": {behaviour: answering("", `CSeq: \d+`, "CSeq: 0", "200 OK", "200")},
+		"no Content-Type":             {behaviour: answering(base.Describe, "Content-Type.*\n", "")},
+		"501 for OPTIONS":             {behaviour: answering(base.Options, "200 OK", "501 Not Implemented")},
+		"Digest with qop":             {behaviour: testkit.Behaviour{Login: "qop", Password: password}},
+		"0.9 s over each answer":      {behaviour: slowAnswers(), medias: h264Track + audioTrack, keys: "timeout: 5s"},
+		"6 s to the first packet":     {delay: 6 * time.Second, keys: "timeout: 5s"},
 
 		// Requests from the camera
-		"SET_PARAMETER to its client": {says: "SET_PARAMETER rtsp://camera/ RTSP/1.0\r\nCSeq: 1\r\nContent-Length: 6\r\n\r\nping$1", check: isAnswered},
+		"SET_PARAMETER to its client": {
+			says: "SET_PARAMETER rtsp://camera/ RTSP/1.0\r\nCSeq: 1\r\nContent-Length: 6\r\n\r\nping$1", check: isAnswered,
+		},
 		"GET_PARAMETER to its client": {says: "GET_PARAMETER * RTSP/1.0\nCSeq: 2\n\n", check: isAnswered, keys: overUDP},
 		"ANNOUNCE to its client":      {says: "ANNOUNCE /stream RTSP/1.0\r\nCSeq: 3\r\n\r\n", check: isAnswered},
 		"a request of its own":        {says: "PING RTSP/1.0\r\n\r\n", check: isAnswered},
@@ -137,9 +160,11 @@ func quirks() map[string]quirk {
 		"bluenviron/gortsplib#970, every track sendonly": {
 			medias: h264Track + "a=sendonly\n" + audioTrack + "a=sendonly\n", audio: 8, check: hasAudio,
 		},
-		"a back channel before the audio": {medias: h264Track + track("audio", 0, "PCMU/8000", 2) + "a=sendonly\n" + audioTrack, audio: 8, check: hasAudio},
-		"only a back channel":             {medias: h264Track + audioTrack + "a=sendonly\n", check: notices("audio is not relayed")},
-		"G.726":                           {medias: h264Track + track("audio", 97, "G726-32/8000", 1), audio: 97, check: hasAudio},
+		"a back channel before the audio": {
+			medias: h264Track + track("audio", 0, "PCMU/8000", 2) + "a=sendonly\n" + audioTrack, audio: 8, check: hasAudio,
+		},
+		"only a back channel": {medias: h264Track + audioTrack + "a=sendonly\n", check: notices("audio is not relayed")},
+		"G.726":               {medias: h264Track + track("audio", 97, "G726-32/8000", 1), audio: 97, check: hasAudio},
 		"AAC": {
 			medias: h264Track + track("audio", 97, "MPEG4-GENERIC/8000/1", 1) + "a=fmtp:97 streamtype=5;mode=AAC-hbr;sizelength=13;indexlength=3;indexdeltalength=3;config=1588\n",
 			audio:  97, check: hasAudio,
@@ -151,7 +176,9 @@ func quirks() map[string]quirk {
 		"an rtpmap with the wrong number":   {codec: h265, medias: "m=video 0 RTP/AVP 96\na=rtpmap:98 H265/90000\n"},
 		"no rtpmap and no control":          {medias: "m=video 0 RTP/AVP 96\n"},
 		"TP-Link, no number on the m= line": {medias: "m=video 0 RTP/AVP smart/1/90000\na=rtpmap:96 H264/90000\na=control:50% track0\n"},
-		"an absolute control, untidily":     {medias: "m=video 0 RTP/AVP 96\na=rtpmap:96 H264/90000\na=control:RTSP://[bad:554/stream/track0\n"},
+		"an absolute control, untidily": {
+			medias: "m=video 0 RTP/AVP 96\na=rtpmap:96 H264/90000\na=control:RTSP://[bad:554/stream/track0\n",
+		},
 
 		// JPEG
 		"sipsorcery-org/sipsorcery#1387, x-dimensions": {
@@ -166,6 +193,8 @@ func quirks() map[string]quirk {
 		"4:2:2 as ffmpeg writes it":         {codec: mjpeg, part: withLength, encoded: []string{"-pix_fmt", "yuvj422p"}},
 		"6 s to the first JPEG":             {codec: mjpeg, part: withLength, delay: 6 * time.Second, keys: "timeout: 5s"},
 
+		"B-frames":           {encoded: []string{"-bf", "2"}},
+		"interlace":          {encoded: []string{"-flags", "+ildct"}},
 		"H.264 by the book":  {},
 		"H.265 by the book":  {codec: h265},
 		"MPEG-4 by the book": {codec: mpeg4},

@@ -28,9 +28,7 @@ func Record(ctx context.Context, address Address, options Options, duration time
 	switch address.Scheme() {
 	case "rtsp", "rtsps":
 		options.Timeout = timeout
-		s := newRTSPSource(address, options, Discard{})
-		s.recording = &rtspRecording{captureWriter: captureWriter{out: out}, begin: begin}
-		err = s.run(ctx)
+		err = runRTSP(ctx, address, options, Discard{}, &rtspRecording{captureWriter: captureWriter{out: out}, begin: begin})
 	case "http", "https":
 		err = recordHTTP(ctx, address, options, timeout, begin, out)
 	case "tcp":

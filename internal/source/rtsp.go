@@ -3,7 +3,6 @@ package source
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"net/url"
 	"sync"
@@ -11,14 +10,11 @@ import (
 
 	"github.com/bluenviron/gortsplib/v5"
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
-	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/liberrors"
 	"github.com/pion/rtp"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/guard"
-	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/trust"
-	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
 // An rtspSource is one RTSP session with a camera.
@@ -42,6 +38,10 @@ type rtspSource struct {
 	// tracks counts those that have been set up, and refusal is the answer to the last that has not.
 	tracks  int
 	refusal error
+	// transportRefused says that no track could be set up, perhaps for the protocol.
+	transportRefused bool
+	// notices wait until the session is set up.
+	notices []string
 
 	// mutex serialises the tracks, which over UDP have a goroutine each.
 	mutex   sync.Mutex
@@ -50,8 +50,9 @@ type rtspSource struct {
 	heard time.Time
 }
 
-func newRTSPSource(address Address, options Options, sink Sink) *rtspSource {
-	s := &rtspSource{address: address, protocol: gortsplib.ProtocolTCP, session: rtpSession{receiver: &receiver{options: options, sink: sink}}}
+func newRTSPSource(address Address, options Options, sink Sink, recording *rtspRecording) *rtspSource {
+	s := &rtspSource{address: address, recording: recording, protocol: gortsplib.ProtocolTCP}
+	s.session.receiver = &receiver{options: options, sink: sink}
 	s.channels.filters = map[byte]*typeFilter{}
 	if options.UDP {
 		s.protocol = gortsplib.ProtocolUDP
@@ -100,6 +101,9 @@ func (s *rtspSource) play() error {
 	if err := s.checkTracks(); err != nil {
 		return err
 	}
+	for _, text := range s.notices {
+		s.session.sink.Notice(text)
+	}
 	if s.recording != nil {
 		if err := s.recording.start(); err != nil {
 			return err
@@ -112,66 +116,6 @@ func (s *rtspSource) play() error {
 		_, err := s.client.Play(nil)
 		return err
 	})
-}
-
-func (s *rtspSource) setUp(m *description.Media) error {
-	if m.IsBackChannel {
-		return nil
-	}
-	f := m.Formats[0]
-	track := s.session.addTrack(m.Type, f)
-	if track == nil && s.recording == nil {
-		return nil
-	}
-	isVideo := track != nil && track.video != nil || s.recording != nil && !s.recording.hasVideo && media.CodecOf(f) != ""
-	repairControl(m, s.answers.baseURL)
-	err := s.negotiate(m)
-	_, refused := errors.AsType[statusError](plainStatus(err))
-	switch {
-	case refused && !isVideo:
-		s.session.drop(track)
-		s.session.sink.Notice(fmt.Sprintf("the source refused its %s track: %v", m.Type, plainStatus(err)))
-		s.refusal = err
-	case err != nil:
-		return err
-	case s.recording != nil:
-		s.record(m, isVideo)
-	default:
-		track.numbering.reliable = s.protocol == gortsplib.ProtocolTCP
-		track.cameraTime = func(timestamp uint32) (time.Time, bool) {
-			return s.client.PacketNTP(m, &rtp.Packet{Header: rtp.Header{PayloadType: f.PayloadType(), Timestamp: timestamp}})
-		}
-		s.subscribe(m, func(packet *rtp.Packet) { s.receive(track, packet) })
-	}
-	return nil
-}
-
-func (s *rtspSource) checkTracks() error {
-	session := &s.session
-	format := session.options.Format
-	offer := s.answers.sdp
-	if session.options.Video && session.video == nil {
-		return offer.noVideo()
-	}
-	if s.tracks == 0 && s.refusal != nil {
-		return s.refusal
-	}
-	if session.options.Video && session.audio == nil && offer.omitsAudio() {
-		session.sink.Notice("the source's audio is not relayed: its SDP describes it wrongly, or as a back channel")
-	}
-	inVideo := format.Carriers&^(vendorin.Stream|vendorin.Packet) != 0 && (session.video != nil || session.audio != nil)
-	if s.tracks > 0 && (format.Carriers == 0 || inVideo || session.metadata != nil) {
-		return nil
-	}
-	if format.Carriers == 0 {
-		return errors.New("the source's SDP describes no track")
-	}
-	missing := fmt.Sprintf("the source offers no %s track, only %q: %s", format.Name, offer.encodings(), format.Hint)
-	if !session.options.Video {
-		return errors.New(missing)
-	}
-	session.sink.Notice(missing)
-	return nil
 }
 
 func (s *rtspSource) receive(track *rtpTrack, packet *rtp.Packet) {

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -12,44 +13,38 @@ import (
 	"github.com/pion/rtp"
 )
 
-// negotiate sets up a track. The first one settles the transport.
-func (s *rtspSource) negotiate(m *description.Media) error {
-	err := s.askFor(m)
-	if s.tracks > 0 || !refusesTransport(err) {
-		return err
-	}
+// runRTSP runs a session, and another over UDP if the camera refuses TCP. That
+// one has a connection of its own, since some cameras hang up as they refuse.
+func runRTSP(ctx context.Context, address Address, options Options, sink Sink, recording *rtspRecording) error {
+	first := newRTSPSource(address, options, sink, recording)
+	err := first.run(ctx)
 	switch {
-	case s.address.Scheme() == "rtsps":
+	case !first.transportRefused || address.Scheme() == "rtsps" || ctx.Err() != nil:
 		return err
-	case s.session.options.TCP:
-		return fmt.Errorf("%w; if it speaks only UDP, set `transport: udp`", plainStatus(err))
-	case s.session.options.UDP:
-		return fmt.Errorf("%w; if it speaks only TCP, set `transport: tcp`, or leave out --udp", plainStatus(err))
+	case options.TCP:
+		return fmt.Errorf("%w; if it speaks only UDP, set `transport: udp`", explain(err, options.Timeout))
+	case options.UDP:
+		return fmt.Errorf("%w; if it speaks only TCP, set `transport: tcp`, or leave out --udp", explain(err, options.Timeout))
 	}
-	s.protocol = gortsplib.ProtocolUDP
-	if s.askFor(m) != nil {
-		s.protocol = gortsplib.ProtocolTCP
+
+	second := newRTSPSource(address, options, sink, recording)
+	second.protocol = gortsplib.ProtocolUDP
+	second.notices = []string{"the source refuses RTSP over TCP, so it is read over UDP"}
+	errUDP := second.run(ctx)
+	if second.tracks == 0 {
 		return err
 	}
-	s.session.sink.Notice("the source refuses RTSP over TCP, so it is read over UDP")
-	return nil
+	return errUDP
 }
 
-func (s *rtspSource) askFor(m *description.Media) error {
-	return retryLogin(func() error {
-		_, err := s.client.Setup(s.answers.baseURL, m, 0, 0)
-		return err
-	})
-}
-
-// refusesTransport takes most refusals for that, since not every camera answers 461.
+// refusesTransport takes most failures of SETUP for that, since not every camera answers 461.
 func refusesTransport(err error) bool {
-	status, isStatus := errors.AsType[liberrors.ErrClientBadStatusCode](err)
+	status, _ := errors.AsType[liberrors.ErrClientBadStatusCode](err)
 	switch status.Code {
 	case base.StatusUnauthorized, base.StatusNotFound, base.StatusNotEnoughBandwidth, base.StatusServiceUnavailable:
 		return false
 	default:
-		return isStatus || errors.Is(err, liberrors.ErrClientServerRequestedUDP{}) || errors.Is(err, liberrors.ErrClientServerRequestedTCP{})
+		return err != nil && !errors.Is(err, liberrors.ErrClientTerminated{})
 	}
 }
 

@@ -3,6 +3,7 @@ package source
 import (
 	"bytes"
 	"encoding/binary"
+	"hash/crc32"
 	"net"
 
 	"github.com/pion/rtp"
@@ -26,6 +27,9 @@ type udpSocket struct {
 
 	buffer []byte
 	large  [keptPackets]*rtp.Packet
+	// The last packet's own number and checksum, and what is added to each number.
+	sequence, offset uint16
+	checksum         uint32
 }
 
 func listenUDP(network, address string) (*udpSocket, error) {
@@ -69,6 +73,7 @@ func (s *udpSocket) read(b []byte) (int, *net.UDPAddr, error) {
 		return 0, from, err
 	}
 	data := s.buffer[:n]
+	s.renumber(data)
 	switch s.filter.admit(data) {
 	case dropPacket:
 		return 0, from, nil
@@ -80,6 +85,21 @@ func (s *udpSocket) read(b []byte) (int, *net.UDPAddr, error) {
 		data = s.keep(data)
 	}
 	return copy(b, data), from, nil
+}
+
+// renumber raises a sequence number that the camera has not. gortsplib would take the packet for a repeat.
+func (s *udpSocket) renumber(data []byte) {
+	if len(data) < rtpHeaderSize || isRTCP(data[1]&0x7F) {
+		return
+	}
+	sequence := binary.BigEndian.Uint16(data[2:])
+	checksum := crc32.ChecksumIEEE(data)
+	if sequence == s.sequence && checksum != s.checksum {
+		s.offset++
+	}
+	s.sequence = sequence
+	s.checksum = checksum
+	binary.BigEndian.PutUint16(data[2:], sequence+s.offset)
 }
 
 // keep returns the header that stands in for a packet.

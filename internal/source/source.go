@@ -88,7 +88,7 @@ func Run(ctx context.Context, address Address, options Options, sink Sink) (err 
 	}
 	switch address.Scheme() {
 	case "rtsp", "rtsps":
-		err = newRTSPSource(address, options, sink).run(ctx)
+		err = runRTSP(ctx, address, options, sink, nil)
 	case "http", "https":
 		err = runHTTP(ctx, address, options, sink)
 	case "tcp":

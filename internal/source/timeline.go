@@ -25,7 +25,9 @@ type timeline struct {
 	rate      int
 	timestamp uint32
 	time      time.Time
-	adjusted  time.Time
+	// leastLag is that of the frames since adjusted.
+	adjusted time.Time
+	leastLag time.Duration
 	// onTime is the last arrival that was not over stallLag late.
 	onTime time.Time
 	// caughtUp is when a frame was last found in the future.
@@ -51,11 +53,26 @@ func (t *timeline) place(timestamp uint32, arrival time.Time) time.Time {
 	case lag < -mostEarly || lag < 0 && arrival.Sub(t.caughtUp) < catchUp:
 		at = arrival
 		t.caughtUp = arrival
-	case lag.Abs() > driftAllowance && arrival.Sub(t.adjusted) >= time.Second:
-		t.adjusted = arrival
-		at = at.Add(driftStep * (lag / lag.Abs()))
+		t.leastLag = 0
+	default:
+		at = at.Add(t.drift(lag, arrival))
 	}
 	// Going by way of arrival follows the wall clock when that is stepped.
 	t.timestamp, t.time = timestamp, arrival.Add(at.Sub(arrival))
 	return t.time
+}
+
+// drift returns how far to move. It goes by each second's least lag, since B-frames are late by design.
+func (t *timeline) drift(lag time.Duration, arrival time.Time) time.Duration {
+	least := min(t.leastLag, lag)
+	if arrival.Sub(t.adjusted) < time.Second {
+		t.leastLag = least
+		return 0
+	}
+	t.adjusted = arrival
+	t.leastLag = lag
+	if least.Abs() <= driftAllowance {
+		return 0
+	}
+	return driftStep * (least / least.Abs())
 }
