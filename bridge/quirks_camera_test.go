@@ -178,3 +178,24 @@ func contentBase(value string) testkit.Behaviour {
 func payloadType(number uint8) func(*rtp.Header, int) {
 	return func(h *rtp.Header, _ int) { h.PayloadType = number }
 }
+
+func timeoutOnlyAt(method base.Method, timeout string) testkit.Behaviour {
+	return testkit.Behaviour{Edit: func(asked base.Method, answer string) string {
+		answer = strings.Replace(answer, ";timeout=0", "", 1)
+		switch asked {
+		case method:
+			return strings.Replace(answer, "Session: 1234", "Session: 1234"+timeout, 1)
+		case base.Options:
+			return strings.Replace(answer, "CSeq", "Session: 1234\r\nCSeq", 1)
+		default:
+			return answer
+		}
+	}}
+}
+
+func slowAnswers() testkit.Behaviour {
+	return testkit.Behaviour{Login: "digest", Password: password, Edit: func(_ base.Method, answer string) string {
+		time.Sleep(900 * time.Millisecond)
+		return answer
+	}}
+}

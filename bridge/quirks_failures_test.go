@@ -74,7 +74,7 @@ func TestUnusableVideoFailsWithItsCauseAndRecovers(t *testing.T) {
 			mended := &quirk{part: withLength}
 			camera.quirk.Store(mended)
 			camera.Become(mended.behaviourFor(f))
-			r.awaitHealth(t, web.Healthy)
+			r.awaitHealthy(t)
 		})
 	}
 }
@@ -93,11 +93,11 @@ func TestVideoThatBecomesUnusableFails(t *testing.T) {
 			t.Parallel()
 			q := &quirk{keys: "timeout: 1s"}
 			camera, r := q.start(t, q.madeUpFilm())
-			r.awaitHealth(t, web.Healthy)
+			r.awaitHealthy(t)
 			camera.quirk.Store(&quirk{pack: pack})
 			testkit.Eventually(t, "the cause", func() bool { return strings.Contains(r.cameraStatus().Sources[0].Error, cause) })
 			camera.quirk.Store(q)
-			r.awaitHealth(t, web.Healthy)
+			r.awaitHealthy(t)
 		})
 	}
 }
@@ -110,7 +110,7 @@ func TestKeyFramesFarApartAreHealthy(t *testing.T) {
 	testkit.Equal(t, "health before a key frame", r.cameraStatus().Health, web.Starting)
 
 	camera.quirk.Store(&quirk{})
-	r.awaitHealth(t, web.Healthy)
+	r.awaitHealthy(t)
 	testkit.Equal(t, "sessions", camera.Plays.Load(), 1)
 }
 

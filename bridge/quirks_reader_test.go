@@ -21,9 +21,9 @@ func (r *running) cameraStatus() web.Camera {
 	return r.service.Status("127.0.0.1").Cameras[0]
 }
 
-func (r *running) awaitHealth(t *testing.T, health web.Health) {
+func (r *running) awaitHealthy(t *testing.T) {
 	t.Helper()
-	testkit.Eventually(t, "the health to be "+string(health), func() bool { return r.cameraStatus().Health == health })
+	testkit.Eventually(t, "the health to be ok", func() bool { return r.cameraStatus().Health == web.Healthy })
 }
 
 // awaitPictures returns the packets of a reader's first pictures, which end at markers.

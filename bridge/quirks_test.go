@@ -3,6 +3,7 @@ package bridge
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,7 +13,6 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
 )
 
 const (
@@ -166,8 +166,9 @@ func quirks() map[string]quirk {
 		"only a back channel": {medias: h264Track + audioTrack + "a=sendonly\n", check: notices("audio is not relayed")},
 		"G.726":               {medias: h264Track + track("audio", 97, "G726-32/8000", 1), audio: 97, check: hasAudio},
 		"AAC": {
-			medias: h264Track + track("audio", 97, "MPEG4-GENERIC/8000/1", 1) + "a=fmtp:97 streamtype=5;mode=AAC-hbr;sizelength=13;indexlength=3;indexdeltalength=3;config=1588\n",
-			audio:  97, check: hasAudio,
+			medias: h264Track + track("audio", 97, "MPEG4-GENERIC/8000/1", 1) +
+				"a=fmtp:97 streamtype=5;mode=AAC-hbr;sizelength=13;indexlength=3;indexdeltalength=3;config=1588\n",
+			audio: 97, check: hasAudio,
 		},
 		"an SDP without its head":           {behaviour: describing(`(?s)^.*m=`, "\uFEFF\r\n m=")},
 		"an SDP with CR alone, and zeros":   {behaviour: describing(`\n`, "\x00")},
@@ -208,7 +209,7 @@ func TestQuirks(t *testing.T) {
 			t.Parallel()
 			f := q.madeUpFilm()
 			camera, r := q.start(t, f)
-			r.awaitHealth(t, web.Healthy)
+			r.awaitHealthy(t)
 			reader := r.play(t, testkit.ReaderOptions{})
 			f.checkPictures(t, reader)
 			if q.check != nil {
@@ -230,7 +231,7 @@ func TestQuirksInFFmpeg(t *testing.T) {
 			t.Parallel()
 			f := encodedFilm(t, cmp.Or(q.codec, h264), q.encoded...)
 			_, r := q.start(t, f)
-			r.awaitHealth(t, web.Healthy)
+			r.awaitHealthy(t)
 			f.checkWithFFmpeg(t, r.stream())
 			testkit.Equal(t, "the snapshot's width", snapshotWidth(r.snapshotURL(t)), 320)
 		})
@@ -251,64 +252,14 @@ func (q *quirk) start(t *testing.T, f film) (*quirkyCamera, *running) {
 	return camera, startBridge(t, fmt.Sprintf("format: axis, source: '%s', %s", camera.url, keys))
 }
 
-func timeoutOnlyAt(method base.Method, timeout string) testkit.Behaviour {
-	return testkit.Behaviour{Edit: func(asked base.Method, answer string) string {
-		answer = strings.Replace(answer, ";timeout=0", "", 1)
-		switch asked {
-		case method:
-			return strings.Replace(answer, "Session: 1234", "Session: 1234"+timeout, 1)
-		case base.Options:
-			return strings.Replace(answer, "CSeq", "Session: 1234\r\nCSeq", 1)
-		default:
-			return answer
-		}
-	}}
-}
-
-func slowAnswers() testkit.Behaviour {
-	return testkit.Behaviour{Login: "digest", Password: password, Edit: func(_ base.Method, answer string) string {
-		time.Sleep(900 * time.Millisecond)
-		return answer
-	}}
-}
-
-// keepsAlive would run out of patience at the pace of the usual timeout.
-func keepsAlive(t *testing.T, camera *quirkyCamera, _ *running, _ *testkit.Reader) {
-	t.Helper()
-	testkit.Eventually(t, "keep-alives", func() bool { return camera.KeepAlives.Load() >= 4 })
-}
-
-func isAnswered(t *testing.T, camera *quirkyCamera, _ *running, _ *testkit.Reader) {
-	t.Helper()
-	testkit.Eventually(t, "answers", func() bool { return camera.Answers.Load() >= 3 })
-}
-
-func hasAudio(t *testing.T, _ *quirkyCamera, _ *running, reader *testkit.Reader) {
-	t.Helper()
-	testkit.Eventually(t, "audio", func() bool { return len(reader.Packets(audio)) > 0 })
-	testkit.Equal(t, "audio", reader.Packets(audio)[0].Payload, filler(0, 320))
-}
-
-func hasShortSDP(t *testing.T, _ *quirkyCamera, r *running, _ *testkit.Reader) {
-	t.Helper()
-	track := r.service.cameras[0].out.Status().Video
-	testkit.Equal(t, "parameter sets", track.Parameters, madeUpNALs(track.Codec, 0)[:len(track.Parameters)])
-}
-
-func isWide(t *testing.T, _ *quirkyCamera, r *running, _ *testkit.Reader) {
-	t.Helper()
-	testkit.Equal(t, "video", *r.cameraStatus().Video, web.Video{Codec: "JPEG", Width: 2560, Height: 32})
-	testkit.Equal(t, "the snapshot's width", snapshotWidth(r.snapshotURL(t)), 2560)
-}
-
-func (r *running) snapshotURL(t *testing.T) string {
-	t.Helper()
-	return withLogin(r.client().Call(t, "tr2:GetSnapshotUri", mainProfile).Text("Uri"))
-}
-
-func notices(text string) func(*testing.T, *quirkyCamera, *running, *testkit.Reader) {
-	return func(t *testing.T, _ *quirkyCamera, r *running, _ *testkit.Reader) {
-		t.Helper()
-		r.log.Await(t, text)
-	}
+// ffmpeg cannot read such a stream, even from the camera.
+func TestWideJPEGInGStreamer(t *testing.T) {
+	t.Parallel()
+	q := quirks()["sipsorcery-org/sipsorcery#1387, x-dimensions"]
+	f := q.madeUpFilm()
+	_, r := q.start(t, f)
+	r.awaitHealthy(t)
+	saved := playWithGStreamer(t, r.stream(), "application/x-rtp,media=video ! rtpjpegdepay")
+	originals := testkit.WriteFile(t, "film", slices.Concat(slices.Concat(f.pictures...)...))
+	checkUnchanged(t, "GStreamer", pictureSums(t, "-f", "mjpeg", "-i", saved), pictureSums(t, "-f", "mjpeg", "-i", originals))
 }
