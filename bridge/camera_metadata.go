@@ -82,16 +82,17 @@ func (c *camera) rewind()                 { c.guarded(c.startAfresh) }
 func (c *camera) notice(text string)      { c.guarded(func() { c.pipeline.notice(text) }) }
 func (c *camera) sourceDamaged(err error) { c.guarded(func() { c.damaged(err) }) }
 
-func (c *camera) linkChanged(l *link, failure error) {
+func (c *camera) linkChanged(l *link, up bool, failure error) {
 	c.guarded(func() {
-		l.logChange(failure)
+		l.logChange(up, failure)
 		if failure != nil {
 			c.noteError(fmt.Errorf("%s: %w", l.key, failure))
 		}
 		if l.up && failure != nil {
 			c.counts.reconnects++
 		}
-		l.up = failure == nil
+		l.tried = true
+		l.up = up
 		l.failure = failure
 		if l.carriesMetadata() {
 			c.silent = false
@@ -108,11 +109,11 @@ func (c *camera) linkChanged(l *link, failure error) {
 // updateOutage tells the mapper of a change. For a device without video, the
 // loss of its one source is the loss of signal.
 func (c *camera) updateOutage() {
-	main := &link{up: true} // A camera that is only posted to has nothing to lose.
+	main := &link{tried: true} // A camera that is only posted to has nothing to lose.
 	if len(c.links) > 0 {
 		main = c.links[0]
 	}
-	if !main.up && main.failure == nil && c.outage == nil {
+	if !main.tried {
 		return // The first attempt is under way, and SignalLoss is not known yet.
 	}
 	outage := mapping.Outage{Video: main.failure != nil, Metadata: c.silent}

@@ -39,6 +39,8 @@ type link struct {
 	// up and failure are the same for other goroutines, under the camera's mutex.
 	up      bool
 	failure error
+	// tried says that the first attempt has brought a picture or a failure.
+	tried bool
 }
 
 // planLinks returns the sources of a camera, the main one first.
@@ -117,12 +119,17 @@ func (l *link) unit(u *media.Unit) {
 // awaitEntry counts video as up from the first picture that a reader can start at.
 // The connection is kept meanwhile, since a new one might have to wait as long.
 func (l *link) awaitEntry(u *media.Unit) {
-	if l.firstPicture.IsZero() {
+	isFirst := l.firstPicture.IsZero()
+	if isFirst {
 		l.firstPicture = u.Time
 	}
 	switch waited := u.Time.Sub(l.firstPicture); {
 	case source.IsEntry(u):
 		l.setState(nil)
+	case isFirst && !errors.Is(l.reported, source.ErrUnusable):
+		// The source is back, though not up. Video that was unusable has to prove more.
+		l.reported = nil
+		l.camera.linkChanged(l, false, nil)
 	case waited > longestKeyWait && !errors.Is(l.reported, errNoKeyFrame):
 		l.setState(errNoKeyFrame)
 	case waited > usualKeyWait:
@@ -143,14 +150,14 @@ func (l *link) lost(err error) {
 func (l *link) setState(failure error) {
 	l.flowing = failure == nil
 	l.reported = failure
-	l.camera.linkChanged(l, failure)
+	l.camera.linkChanged(l, l.flowing, failure)
 }
 
 // logChange says what is new about the link. A source that stays away is logged once.
-func (l *link) logChange(failure error) {
+func (l *link) logChange(up bool, failure error) {
 	log := l.camera.log.With().Stringer(l.key, l.address).Logger()
 	switch crash, crashed := errors.AsType[*guard.PanicError](failure); {
-	case failure == nil && !l.up:
+	case up && !l.up:
 		log.Info().Msg("connected")
 	case failure == nil || !l.up && l.failure != nil && l.failure.Error() == failure.Error():
 	case crashed:

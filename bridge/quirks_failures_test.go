@@ -108,6 +108,7 @@ func TestKeyFramesFarApartAreHealthy(t *testing.T) {
 	camera, r := predicted.start(t, predicted.madeUpFilm())
 	r.log.Await(t, "until the camera sends a key frame")
 	testkit.Equal(t, "health before a key frame", r.cameraStatus().Health, web.Starting)
+	pullUntil(t, subscribe(t, r.client(), ""), "SignalLoss", "false")
 
 	camera.quirk.Store(&quirk{})
 	r.awaitHealthy(t)

@@ -249,7 +249,12 @@ func (q *quirk) start(t *testing.T, f film) (*quirkyCamera, *running) {
 	if !strings.Contains(keys, "timeout") {
 		keys = strings.TrimPrefix(keys+", "+patient, ", ")
 	}
-	return camera, startBridge(t, fmt.Sprintf("format: axis, source: '%s', %s", camera.url, keys))
+	// These formats may be silent for ever, so the health is the video's.
+	format := "onvif"
+	if q.part != nil {
+		format = "json"
+	}
+	return camera, startBridge(t, fmt.Sprintf("format: %s, source: '%s', %s", format, camera.url, keys))
 }
 
 // ffmpeg cannot read such a stream, even from the camera.

@@ -7,6 +7,9 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
+// ErrUnusable is the failure of a source whose video arrives, and is of no use to a reader.
+var ErrUnusable = errors.New("the video cannot be used")
+
 var (
 	// errCutByEdge is for a picture that began before the session or capture, or ends after it. It is nobody's fault.
 	errCutByEdge       = errors.New("a picture was received only in part")
@@ -45,5 +48,5 @@ func unusable(cause error, overUDP bool) error {
 	case errors.Is(cause, errPacketsLost):
 		advice = "check the network, lower the camera's bit rate, or try another `transport:`"
 	}
-	return fmt.Errorf("the video cannot be used: %w; %s", cause, advice)
+	return fmt.Errorf("%w: %w; %s", ErrUnusable, cause, advice)
 }
