@@ -110,8 +110,8 @@ func checkControl(t *trial) {
 // checkRTSPKeepAlive plays beyond the session's timeout. The suite sends no RTCP, so only the method can keep the session.
 func checkRTSPKeepAlive(method string) check {
 	return func(t *trial) {
-		// The grace covers a device that looks for dead sessions only now and then.
-		const grace = 5 * time.Second
+		// Some servers announce 5 s less than they allow, and look for dead sessions only now and then.
+		const grace = 10 * time.Second
 		p := media1.dialVideo(t, anyEncoding, rtsp.UDP)
 		p.describe()
 		timeout := p.setupWithTimeout()
