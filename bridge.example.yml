@@ -63,13 +63,22 @@ defaults:
   # For a file: false loops it, unless it is seen to grow; true reads only what
   # is appended to it.
   follow: false
+  # The recorders to suit, as one name or a list: home-assistant, milestone,
+  # scrypted, synology, unifi, zoneminder. docs/vms.md says what each gets.
+  vms: []
+  # How long after its picture a record from another connection arrives, as
+  # from a detector that needs 400ms for a frame. Its boxes are dated back by that.
+  delay: 0s
+  # How long an object may go unseen before its track ends. 0s follows the
+  # source's pace: three of its intervals, at least 2s and at most 30s.
+  track_timeout: 0s
   # Whose clock dates the metadata: bridge or camera.
   clock: bridge
   # false leaves out the details that ONVIF has no word for.
   extensions: true
   # false leaves out the older ClassCandidate form of classes.
   legacy_classes: true
-  # true marks line crossings and other pulses as Changed. Milestone needs it.
+  # true marks line crossings and other pulses as Changed. `vms: milestone` includes it.
   pulses_as_changed: false
   # The zone of sources that send local time.
   timezone: UTC

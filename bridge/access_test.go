@@ -4,6 +4,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -61,15 +62,19 @@ func TestTokens(t *testing.T) {
 
 func TestBaseNotification(t *testing.T) {
 	t.Parallel()
-	var attempts atomic.Int32
+	var attempts, connections atomic.Int32
 	notifications := make(chan []byte, 100)
 	consumer := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if attempts.Add(1) == 2 {
-			w.WriteHeader(http.StatusServiceUnavailable)
-			return
+			w.WriteHeader(http.StatusInternalServerError)
 		}
 		notifications <- testkit.Must(io.ReadAll(r.Body))
 	}))
+	consumer.Config.ConnState = func(_ net.Conn, state http.ConnState) {
+		if state == http.StateNew {
+			connections.Add(1)
+		}
+	}
 	consumer.Listener.Close()
 	var err error
 	if consumer.Listener, err = net.Listen("tcp", "127.0.0.2:0"); err != nil {
@@ -87,14 +92,19 @@ func TestBaseNotification(t *testing.T) {
 	r := startYAML(t, onLoopback+withUsers+"notify_networks: [127.0.0.2]\ncameras:\n"+entry("cam", engine.keys()))
 	manager := r.client().At(r.client().Call(t, "wsnt:Subscribe", arguments).Text("Address"))
 	var bodies [][]byte
-	for value := range 3 {
-		engine.send(counter(value))
+	engine.write("<vca>" + counter(0) + "</vca><vca>" + counter(1) + "</vca><vca>" + counter(2) + "</vca>")
+	for range 3 {
 		bodies = append(bodies, <-notifications)
 	}
 	manager.Call(t, "wsnt:Renew", tag("TerminationTime", "PT5M"))
 	manager.Call(t, "tev:SetSynchronizationPoint", "")
 	bodies = append(bodies, <-notifications)
-	testkit.Equal(t, "counts, one of them after a retry", testkit.Values(testkit.Events(bodies...), "", "Count"), []string{"0", "1", "2", "2"})
+	testkit.Equal(t, "counts, one to a Notify", testkit.Values(testkit.Events(bodies...), "", "Count"), []string{"0", "1", "2", "2"})
+	testkit.Equal(t, "connections", connections.Load(), 1)
+	status := r.service.Status("").Cameras[0]
+	testkit.Equal(t, "the refused one", []string{fmt.Sprint(status.Counts.LostEvents), status.LastError},
+		[]string{"1", "an event was not delivered: admin at 127.0.0.1, tns1:RuleEngine/CountAggregation/Counter: the consumer answered 500"})
+	r.log.Await(t, "an event was not delivered")
 	testkit.Equal(t, "reference parameter", testkit.Answer{Body: bodies[0]}.Text("Header/Id"), "5")
 	manager.Call(t, "wsnt:Unsubscribe", "")
 	testkit.Equal(t, "subscribers", r.service.cameras[0].out.Status().Subscribers, 0)

@@ -3,6 +3,7 @@ package bridge
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,6 +21,7 @@ import (
 
 // A camera joins its sources, through a pipeline, to a virtual camera.
 type camera struct {
+	// config is what the camera was started with. Its Mapped and Reading keys are those of current.
 	config  *config.Camera
 	log     zerolog.Logger
 	out     virtual.Camera
@@ -33,14 +35,15 @@ type camera struct {
 
 	// mutex guards the pipeline and all below. Video does not need it.
 	mutex    sync.Mutex
+	current  *config.Camera
 	closed   bool
 	timer    *time.Timer
 	pipeline *pipeline
 	clock    liveClock
 	outage   *mapping.Outage
 	// silent says that the metadata has stopped although its source is connected.
-	silent                             bool
-	firstData, lastFrame, lastDocument time.Time
+	silent                         bool
+	firstData, lastFrame, nextTick time.Time
 	// lastHeard is the time of the last payload, if the connection has sent a heartbeat.
 	lastHeard     time.Time
 	device        vendorin.Device
@@ -49,18 +52,26 @@ type camera struct {
 	lastErrorTime time.Time
 }
 
-func (s *service) startCamera(c *config.Camera, address string) (*camera, error) {
+// An estate is what a camera leaves to its next run, so that subscribers notice only a break in its alarms.
+type estate struct {
+	address string
+	out     virtual.Legacy
+	mapper  *mapping.Mapper
+	clock   liveClock
+}
+
+func (s *service) startCamera(c *config.Camera, before estate) (*camera, error) {
 	format := s.formatNamed(c.Format)
 	cam := &camera{
-		config: c, log: s.log.With().Str("camera", c.Name).Logger(), links: planLinks(c, format),
-		lastDocument: time.Now(),
+		config: c, current: c, log: s.log.With().Str("camera", c.Name).Logger(), links: planLinks(c, format),
 	}
-	cam.clock = liveClock{useCamera: c.CameraClock, videoTime: &cam.videoTime}
+	cam.clock = liveClock{videoTime: &cam.videoTime, ahead: before.clock.ahead}
+	cam.clock.configure(&c.Mapped)
 	cam.pipeline = newPipeline(format, c, cam, cam.log)
 
 	settings := virtual.CameraConfig{
-		Name: c.Name, Path: c.Path, Address: address, Advertised: c.Advertised, Multicast: c.Multicast, Identity: c.Identity,
-		Description: cam.pipeline.mapper.Describe(), Log: cam.log,
+		Name: c.Name, Path: c.Path, Address: c.ONVIF, Advertised: c.Advertised, Multicast: c.Multicast, Identity: c.Identity,
+		Presentation: c.Presentation(cam.pipeline.mapper.Describe()), Legacy: before.out, Log: cam.log,
 		Reboot: func() { s.requestRestart(c.Name) },
 	}
 	settings.Identity.Manufacturer, settings.Identity.Model, settings.Identity.Firmware = "onvif-bridge", format.Vendor+" bridge", Version()
@@ -81,6 +92,10 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 	if cam.out, err = s.server.AddCamera(settings); err == nil {
 		cam.timer = time.AfterFunc(idleInterval, cam.keepTime)
 	}
+	if err == nil && before.mapper != nil {
+		cam.pipeline.mapper = before.mapper
+		cam.remap()
+	}
 	cam.mutex.Unlock()
 	if err != nil {
 		return nil, fmt.Errorf("camera %q: %w", c.Name, err)
@@ -94,16 +109,42 @@ func (s *service) startCamera(c *config.Camera, address string) (*camera, error)
 	return cam, nil
 }
 
-func (c *camera) close() {
-	c.mutex.Lock()
-	c.closed = true
-	c.timer.Stop()
-	c.mutex.Unlock()
+// become takes an entry that differs only in keys for which the sources need not be dialled again.
+func (c *camera) become(next *config.Camera) {
+	c.guarded(func() {
+		before := c.current
+		c.current = next
+		if next.Reading != before.Reading {
+			c.pipeline.decoding = next.Decoding()
+			c.pipeline.notices = nil
+			c.startAfresh()
+		}
+		if !reflect.DeepEqual(next.Mapped, before.Mapped) {
+			c.clock.configure(&next.Mapped)
+			c.remap()
+		}
+	})
+}
+
+func (c *camera) remap() {
+	c.send(c.pipeline.remap(c.current, c.clock.now()))
+	c.out.Present(c.current.Presentation(c.pipeline.mapper.Describe()))
+}
+
+// stop ends the camera's alarms, connections and streams.
+func (c *camera) stop() estate {
 	for _, detach := range c.detach {
 		detach()
 	}
+	c.guarded(c.startAfresh)
+	c.mutex.Lock()
+	c.closed = true
+	c.timer.Stop()
+	left := estate{address: c.config.ONVIF, mapper: c.pipeline.mapper, clock: c.clock}
+	c.mutex.Unlock()
 	c.monitor.Close()
-	c.out.Close()
+	left.out = c.out.Suspend()
+	return left
 }
 
 // silenceOf returns how long a camera's metadata may pause, or zero for any time.

@@ -15,8 +15,10 @@ import (
 )
 
 const (
-	// idleInterval is how often a stream with nothing to say sends an empty frame.
+	// idleInterval is how often a stream with nothing to say sends a frame all the same.
 	idleInterval = time.Second
+	// shortestWait lets timeouts that fall close together share a document.
+	shortestWait = 40 * time.Millisecond
 	// firstFrameWait is how long data may come without a frame before the format is doubted.
 	firstFrameWait = 10 * time.Second
 	// damageInterval is the least time between two log lines about damaged records.
@@ -38,7 +40,9 @@ func (c *camera) guarded(step func()) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	defer guard.Recover(c.restartPipeline)
-	step()
+	if !c.closed {
+		step()
+	}
 }
 
 func (c *camera) restartPipeline(cause error) {
@@ -50,7 +54,7 @@ func (c *camera) restartPipeline(cause error) {
 	c.damaged(cause)
 
 	// The mapper knows which alarms and tracks to end, so it is replaced only if it is what broke.
-	defer guard.Recover(func(error) { c.pipeline = newPipeline(c.pipeline.format, c.config, c, c.log) })
+	defer guard.Recover(func(error) { c.pipeline = newPipeline(c.pipeline.format, c.current, c, c.log) })
 	c.startAfresh()
 }
 
@@ -151,13 +155,18 @@ func (c *camera) send(d *metadata.Document) {
 }
 
 func (c *camera) deliver(d *metadata.Document, decoded bool) {
-	c.monitor.Document(d, d.Time.Add(-c.clock.ahead), decoded)
+	at := c.clock.onBridge(d.Time)
+	c.monitor.Document(d, at, decoded)
 	c.counts.events += uint64(len(d.Events))
-	// A camera that keeps talking is never woken, unless there is damage to log.
-	if c.lastDocument = time.Now(); decoded && c.counts.damaged == c.counts.damageLogged {
-		c.timer.Reset(idleInterval)
+	wait := idleInterval
+	if timeout, isDue := c.pipeline.mapper.NextTimeout(); isDue {
+		wait = min(wait, max(timeout+d.Time.Sub(c.clock.now()), shortestWait))
 	}
-	c.out.Publish(d)
+	c.nextTick = time.Now().Add(wait)
+	// A camera that keeps talking is never woken.
+	c.timer.Reset(wait)
+	c.logDamage()
+	c.out.Publish(d, at)
 }
 
 func (c *camera) damaged(err error) {
@@ -173,17 +182,14 @@ func (c *camera) noteError(err error) {
 // keepTime does what no payload prompts: empty frames, timeouts and the summary of damage.
 func (c *camera) keepTime() {
 	c.guarded(func() {
-		if c.closed {
-			return
-		}
 		c.timer.Reset(idleInterval) // First, so that a panic below does not stop the clock.
 		c.checkSilence()
 		c.checkHeartbeat()
 		c.logDamage()
-		if quiet := time.Since(c.lastDocument); quiet >= idleInterval {
-			c.send(c.pipeline.mapper.Tick(c.clock.now()))
+		if left := time.Until(c.nextTick); left > 0 {
+			c.timer.Reset(left)
 		} else {
-			c.timer.Reset(idleInterval - quiet)
+			c.send(c.pipeline.mapper.Tick(c.clock.now()))
 		}
 	})
 }

@@ -2,8 +2,10 @@ package bridge
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -15,9 +17,6 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
-
-// untimedStep is the distance between frames that tell no time.
-const untimedStep = 40 * time.Millisecond
 
 // ConvertOptions say how to read a recording.
 type ConvertOptions struct {
@@ -46,8 +45,17 @@ func Convert(ctx context.Context, in io.Reader, out io.Writer, options ConvertOp
 		return Summary{}, err
 	}
 	format := formatNamed(camera.Format)
-	c := &conversion{out: bufio.NewWriterSize(out, 64<<10), last: cmp.Or(options.Start, time.Now()).Add(-untimedStep)}
+	c := &conversion{out: bufio.NewWriterSize(out, 64<<10)}
+	c.last = cmp.Or(options.Start, time.Now()).Add(-untimedStep)
 	c.pipeline = newPipeline(format, camera, c, options.Log)
+
+	head := make([]byte, headSize)
+	n, err := in.Read(head) // Only once, since a pipe may have no more for now.
+	if err != nil && !errors.Is(err, io.EOF) {
+		return Summary{}, err
+	}
+	c.setClock(head[:n], format, camera.Decoding())
+	in = io.MultiReader(bytes.NewReader(head[:n]), in)
 
 	err = source.Read(readerFunc(func(b []byte) (int, error) {
 		// Flushing before each read keeps a live pipe live, and stops at a closed one.
@@ -80,31 +88,17 @@ type conversion struct {
 	out      *bufio.Writer
 	xml      []byte
 
-	last time.Time
-	// ahead is the vendor's clock less the capture's.
-	ahead time.Duration
+	recordingClock
 }
 
 func (c *conversion) Payload(p *vendorin.Payload, at source.Moment) { c.pipeline.decode(p, at) }
 func (c *conversion) Damaged(err error)                             { c.damaged(err) }
 func (c *conversion) Notice(text string)                            { c.pipeline.notice(text) }
 
-// timeOf keeps to the vendor's clock once it has seen it, also for frames that leave the time out.
-func (c *conversion) timeOf(f *vendorin.Frame, at source.Moment) time.Time {
-	switch captured := !at.Time.IsZero(); {
-	case !f.Time.IsZero():
-		if c.last = f.Time; captured {
-			c.ahead = f.Time.Sub(at.Time)
-		}
-	case captured:
-		c.last = at.Time.Add(c.ahead)
-	default:
-		c.last = c.last.Add(untimedStep)
-	}
-	return c.last
-}
-
 func (c *conversion) publish(_ *vendorin.Frame, d *metadata.Document) {
+	if c.last.Before(d.Time.Add(-time.Second)) {
+		c.pipeline.notice("the recording's clock goes back, so the documents' time stands still until it has caught up; `clock: camera` keeps it as it is")
+	}
 	c.Frames++
 	c.Objects += len(d.Scene.Objects)
 	c.Events += len(d.Events)

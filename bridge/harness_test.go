@@ -4,6 +4,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"net/http"
 	"regexp"
 	"strings"
 	"sync"
@@ -125,4 +126,18 @@ func (r *running) client() testkit.Client {
 func (r *running) play(t *testing.T, options testkit.ReaderOptions) *testkit.Reader {
 	t.Helper()
 	return testkit.Play(t, r.stream(), options)
+}
+
+// post gives the first camera a record in JSON.
+func (r *running) post(t *testing.T, record string) {
+	t.Helper()
+	postTo(t, r.Cameras[0], record)
+}
+
+func postTo(t *testing.T, camera CameraAddresses, record string) {
+	t.Helper()
+	inbox := testkit.Client{URL: withLogin(strings.Replace(camera.ONVIF, "/onvif/device_service", "/metadata", 1))}
+	if answer := inbox.Post("application/json", record); answer.Status != http.StatusNoContent {
+		t.Fatalf("%d %s", answer.Status, answer.Body)
+	}
 }

@@ -12,6 +12,8 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
+var errRestarted = errors.New("the camera has restarted while it read this body")
+
 // inbox returns the route on a camera's port that takes records by POST.
 func (c *camera) inbox(guard *access.Guard, format vendorin.Format) map[string]http.Handler {
 	// A page on another site must not borrow the login that a browser has kept.
@@ -33,21 +35,26 @@ func (c *camera) receivePost(w http.ResponseWriter, r *http.Request, format vend
 	if err == nil {
 		err = c.decodePost(body, format)
 	}
-	if err != nil {
+	switch {
+	case errors.Is(err, errRestarted):
+		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+	case err != nil:
 		http.Error(w, fmt.Sprintf("%.4000s", err), http.StatusBadRequest)
-		return
+	default:
+		w.WriteHeader(http.StatusNoContent)
 	}
-	w.WriteHeader(http.StatusNoContent)
 }
 
 // decodePost takes a body piece by piece, so that a large one does not keep the camera to itself.
 func (c *camera) decodePost(body []byte, format vendorin.Format) error {
 	const pieceSize, mostErrors = 16 << 10, 10
-	decoder, _ := format.NewDecoder(c.config.Decoding()) // The configuration has made one already.
+	c.mutex.Lock()
+	decoder, _ := format.NewDecoder(c.pipeline.decoding) // The configuration has made one already.
+	c.mutex.Unlock()
 	var errs []error
 	for len(body) > 0 {
 		n := min(len(body), pieceSize)
-		err := errors.New("the bridge has failed on this body") // It stands only after a panic.
+		err := errRestarted // It stands only if the step does not finish.
 		c.guarded(func() {
 			c.monitor.Record(body[:n])
 			piece := &vendorin.Payload{Carrier: vendorin.Stream, Data: body[:n], End: n == len(body)}

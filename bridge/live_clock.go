@@ -4,29 +4,53 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
 	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-// snapDistance is how old the last video frame may be for metadata from
-// another connection to be taken as its own.
-const snapDistance = 150 * time.Millisecond
+const (
+	// snapDistance is how old the last video frame may be for metadata from
+	// another connection to be taken as its own.
+	snapDistance = 150 * time.Millisecond
+	// jitter is how much later than the last one a record may arrive, and still keep its time.
+	jitter = 150 * time.Millisecond
+)
 
 // A liveClock gives the times of a live camera's documents.
 type liveClock struct {
 	useCamera bool
+	delay     time.Duration
 	videoTime *atomic.Int64
 	// ahead is the camera's clock less the bridge's, if the camera's is used.
 	ahead time.Duration
-	last  time.Time
+	// lag is how old the last record's picture was when the record came.
+	lag  time.Duration
+	last time.Time
 }
 
+func (c *liveClock) configure(keys *config.Mapped) {
+	c.useCamera = keys.CameraClock
+	c.delay = keys.Delay
+	c.lag = keys.Delay
+	if !c.useCamera {
+		c.ahead = 0
+	}
+}
+
+// of returns the time of a record's picture.
 func (c *liveClock) of(f *vendorin.Frame, at source.Moment) time.Time {
 	t := at.Time
-	if video := time.Unix(0, c.videoTime.Load()); !at.OfVideo && video.After(c.last) && t.Sub(video).Abs() < snapDistance {
+	video := time.Unix(0, c.videoTime.Load())
+	switch {
+	case at.OfVideo:
+	case c.delay > 0:
+		t = t.Add(-c.delay)
+	case video.After(c.last) && t.Sub(video).Abs() < snapDistance:
 		t = video
 	}
 	c.last = t
+	c.lag = max(time.Since(t), 0)
 	if c.useCamera && !f.Time.IsZero() {
 		c.ahead = f.Time.Sub(t)
 		return f.Time
@@ -34,7 +58,13 @@ func (c *liveClock) of(f *vendorin.Frame, at source.Moment) time.Time {
 	return t.Add(c.ahead)
 }
 
-// now is the time of a document that no frame has prompted.
+// now is the time of a document that no record has prompted. It keeps behind
+// the records that are under way, since time may not go back for them.
 func (c *liveClock) now() time.Time {
-	return time.Now().Add(c.ahead)
+	return time.Now().Add(c.ahead - c.lag - jitter)
+}
+
+// onBridge returns what the bridge's clock showed at a document's time.
+func (c *liveClock) onBridge(t time.Time) time.Time {
+	return t.Add(-c.ahead)
 }

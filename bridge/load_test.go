@@ -123,7 +123,8 @@ func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 	steady.Await(t, 0, `"IsTamper" Value="true"`)
 	steady.AwaitVideo(t, 500)
 	status := r.service.Status("").Cameras[0]
-	testkit.Equal(t, "status", []string{string(status.Health), status.LastError}, []string{"degraded", "a reader is too slow, and has lost frames: admin at 127.0.0.1"})
+	testkit.Equal(t, "status", []string{string(status.Health), status.LastError},
+		[]string{"degraded", "a reader is too slow, and has lost frames: admin at 127.0.0.1"})
 	resume()
 
 	at := stalled.Await(t, 0, `"IsTamper" Value="true"`, `"Count" Value="29"`)

@@ -17,7 +17,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
-// inNamespace runs the test again in a new network namespace, where it reports true.
+// inNamespace runs the test again with a network and mounts of its own, where it reports true.
 func inNamespace(t *testing.T) bool {
 	t.Helper()
 	const variable = "BRIDGE_TEST_IN_NAMESPACE"
@@ -27,7 +27,7 @@ func inNamespace(t *testing.T) bool {
 	t.Parallel()
 	testkit.Tool(t, "ip")
 	again := exec.CommandContext(t.Context(), testkit.Must(os.Executable()), "-test.v", "-test.run=^"+t.Name()+"$")
-	again.Env, again.SysProcAttr = append(os.Environ(), variable+"=1"), &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
+	again.Env, again.SysProcAttr = append(os.Environ(), variable+"=1"), &syscall.SysProcAttr{Unshareflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWNS}
 	switch out, err := again.CombinedOutput(); {
 	case os.IsPermission(err):
 		testkit.Missing(t, "the right to make network namespaces")
@@ -254,7 +254,8 @@ func TestMulticastWithoutASessionLastsUntilItIsStopped(t *testing.T) {
 
 	// The SDP alone lets a player join, also after a restart.
 	r = startYAML(t, yaml)
-	out := l.run(t, sdp, "ffmpeg", "-v", "fatal", "-protocol_whitelist", "pipe,udp,rtp", "-f", "sdp", "-i", "-", "-map", "0:v", "-frames:v", "5", "-f", "framemd5", "-")
+	out := l.run(t, sdp, "ffmpeg", "-v", "fatal", "-protocol_whitelist", "pipe,udp,rtp", "-f", "sdp", "-i", "-", "-map", "0:v", "-frames:v", "5", "-f",
+		"framemd5", "-")
 	testkit.Equal(t, "video", strings.Contains(out, "640x360"), true)
 	autoStart := func() string { return r.client().Call(t, "tr2:GetVideoEncoderConfigurations", "").Text("AutoStart") }
 	testkit.Equal(t, "AutoStart", autoStart(), "true")

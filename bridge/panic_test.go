@@ -46,5 +46,5 @@ func TestPanicRestartsThatCameraAlone(t *testing.T) {
 	steady.send(counter(2))
 	first.AwaitValue(t, "Counter", "Count", "1")
 	second.AwaitValue(t, "Counter", "Count", "2")
-	testkit.Equal(t, "the other camera's alarm", testkit.Values(testkit.Events(second.Documents()...), "Tamper", "IsTamper"), []string{"true"})
+	testkit.Equal(t, "the other camera's alarm", testkit.Values(testkit.Events(second.Documents()...), "Tamper", "IsTamper"), []string{"false", "true"})
 }

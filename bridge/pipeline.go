@@ -3,6 +3,7 @@ package bridge
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -47,13 +48,24 @@ type pipeline struct {
 }
 
 func newPipeline(format vendorin.Format, camera *config.Camera, stage stage, log zerolog.Logger) *pipeline {
-	p := &pipeline{format: format, decoding: camera.Decoding(), stage: stage, log: log, unmapped: map[string][]string{}}
-	options := camera.Mapping()
-	options.OnUnmapped = p.noteUnmapped
-	p.mapper = mapping.New(format, options)
+	p := &pipeline{format: format, decoding: camera.Decoding(), stage: stage, log: log}
+	p.mapper = mapping.New(format, p.optionsOf(camera))
 	p.emit = func(f *vendorin.Frame) { _ = p.mapFrame(f) } // It has reported the error.
 	p.resetDecoder()
 	return p
+}
+
+// optionsOf also forgets what was unmapped, which the mapper finds anew.
+func (p *pipeline) optionsOf(camera *config.Camera) mapping.Options {
+	p.unmapped = map[string][]string{}
+	options := camera.Mapping()
+	options.OnUnmapped = p.noteUnmapped
+	return options
+}
+
+// remap returns the document for a change of the camera's keys.
+func (p *pipeline) remap(camera *config.Camera, at time.Time) *metadata.Document {
+	return p.mapper.Reconfigure(p.format, p.optionsOf(camera), at)
 }
 
 func (p *pipeline) resetDecoder() {
@@ -82,19 +94,40 @@ func (p *pipeline) mapFrame(f *vendorin.Frame) (refused error) {
 		at.Time = at.Time.Add(-earlier)
 	}
 	p.notice(f.Notice)
+	p.checkPicture(f)
 	document, err := p.mapper.Map(f, p.stage.timeOf(f, at))
 	p.report(err)
 	p.stage.publish(f, document)
 	return err
 }
 
+// checkPicture finds a `picture:` that is too small. A box may overhang the picture, but not by much.
+func (p *pipeline) checkPicture(f *vendorin.Frame) {
+	if p.decoding.Width == 0 {
+		return
+	}
+	for i := range f.Objects {
+		box := f.Objects[i].Box.Value
+		if max(box.Left, box.Top) >= 1 || max(box.Right, box.Bottom) > 1.1 {
+			const advice = "boxes fall outside `picture: %dx%d`; set it to the size of the picture that the source analyses"
+			p.notice(fmt.Sprintf(advice, p.decoding.Width, p.decoding.Height))
+			return
+		}
+	}
+}
+
 // report counts each of joined errors on its own.
 func (p *pipeline) report(err error) {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+	joined, isJoined := err.(interface{ Unwrap() []error })
+	advice, isAdvice := errors.AsType[vendorin.Advice](err)
+	switch {
+	case isJoined:
 		for _, each := range joined.Unwrap() {
 			p.report(each)
 		}
-	} else if err != nil {
+	case isAdvice:
+		p.notice(string(advice))
+	case err != nil:
 		p.stage.damaged(err)
 	}
 }

@@ -90,9 +90,10 @@ func (s *service) apply(c *config.Config) (err error) {
 	}
 	s.remove(func(running *camera) bool {
 		return !slices.ContainsFunc(c.Cameras, func(entry *config.Camera) bool {
-			return entry.Name == running.config.Name && reflect.DeepEqual(entry, running.config)
+			return entry.Name == running.config.Name && running.config.CanBecome(entry)
 		})
 	})
+	s.settleEstates(c.Cameras)
 
 	if s.server == nil {
 		err = s.openServer(c, secure)
@@ -118,7 +119,8 @@ func (s *service) addCameras(c *config.Config) error {
 			s.mutex.Lock()
 			s.cameras[place], s.cameras[at] = s.cameras[at], s.cameras[place]
 			s.mutex.Unlock()
-		} else if err := s.add(entry, entry.ONVIF, place); err != nil {
+			s.cameras[place].become(entry)
+		} else if err := s.add(entry, place); err != nil {
 			return err
 		}
 	}

@@ -56,7 +56,7 @@ func TestReloadTouchesOnlyWhatHasChanged(t *testing.T) {
 		readers = append(readers, testkit.Play(t, withLogin(c.RTSP), testkit.ReaderOptions{}))
 	}
 
-	cameras := entry("added", keys) + entry("changed", keys+", classes: {Van: Truck}") + entry("kept", keys)
+	cameras := entry("added", keys) + entry("changed", keys+", timeout: 9s") + entry("kept", keys)
 	testkit.Equal(t, "error", r.save(t, strings.Replace(head, "name: viewer", "name: guard", 1)+cameras), "")
 	testkit.Equal(t, "cameras", r.names(), []string{"added", "changed", "kept"})
 	testkit.Equal(t, "logins", []int{r.as("viewer").Try("tds:GetScopes", "").Status, r.as("guard").Try("tds:GetScopes", "").Status}, []int{400, 200})

@@ -37,6 +37,8 @@ type service struct {
 	config *config.Config
 	server virtual.Server
 	web    *web.Server
+	// estates are those of the cameras that have stopped, by name, until they start again.
+	estates map[string]estate
 
 	// Only run's goroutine changes these; others read them under mutex.
 	mutex       sync.Mutex
@@ -46,6 +48,7 @@ type service struct {
 
 func (s *service) run(ctx context.Context, c *Config, options Options) error {
 	s.guard, s.restarts = access.NewGuard(c.values.Access, s.log), make(chan string, 64)
+	s.estates = map[string]estate{}
 	saved, stopWatching := watchFile(c.path, s.log)
 	defer stopWatching()
 	defer s.close()
@@ -121,14 +124,32 @@ func (s *service) closeWeb() {
 func (s *service) close() {
 	s.closeServer()
 	s.closeWeb()
+	s.settleEstates(nil)
 }
 
-// add starts a camera on a port, and gives it its place in the configuration's order.
-func (s *service) add(entry *config.Camera, address string, place int) error {
-	c, err := s.startCamera(entry, address)
+// settleEstates ends those that no camera is to inherit, and frees the ports that are to change hands.
+func (s *service) settleEstates(heirs []*config.Camera) {
+	var closing sync.WaitGroup
+	for name, left := range s.estates {
+		at := slices.IndexFunc(heirs, func(c *config.Camera) bool { return c.Name == name })
+		switch {
+		case at < 0:
+			delete(s.estates, name)
+			closing.Go(left.out.Close)
+		case heirs[at].ONVIF != left.address:
+			closing.Go(left.out.ClosePort)
+		}
+	}
+	closing.Wait()
+}
+
+// add starts a camera, and gives it its place in the configuration's order.
+func (s *service) add(entry *config.Camera, place int) error {
+	c, err := s.startCamera(entry, s.estates[entry.Name])
 	if err != nil {
 		return err
 	}
+	delete(s.estates, entry.Name)
 	s.mutex.Lock()
 	s.cameras = slices.Insert(s.cameras, place, c)
 	s.mutex.Unlock()
@@ -137,16 +158,21 @@ func (s *service) add(entry *config.Camera, address string, place int) error {
 	return nil
 }
 
-// remove closes the chosen cameras, all at once, since each may wait for its clients.
+// remove stops the chosen cameras, all at once, since each may wait for its clients.
 func (s *service) remove(chosen func(*camera) bool) {
 	var kept []*camera
 	var closing sync.WaitGroup
 	for _, c := range s.cameras {
-		if chosen(c) {
-			closing.Go(c.close)
-		} else {
+		if !chosen(c) {
 			kept = append(kept, c)
+			continue
 		}
+		closing.Go(func() {
+			left := c.stop()
+			s.mutex.Lock()
+			defer s.mutex.Unlock()
+			s.estates[c.config.Name] = left
+		})
 	}
 	s.mutex.Lock()
 	s.cameras = kept
@@ -174,13 +200,9 @@ func (s *service) restart(name string) {
 		return
 	}
 	c := s.cameras[place]
-	address := c.config.ONVIF
-	if bound := c.out.Status().Address; !bound.Addr().IsUnspecified() {
-		address = bound.String() // A port that was chosen freely must stay the same.
-	}
 	c.log.Info().Msg("restarting at a client's request")
 	s.remove(func(other *camera) bool { return other == c })
-	if err := s.add(c.config, address, place); err != nil {
+	if err := s.add(c.current, place); err != nil {
 		c.log.Error().Err(err).Msg("cannot restart; retrying")
 		s.ready.Store(false)
 		return

@@ -73,6 +73,7 @@ func (c *camera) status(host string) web.Camera {
 	}
 	status.Notices = slices.Concat(out.Restrictions, c.pipeline.notices)
 	status.UnmappedClasses, status.UnmappedRules = slices.Clone(c.pipeline.unmapped["class"]), slices.Clone(c.pipeline.unmapped["rule"])
+	status.UnusedRules = c.pipeline.mapper.UnusedRules()
 	for _, l := range c.links {
 		status.Sources = append(status.Sources, web.Source{Key: l.key, Address: l.address.String(), Up: l.up, Error: errorText(l.failure)})
 	}

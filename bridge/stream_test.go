@@ -42,6 +42,7 @@ func TestSimulatedCameras(t *testing.T) {
 		reader.Await(t, reader.Await(t, 0, `"IsMotion" Value="true"`), `"IsMotion" Value="false"`)
 		reader.AwaitVideo(t, 5)
 		documents = append(documents, reader.Documents()...)
+		checkOverTime(t, r.Cameras[i].Name, reader)
 		if reader.Packets(video)[0].SSRC == reader.Packets(analytics)[0].SSRC || len(reader.Reports(analytics)) == 0 {
 			t.Error("the metadata track lacks an SSRC of its own, or RTCP")
 		}

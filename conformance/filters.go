@@ -36,6 +36,7 @@ func (d delivery) checkOneTopic(t *trial) {
 	s.limit = batchSize
 	s.synchronize()
 	t.requireNamed(s.awaitStates(state), state.topic)
+	t.requireNamed(s.rest(), state.topic)
 }
 
 func (d delivery) checkTwoTopics(t *trial) {

@@ -139,10 +139,10 @@ func (s *subscription) next(deadline time.Time) []notification {
 	return s.pullUntil(deadline)
 }
 
-// rest returns what a pull point still holds, which pulls of one message each have not come to.
+// rest returns what a pull point still holds, or what is pushed next, since a device may send one message at a time.
 func (s *subscription) rest() []notification {
 	if s.consumer != nil {
-		return nil
+		return s.consumer.next(s.t)
 	}
 	return s.pull(time.Second, batchSize)
 }

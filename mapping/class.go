@@ -22,10 +22,12 @@ const (
 	human   = "Human"
 	vehicle = "Vehicle"
 	other   = "Other"
+	animal  = "Animal"
+	face    = "HumanFace"
 )
 
 func objectTypes() []string {
-	return []string{human, "HumanFace", "Animal", vehicle, "Bicycle", "Bike", "LicensePlate", "Barcode", "Fire", "Smoke", other}
+	return []string{human, face, animal, vehicle, "Bicycle", "Bike", "LicensePlate", "Barcode", "Fire", "Smoke", other}
 }
 
 func vehicleTypes() []string {
@@ -79,23 +81,30 @@ func standardClass(name string) (Class, bool) {
 	return Class{}, false
 }
 
-// defaultClass knows ONVIF's own words and the vendors' synonyms for them.
+// defaultClass knows ONVIF's own words, the vendors' synonyms for them, and the labels of COCO and Frigate+.
 func defaultClass(name string) (Class, bool) {
-	switch fold(name) {
-	case "person", "person1", "person2", "head", "groupofpersons", "groupofpeople", "people", "pedestrian":
+	switch strings.ReplaceAll(fold(name), "-", "") {
+	case "person", "person1", "person2", "head", "groupofpersons", "groupofpeople", "people", "pedestrian", "baby":
 		return Class{Type: human}, true
 	case "face":
-		return Class{Type: "HumanFace"}, true
-	case "vehical", "motorvehicle":
+		return Class{Type: face}, true
+	case "vehical", "motorvehicle", "van", "train", "boat", "airplane", "aeroplane":
 		return Class{Type: vehicle}, true
-	case "motorbike":
+	case "suv", "mpv", "suvmpv", "sedan", "salooncar", "passengercar":
+		return Class{Type: vehicle, Vehicle: "Car"}, true
+	case "garbagetruck", "pickup", "pickuptruck", "largetruck", "midtruck", "microtruck", "lighttruck", "mediumheavytruck":
+		return Class{Type: vehicle, Vehicle: "Truck"}, true
+	case "schoolbus", "largebus", "mediumbus", "minibus":
+		return Class{Type: vehicle, Vehicle: "Bus"}, true
+	case "motorbike", "twowheelvehicle":
 		return Class{Type: vehicle, Vehicle: "Motorcycle"}, true
-	case "nonmotor":
+	case "nonmotor", "nonmotorvehicle":
 		return Class{Type: "Bike"}, true
 	case "plate":
 		return Class{Type: "LicensePlate"}, true
-	case "dog", "cat", "bird", "horse", "sheep", "cow", "bear", "deer", "fox":
-		return Class{Type: "Animal"}, true
+	case "pet", "dog", "cat", "bird", "horse", "sheep", "cow", "elephant", "bear", "zebra", "giraffe",
+		"deer", "fox", "raccoon", "squirrel", "goat", "rabbit", "skunk", "kangaroo", "possum", "rodent":
+		return Class{Type: animal}, true
 	case "flame":
 		return Class{Type: "Fire"}, true
 	case "unknown", "unclassified":
@@ -107,9 +116,9 @@ func defaultClass(name string) (Class, bool) {
 // legacyType is the class in ClassCandidate's closed list.
 func legacyType(objectType string) string {
 	switch objectType {
-	case human, "Animal":
+	case human, animal:
 		return objectType
-	case "HumanFace":
+	case face:
 		return "Face"
 	case vehicle, "Bicycle", "Bike":
 		return "Vehical" // The schema's spelling.

@@ -9,8 +9,13 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-// maxClassNames bounds the memory that a source can fill with names.
-const maxClassNames = 1000
+const (
+	// maxClassNames bounds the memory that a source can fill with names, and maxGuesses the work for one object.
+	maxClassNames = 1000
+	maxGuesses    = 100
+	// allShares allows for their rounding.
+	allShares = 1.02
+)
 
 // A classifier gives objects their ONVIF classes.
 type classifier struct {
@@ -18,8 +23,8 @@ type classifier struct {
 	legacy     bool
 	onUnmapped func(kind, name string)
 
-	known  map[string]Class
-	ranked []vendorin.Class
+	known   map[string]Class
+	guesses []guess
 }
 
 func (c *classifier) lookUp(name string) Class {
@@ -47,51 +52,100 @@ func (c *classifier) refine(class Class, subtype string) Class {
 	if override, ok := c.overrides[fold(subtype)]; ok {
 		return override
 	}
-	if name, ok := find(subtype, vehicleTypes()); ok && class == (Class{Type: vehicle}) {
-		class.Vehicle = name
+	if narrower, _ := defaultClass(subtype); class == (Class{Type: vehicle}) {
+		class.Vehicle = narrower.Vehicle
+		if narrower.Type == "Bicycle" {
+			class.Vehicle = narrower.Type
+		}
 	}
 	return class
 }
 
 // classify fills in the classes, and reports whether the object is to be shown.
 func (c *classifier) classify(out *metadata.Object, classes []vendorin.Class) bool {
-	if len(classes) > 1 {
-		c.ranked = append(c.ranked[:0], classes...)
-		slices.SortStableFunc(c.ranked, func(a, b vendorin.Class) int { return cmp.Compare(likelihood(b), likelihood(a)) })
-		classes = c.ranked
+	if len(classes) == 0 {
+		return true
 	}
-	for i, guess := range classes {
-		class := c.lookUp(guess.Name)
-		if guess.Subtype != "" {
-			class = c.refine(class, guess.Subtype)
-		}
-		if class.Type == "" {
-			if i == 0 {
-				return !class.Drop
-			}
+	c.rank(classes)
+	if leader := c.guesses[0].class; leader.Type == "" {
+		return !leader.Drop
+	}
+	for _, g := range c.guesses {
+		if g.class.Type == "" {
 			continue
 		}
-
-		p := likelihood(guess)
-		out.Classes = addClass(out.Classes, class.Type, p)
-		if c.legacy {
-			out.LegacyClasses = addClass(out.LegacyClasses, legacyType(class.Type), p)
+		if !slices.ContainsFunc(out.Classes, func(known metadata.Class) bool { return known.Type == g.class.Type }) {
+			total := metadata.Class{Type: g.class.Type, Likelihood: g.total}
+			out.Classes = append(out.Classes, total)
+			if c.legacy {
+				total.Type = legacyType(total.Type)
+				out.LegacyClasses = addClass(out.LegacyClasses, total, 1)
+			}
 		}
-		if i == 0 && class.Vehicle != "" {
-			out.Vehicle = metadata.Class{Type: class.Vehicle, Likelihood: p}
+		if g.class.Vehicle != "" && out.Vehicle.Type == "" && out.Classes[0].Type == vehicle {
+			out.Vehicle = metadata.Class{Type: g.class.Vehicle, Likelihood: g.vehicleLikelihood()}
 		}
-		if !strings.EqualFold(guess.Name, class.Type) && !strings.EqualFold(guess.Name, class.Vehicle) {
-			addDetail(&out.Details, "class").Text = guess.Name
+		if !strings.EqualFold(g.Name, g.class.Type) && !strings.EqualFold(g.Name, g.class.Vehicle) {
+			addDetail(&out.Details, "class").Text = g.Name
 		}
 	}
+	slices.SortStableFunc(out.LegacyClasses, func(a, b metadata.Class) int { return cmp.Compare(b.Likelihood, a.Likelihood) })
 	return true
 }
 
-func addClass(classes []metadata.Class, name string, p float64) []metadata.Class {
-	if slices.ContainsFunc(classes, func(c metadata.Class) bool { return c.Type == name }) {
-		return classes
+// A guess is one of the vendor's classes, with ours.
+type guess struct {
+	vendorin.Class
+	class Class
+	// total is the likelihood of all guesses at its ONVIF type.
+	total float64
+}
+
+func (g *guess) vehicleLikelihood() float64 {
+	if g.Subtype != "" && g.SubtypeLikelihood.Valid {
+		return clip(g.SubtypeLikelihood.Value, 0, 1)
 	}
-	return append(classes, metadata.Class{Type: name, Likelihood: p})
+	return likelihood(g.Class)
+}
+
+// rank puts the guesses in order. Shares of one ONVIF type add up. Likelihoods
+// that sum to more than all are no shares, and the greatest counts.
+func (c *classifier) rank(classes []vendorin.Class) {
+	c.guesses = c.guesses[:0]
+	sum := 0.0
+	for _, given := range classes[:min(len(classes), maxGuesses)] {
+		class := c.lookUp(given.Name)
+		if given.Subtype != "" {
+			class = c.refine(class, given.Subtype)
+		}
+		c.guesses = append(c.guesses, guess{Class: given, class: class})
+		sum += likelihood(given)
+	}
+	for i := range c.guesses {
+		g := &c.guesses[i]
+		for _, other := range c.guesses {
+			switch {
+			case other.class.Type != g.class.Type || other.class.Drop != g.class.Drop:
+			case sum <= allShares:
+				g.total = min(g.total+likelihood(other.Class), 1)
+			default:
+				g.total = max(g.total, likelihood(other.Class))
+			}
+		}
+	}
+	slices.SortStableFunc(c.guesses, func(a, b guess) int {
+		return cmp.Or(cmp.Compare(b.total, a.total), cmp.Compare(likelihood(b.Class), likelihood(a.Class)))
+	})
+}
+
+// addClass adds to the likelihood of a type, up to most.
+func addClass(classes []metadata.Class, class metadata.Class, most float64) []metadata.Class {
+	at := slices.IndexFunc(classes, func(c metadata.Class) bool { return c.Type == class.Type })
+	if at < 0 {
+		return append(classes, class)
+	}
+	classes[at].Likelihood = min(classes[at].Likelihood+class.Likelihood, most)
+	return classes
 }
 
 func likelihood(c vendorin.Class) float64 {

@@ -4,73 +4,104 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
+// A catalogue holds the topics of one configuration, and says in advance which of them can be sent.
+type catalogue struct {
+	needs       needs
+	topics      map[meaning][]*metadata.Topic
+	description metadata.Description
+	// classStates are the classes that have a state from the start, and ruleKeys the keys under `rules:`.
+	classStates, ruleKeys []string
+}
+
 // Describe returns all that the mapper can put in a document.
 func (m *Mapper) Describe() metadata.Description {
-	features := m.format.Features
-	d := metadata.Description{
-		Objects:  features&vendorin.HasObjects != 0,
-		Polygons: features&vendorin.HasPolygons != 0,
-		Colours:  features&vendorin.HasColours != 0,
-		Speed:    features&vendorin.HasSpeed != 0,
-		Position: features&vendorin.HasPosition != 0,
-		Heights:  features&vendorin.HasHeight != 0,
-		Plates:   features&vendorin.HasPlates != 0,
-		Traits:   features&vendorin.HasTraits != 0,
-		Grids:    features&vendorin.HasGrids != 0,
-		PTZ:      features&vendorin.HasPTZ != 0,
-	}
-	m.describeEvents(&d)
-	if d.Objects {
-		d.Topics = append(d.Topics, m.signals.detection)
-		m.describeClasses(&d)
-	}
-	return d
+	return m.alarms.catalogue.description
 }
 
-func (m *Mapper) describeEvents(d *metadata.Description) {
-	meanings := []meaning{{kind: vendorin.Motion}, {kind: vendorin.NoVideo}, {kind: vendorin.NoMetadata}}
-	for _, kind := range m.format.Signals {
+func newCatalogue(format vendorin.Format, options Options, n needs) *catalogue {
+	has := func(feature vendorin.Feature) bool { return format.Features&feature != 0 }
+	c := &catalogue{
+		needs: n, topics: map[meaning][]*metadata.Topic{}, ruleKeys: slices.Sorted(maps.Keys(options.Rules)),
+		description: metadata.Description{
+			Objects: has(vendorin.HasObjects), Polygons: has(vendorin.HasPolygons), Colours: has(vendorin.HasColours),
+			Speed: has(vendorin.HasSpeed), Position: has(vendorin.HasPosition), Heights: has(vendorin.HasHeight),
+			Plates: has(vendorin.HasPlates), Traits: has(vendorin.HasTraits), Grids: has(vendorin.HasGrids), PTZ: has(vendorin.HasPTZ),
+		},
+	}
+	c.declareSignals(format, foldKeys(options.Rules))
+	c.declareRules(options.Rules)
+	if c.description.Plates {
+		c.declare(meaning{kind: plateKind})
+		c.description.Rules = append(c.description.Rules, metadata.Rule{Name: platesName(options), Topic: c.topicsOf(meaning{kind: plateKind})[0]})
+	}
+	if c.description.Objects {
+		c.declareClasses(format, foldKeys(options.Classes))
+	}
+	return c
+}
+
+func platesName(options Options) string {
+	rules := foldKeys(options.Rules)
+	return cmp.Or(rules["plates"].Name, rules["plate"].Name, singleNames[plateKind][0])
+}
+
+func (c *catalogue) topicsOf(m meaning) []*metadata.Topic {
+	if c.topics[m] == nil {
+		c.topics[m] = m.topics(c.needs)
+	}
+	return c.topics[m]
+}
+
+func (c *catalogue) declare(m meaning) {
+	for _, topic := range c.topicsOf(m) {
+		if !slices.ContainsFunc(c.description.Topics, func(other *metadata.Topic) bool { return other.Name == topic.Name }) {
+			c.description.Topics = append(c.description.Topics, topic)
+		}
+	}
+	if c.needs.rulesAsFields && (m.ruleType == vendorin.RuleLoitering || m.ruleType == vendorin.RuleAlarm) {
+		c.declare(ruleMeaning(vendorin.RuleField))
+	}
+}
+
+func (c *catalogue) declareSignals(format vendorin.Format, rules map[string]Rule) {
+	isNamed := func(token string) bool { return rules[fold(token)].Name != "" && rules[fold(token)].Type == "" }
+	for _, kind := range append([]vendorin.SignalKind{vendorin.Motion, vendorin.NoVideo, vendorin.NoMetadata}, format.Signals...) {
+		m := meaning{kind: kind}
+		m.named = m.isPlain() && slices.ContainsFunc(singleNames[kind], isNamed)
 		if kind != vendorin.Rule {
-			meanings = append(meanings, meaning{kind: kind})
+			c.declare(m)
 		}
 	}
-	for _, ruleType := range m.format.RuleTypes {
-		meanings = append(meanings, meaning{vendorin.Rule, ruleType})
+	for _, ruleType := range format.RuleTypes {
+		c.declare(ruleMeaning(ruleType))
 	}
-	for _, key := range slices.Sorted(maps.Keys(m.signals.rules)) {
-		rule := m.signals.rules[key]
-		of := meaning{vendorin.Rule, rule.Type}
-		switch rule.Type {
-		case "", RuleDrop:
-			continue
-		case RuleMotion:
-			of = meaning{kind: vendorin.Window}
-		default:
-		}
-		meanings = append(meanings, of)
-		if rule.Name != "" {
-			d.Rules = append(d.Rules, metadata.Rule{Name: rule.Name, Topic: m.signals.topicsOf(of)[0]})
-		}
-	}
+}
 
-	for _, of := range meanings {
-		for _, topic := range m.signals.topicsOf(of) {
-			if !slices.Contains(d.Topics, topic) {
-				d.Topics = append(d.Topics, topic)
-			}
+func (c *catalogue) declareRules(rules map[string]Rule) {
+	for _, key := range c.ruleKeys {
+		rule := rules[key]
+		if rule.Type == "" || rule.Type == RuleDrop {
+			continue
+		}
+		m := meaningOfType(rule.Type)
+		c.declare(m)
+		if rule.Name != "" {
+			c.description.Rules = append(c.description.Rules, metadata.Rule{Name: rule.Name, Topic: c.topicsOf(m)[0]})
 		}
 	}
 }
 
-func (m *Mapper) describeClasses(d *metadata.Description) {
-	classes := slices.Collect(maps.Values(m.classifier.overrides))
-	for _, name := range m.format.Classes {
-		if _, overridden := m.classifier.overrides[fold(name)]; !overridden {
+func (c *catalogue) declareClasses(format vendorin.Format, overrides map[string]Class) {
+	d := &c.description
+	classes := slices.Collect(maps.Values(overrides))
+	for _, name := range format.Classes {
+		if _, overridden := overrides[fold(name)]; !overridden {
 			class, _ := defaultClass(name)
 			classes = append(classes, cmp.Or(class, Class{Type: other}))
 		}
@@ -83,7 +114,26 @@ func (m *Mapper) describeClasses(d *metadata.Description) {
 			d.Vehicles = append(d.Vehicles, class.Vehicle)
 		}
 	}
-	slices.Sort(d.Classes)
-	slices.Sort(d.Vehicles)
-	d.Classes, d.Vehicles = slices.Compact(d.Classes), slices.Compact(d.Vehicles)
+	d.Classes = sortedSet(d.Classes)
+	d.Vehicles = sortedSet(d.Vehicles)
+
+	c.declare(meaning{kind: vendorin.ClassesInView})
+	if c.needs.hasClassStates() {
+		c.classStates = d.Classes
+	}
+	for _, class := range c.classStates {
+		for _, r := range classStateRoutes(class, c.needs) {
+			c.declare(r.meaning)
+		}
+	}
+}
+
+// isOwn reports whether the bridge sends a topic itself.
+func (c *catalogue) isOwn(name string) bool {
+	for _, topics := range c.topics {
+		if slices.ContainsFunc(topics, func(t *metadata.Topic) bool { return t.Name == name }) {
+			return true
+		}
+	}
+	return strings.HasPrefix(name, "tns1:Media/")
 }

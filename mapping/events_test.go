@@ -76,11 +76,19 @@ func TestEvents(t *testing.T) {
 			{list(with(rule("field", true), func(s *vendorin.Signal) { s.Gone = true })), "ObjectsInside[1] Changed false; ObjectsInside[1] Deleted"},
 		}},
 		"a pulse of a state": {steps: []step{
-			{list(pulse(rule("", false))), "Alarm[1] Initialized true; Alarm[1] Changed false"},
+			{list(pulse(rule("", false))), "Alarm[1] Initialized false; Alarm[1] Changed true"},
+			{list(pulse(rule("", false))), ""},
+			{nil, ""},
+			{nil, ""},
+			{nil, ""},
+			{nil, ""},
+			{nil, "Alarm[1] Changed false"},
 			{list(rule("", true), pulse(rule("", false))), "Alarm[1] Changed true"},
+			{list(rule("", false)), "Alarm[1] Changed false"},
 		}},
 		"motion passes from window to window": {steps: []step{
-			{list(window("0", true), window("1", false)), "Motion[window0] Initialized true; MotionAlarm Changed true; Motion[window1] Initialized false"},
+			{list(window("0", false), window("1", false)), "Motion[window0] Initialized false; Motion[window1] Initialized false"},
+			{list(window("0", true)), "Motion[window0] Changed true; MotionAlarm Changed true"},
 			{list(window("0", false), window("1", true)), "Motion[window0] Changed false; Motion[window1] Changed true"},
 		}},
 		"a line fires once": {steps: []step{
@@ -105,7 +113,7 @@ func TestEvents(t *testing.T) {
 			{level(5), "Motion[window0] Initialized 5"}, {level(6), ""}, {level(700), ""}, {nil, "Motion[window0] Changed 100"},
 		}},
 		"an alarm that is never ended": {steps: []step{
-			{list(with(rule("", true), func(s *vendorin.Signal) { s.Hold = 700 * time.Millisecond })), "Alarm[1] Initialized true"},
+			{list(with(rule("", true), func(s *vendorin.Signal) { s.Hold = 700 * time.Millisecond })), "Alarm[1] Initialized false; Alarm[1] Changed true"},
 			{nil, ""},
 			{nil, "Alarm[1] Changed false"},
 		}},
@@ -116,7 +124,8 @@ func TestEvents(t *testing.T) {
 			[]step{
 				{list(pulse(rule("", false, 3))), "Crossed[Gate] Changed 3"},
 				{list(vendorin.Signal{Kind: vendorin.Counter, ID: "1", Value: -2}), "Counter[1] Initialized -2"},
-				{list(vendorin.Signal{Kind: vendorin.Rule, Name: "Back Door", Active: true}), "Motion[Back Door] Initialized true; MotionAlarm Changed true"},
+				{list(vendorin.Signal{Kind: vendorin.Rule, Name: "Back Door"}), "Motion[Back Door] Initialized false"},
+				{list(vendorin.Signal{Kind: vendorin.Rule, Name: "Back Door", Active: true}), "Motion[Back Door] Changed true; MotionAlarm Changed true"},
 				{list(vendorin.Signal{Kind: vendorin.Input, ID: "0"}, vendorin.Signal{Kind: vendorin.Relay, ID: "0"}), "Relay[relay0] Initialized inactive"},
 			},
 		},
@@ -139,9 +148,9 @@ func TestOutage(t *testing.T) {
 		Signals: list(rule("field", true), vendorin.Signal{Kind: vendorin.Counter, ID: "1", Value: 9}),
 	}
 	testkit.Equal(t, "busy", brief(testkit.Must(m.Map(f, at(1)))),
-		"Object[Objects] Human; ObjectsInside[1] Initialized true; Counter[1] Initialized 9; MotionAlarm Changed true")
+		"ObjectsInside[1] Initialized false; ObjectsInside[1] Changed true; Counter[1] Initialized 9; MotionAlarm Changed true; Object[Objects] Human")
 	testkit.Equal(t, "lost", brief(m.SetOutage(mapping.Outage{Video: true, Metadata: true}, at(2))),
-		"Object[Objects]; ObjectsInside[1] Changed false; SignalLoss Changed true; MetadataLoss Changed true; MotionAlarm Changed false")
+		"ObjectsInside[1] Changed false; SignalLoss Changed true; MetadataLoss Changed true; MotionAlarm Changed false; Object[Objects]")
 	testkit.Equal(t, "back", brief(m.SetOutage(mapping.Outage{}, at(3))), "SignalLoss Changed false; MetadataLoss Changed false")
 }
 
@@ -153,22 +162,22 @@ func TestPropertyLimit(t *testing.T) {
 	f.AddState(vendorin.Tamper, true)
 	d, err := mapping.New(vendorin.Format{}, mapping.Options{}).Map(f, at(0))
 	testkit.Fails(t, err, "limit of 2000")
-	if len(d.Events) > 2000 || !strings.Contains(brief(d), "Tamper[Tamper] Initialized true") {
+	if len(d.Events) > 2000 || !strings.Contains(brief(d), "Tamper[Tamper] Changed true") {
 		t.Errorf("%d events, or no tamper", len(d.Events))
 	}
 }
 
 // Every kind of signal must be declared, valid, and have the items that its topic declares.
 func TestEveryTopic(t *testing.T) {
-	format, f := vendorin.Format{Features: vendorin.HasObjects}, &vendorin.Frame{}
+	format, f := vendorin.Format{Features: vendorin.HasObjects | vendorin.HasPlates}, &vendorin.Frame{}
 	format.RuleTypes = []vendorin.RuleType{"alarm", "line", "field", "loitering", "abandoned", "removed"}
-	for kind := vendorin.Motion; kind <= vendorin.CrowdDensity; kind++ {
+	for kind := vendorin.Motion; kind <= vendorin.Activity; kind++ {
 		format.Signals, f.Signals = append(format.Signals, kind), append(f.Signals, vendorin.Signal{Kind: kind, ID: "0", Active: true})
 	}
 	for _, ruleType := range format.RuleTypes {
 		f.Signals = append(f.Signals, with(rule(ruleType, true, 1), func(s *vendorin.Signal) { s.Name = `<a> & "b"` }))
 	}
-	f.AddObject(1).Classes = []vendorin.Class{{Name: "Car"}}
+	f.Objects = []vendorin.Object{{ID: 1, Classes: []vendorin.Class{{Name: "Car"}}, Plate: vendorin.Plate{Number: "<&>"}}}
 
 	m := mapping.New(format, mapping.Options{})
 	declared, d := m.Describe().Topics, testkit.Must(m.Map(f, at(0)))

@@ -21,55 +21,90 @@ type foreign struct {
 	properties map[string]*foreignProperty
 }
 
+func newForeign() foreign {
+	return foreign{topics: map[string]*metadata.Topic{}, owners: map[string]uint32{}, properties: map[string]*foreignProperty{}}
+}
+
 type foreignProperty struct {
-	last metadata.Event
-	// state is the index of the Data item that is on, if one is.
-	state vendorin.Optional[int]
+	// given is the source's last word on it, and last is ours.
+	given *vendorin.Event
+	last  metadata.Event
+}
+
+func (p *foreignProperty) isOn() bool {
+	return p.given.Active && p.given.State.Valid && p.given.State.Value < len(p.last.Data)
+}
+
+// ruleFor returns the key under `rules:` that makes a rule of an event, if one does, and that rule's name.
+func (r *router) ruleFor(e *vendorin.Event) (key, name string) {
+	path := e.Path()
+	last := path[strings.LastIndexByte(path, '/')+1:]
+	name = cmp.Or(vendorin.ValueOf(e.Source, "Rule", "RuleName"), last)
+	for _, candidate := range [...]string{name, e.Topic, path, last} {
+		if _, configured := r.rules[fold(candidate)]; configured {
+			return candidate, name
+		}
+	}
+	return "", name
 }
 
 // readForeign turns an event into a signal if `rules:` says so, and else passes it on.
-func (s *signals) readForeign(given *vendorin.Event) error {
-	e, path := tidy(given), given.Path()
-	last := path[strings.LastIndexByte(path, '/')+1:]
-	name := cmp.Or(vendorin.ValueOf(e.Source, "Rule", "RuleName"), last)
-	for _, key := range [...]string{name, e.Topic, path, last} {
-		if _, configured := s.rules[fold(key)]; configured {
-			return s.readAsRule(e, vendorin.Signal{Kind: vendorin.Rule, ID: key, Name: name})
-		}
+func (a *alarms) readForeign(given *vendorin.Event) error {
+	e := tidy(given)
+	if key, name := a.router.ruleFor(e); key != "" {
+		return a.readAsRule(e, vendorin.Signal{Kind: vendorin.Rule, ID: key, Name: name})
 	}
 
-	topic, isNew := s.foreign.topicOf(e, s.isOwnTopic)
+	topic, isNew := a.foreign.topicOf(e, a.catalogue.isOwn)
 	if topic == nil {
 		return errTooManyTopics
 	}
 	if isNew && e.State.Valid {
-		s.onUnmapped("rule", cut(e.Topic))
+		a.router.onUnmapped("rule", cut(e.Topic))
 	}
 	out := metadata.Event{
-		Topic: topic, Time: s.out.now, Operation: s.out.pulseOperation, Source: withOwnTokens(e.Source), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
+		Topic: topic, Time: a.out.now, Operation: a.out.pulseOperation, Source: withOwnTokens(e.Source), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
 	}
 	if !topic.Property {
-		s.out.events = append(s.out.events, out)
+		a.out.events = append(a.out.events, out)
 		return nil
 	}
-	return s.updateForeign(out, e)
+	return a.updateForeign(out, e)
 }
 
-func (s *signals) readAsRule(e *vendorin.Event, signal vendorin.Signal) error {
-	if signal.Active, signal.Pulse = e.Active, !e.State.Valid && !e.Gone; signal.Pulse && e.Initial {
+func (a *alarms) readAsRule(e *vendorin.Event, signal vendorin.Signal) error {
+	signal.Active = e.Active
+	signal.Pulse = !e.State.Valid && !e.Gone
+	if signal.Pulse && e.Initial {
 		return nil
 	}
-	for word := range strings.FieldsSeq(vendorin.ValueOf(e.Data, "ObjectId")) {
+	for word := range strings.FieldsSeq(vendorin.ValueOf(e.Data, itemObjects)) {
 		if id, err := strconv.ParseUint(word, 10, 32); err == nil {
 			signal.Objects = append(signal.Objects, vendorin.ID(id))
 		}
 	}
+	signal.Classes = strings.Fields(vendorin.ValueOf(e.Data, itemClasses))
 	// The rule is on while any of the topic's properties is.
-	instance := ""
+	instance := "pulse"
 	if !signal.Pulse {
 		instance = fmt.Sprintf("%.500s", fmt.Sprint(e.Topic, e.Source, e.Key))
 	}
-	return s.readSignal(&signal, instance, nil)
+	return a.readSignal(&signal, instance, a.scene.layerOf(""), nil)
+}
+
+// routeForeign makes rules of the properties that `rules:` has come to name.
+func (a *alarms) routeForeign() {
+	var named []*vendorin.Event
+	a.foreign.remove(&a.out, func(p *foreignProperty) bool {
+		key, _ := a.router.ruleFor(p.given)
+		if key != "" && p.given.State.Valid {
+			named = append(named, new(*p.given))
+		}
+		return key != ""
+	})
+	for _, e := range named {
+		_ = a.readForeign(e) // It takes the room that it has just left.
+	}
 }
 
 // tidy cuts what is too long to keep, and tells apart items of one name, which ONVIF forbids.
@@ -87,40 +122,80 @@ func tidy(given *vendorin.Event) *vendorin.Event {
 	return &e
 }
 
-func (s *signals) updateForeign(out metadata.Event, e *vendorin.Event) error {
-	identity := out.Identity()
-	p := s.foreign.properties[identity]
+func (a *alarms) updateForeign(out metadata.Event, e *vendorin.Event) error {
+	p := a.foreign.properties[out.Identity()]
 	switch {
 	case e.Gone && p == nil, p != nil && !e.Gone && slices.Equal(p.last.Data, out.Data):
-		return nil
 	case e.Gone:
-		out.Operation, out.Data = metadata.Deleted, nil
-		delete(s.foreign.properties, identity)
+		p.end(&a.out)
+		a.foreign.delete(&a.out, p)
 	case p != nil:
-		out.Operation = metadata.Changed
-	case !s.makeRoom(reservedProperties):
+		p.given = e
+		p.tell(&a.out, metadata.Changed, out)
+	case !a.makeRoom(reservedProperties):
 		return errTooManyProperties
 	default:
-		out.Operation, p = metadata.Initialized, &foreignProperty{}
-		s.foreign.properties[identity] = p
+		p = &foreignProperty{given: e, last: out}
+		a.foreign.properties[out.Identity()] = p
+		p.start(&a.out)
 	}
-	p.last, p.state = out, vendorin.Optional[int]{Value: e.State.Value, Valid: e.State.Valid && e.Active && e.State.Value < len(out.Data)}
-	s.out.events = append(s.out.events, out)
 	return nil
 }
 
-// rest switches off what is on, in the source's own spelling.
+// start begins at rest, as the bridge's own states do.
+func (p *foreignProperty) start(out *outbox) {
+	first := p.last
+	if !p.isOn() {
+		p.tell(out, metadata.Initialized, first)
+		return
+	}
+	p.tell(out, metadata.Initialized, p.atRest())
+	p.tell(out, metadata.Changed, first)
+}
+
+// atRest returns the last event with its state off, in the source's own spelling.
+func (p *foreignProperty) atRest() metadata.Event {
+	e := p.last
+	e.Data = slices.Clone(e.Data)
+	value := &e.Data[p.given.State.Value].Value
+	*value = cmp.Or(map[string]string{"1": "0", "active": "inactive"}[strings.ToLower(*value)], "false")
+	return e
+}
+
+func (p *foreignProperty) tell(out *outbox, operation metadata.Operation, e metadata.Event) {
+	e.Time = out.now
+	e.Operation = operation
+	p.last = e
+	out.events = append(out.events, e)
+}
+
+func (p *foreignProperty) end(out *outbox) {
+	if p.isOn() {
+		p.tell(out, metadata.Changed, p.atRest())
+		p.given.Active = false
+	}
+}
+
 func (f *foreign) rest(out *outbox) {
 	for _, identity := range slices.Sorted(maps.Keys(f.properties)) {
-		p := f.properties[identity]
-		if !p.state.Valid {
-			continue
-		}
-		p.last.Time, p.last.Operation, p.last.Data = out.now, metadata.Changed, slices.Clone(p.last.Data)
-		value := &p.last.Data[p.state.Value].Value
-		*value, p.state.Valid = cmp.Or(map[string]string{"1": "0", "active": "inactive"}[*value], "false"), false
-		out.events = append(out.events, p.last)
+		f.properties[identity].end(out)
 	}
+}
+
+func (f *foreign) remove(out *outbox, chosen func(*foreignProperty) bool) {
+	for _, identity := range slices.Sorted(maps.Keys(f.properties)) {
+		if p := f.properties[identity]; chosen(p) {
+			p.end(out)
+			f.delete(out, p)
+		}
+	}
+}
+
+func (f *foreign) delete(out *outbox, p *foreignProperty) {
+	gone := p.last
+	gone.Data = nil
+	p.tell(out, metadata.Deleted, gone)
+	delete(f.properties, gone.Identity())
 }
 
 func itemsOf(in []vendorin.Item) (out []metadata.Item) {

@@ -110,12 +110,3 @@ func declare(declared []metadata.Item, items []vendorin.Item) []metadata.Item {
 	}
 	return declared
 }
-
-func (s *signals) isOwnTopic(name string) bool {
-	for _, topics := range s.topics {
-		if slices.ContainsFunc(topics, func(t *metadata.Topic) bool { return t.Name == name }) {
-			return true
-		}
-	}
-	return name == s.detection.Name || strings.HasPrefix(name, "tns1:Media/")
-}

@@ -22,17 +22,22 @@ func normalise(p vendorin.Point) metadata.Point {
 	return metadata.Point{X: clip(2*p.X-1, -1, 1), Y: clip(1-2*p.Y, -1, 1)}
 }
 
+// setShape gives no shape to an object that lies outside the picture, where clipping would leave a line on the edge.
 func setShape(out *metadata.Object, in *vendorin.Object) {
-	var a, b metadata.Point
+	var box vendorin.Box
 	switch {
 	case in.Box.Valid:
-		box := &in.Box.Value
-		a, b = normalise(vendorin.Point{X: box.Left, Y: box.Top}), normalise(vendorin.Point{X: box.Right, Y: box.Bottom})
+		box = in.Box.Value
 	case len(in.Polygon) > 0:
-		a, b = hull(in.Polygon)
+		box = hull(in.Polygon)
 	default:
 		return
 	}
+	if isOutside(box.Left, box.Right) || isOutside(box.Top, box.Bottom) {
+		return
+	}
+	a := normalise(vendorin.Point{X: box.Left, Y: box.Top})
+	b := normalise(vendorin.Point{X: box.Right, Y: box.Bottom})
 	if a.X > b.X {
 		a.X, b.X = b.X, a.X
 	}
@@ -48,13 +53,18 @@ func setShape(out *metadata.Object, in *vendorin.Object) {
 	out.Polygon = appendAnticlockwise(out.Polygon, in.Polygon)
 }
 
-func hull(points []vendorin.Point) (a, b metadata.Point) {
+func isOutside(from, to float64) bool {
+	low, high := min(from, to), max(from, to)
+	return low >= 1 && high > 1 || high <= 0 && low < 0
+}
+
+func hull(points []vendorin.Point) vendorin.Box {
 	low, high := points[0], points[0]
 	for _, p := range points {
 		low = vendorin.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}
 		high = vendorin.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
 	}
-	return normalise(low), normalise(high)
+	return vendorin.Box{Left: low.X, Top: low.Y, Right: high.X, Bottom: high.Y}
 }
 
 // appendAnticlockwise appends nothing for a polygon with no area in the picture.

@@ -1,11 +1,16 @@
-// Package mapping turns vendor-neutral frames into ONVIF: classes,
-// coordinates, track lifetimes and state changes.
+// Package mapping turns vendor-neutral frames into ONVIF. A frame is news about
+// the scene. The Mapper keeps the scene, and derives the alarms from it:
+//
+//	frame ─ objects ─ scene ─ motion, classes in view, plates ─┐
+//	      └ signals ───────────────────────────────────── detectors ─ properties ─ events
+//
+// docs/mapping.md says what holds over time, and docs/developing.md where each rule is.
+// A Mapper is for one goroutine at a time.
 package mapping
 
 import (
 	"cmp"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -15,41 +20,46 @@ import (
 // A Mapper maps the frames of one camera. The documents that it returns are
 // valid until its next call, and no longer than the frame they were made from.
 type Mapper struct {
-	format     vendorin.Format
-	extensions bool
-	classifier classifier
-	tracks     tracks
-	signals    *signals
+	format vendorin.Format
+	clock  clock
+	scene  *scene
+	alarms *alarms
+	plates plates
 
-	document  metadata.Document
-	scene     metadata.Scene
-	ptz       metadata.PTZ
-	sightings []sighting
-	classes   []string
+	document metadata.Document
 }
 
 // New returns a Mapper for frames of the given format.
 func New(format vendorin.Format, options Options) *Mapper {
+	m := &Mapper{scene: newScene()}
+	m.alarms = newAlarms(m.scene)
+	m.configure(format, options)
+	return m
+}
+
+func (m *Mapper) configure(format vendorin.Format, options Options) {
 	if options.OnUnmapped == nil {
 		options.OnUnmapped = func(string, string) {}
 	}
-	m := &Mapper{
-		format:     format,
-		extensions: !options.NoExtensions,
-		classifier: classifier{
-			overrides:  foldKeys(options.Classes),
-			legacy:     !options.NoLegacyClasses,
-			onUnmapped: options.OnUnmapped,
-			known:      map[string]Class{},
-		},
-		tracks: tracks{
-			ids:      ids{taken: map[int]struct{}{}},
-			byVendor: map[vendorin.ID]*track{},
-		},
+	m.format = format
+	if m.clock.mayGoBack != options.CameraClock {
+		m.clock.given = time.Time{} // The other clock may be years from this one.
 	}
-	m.signals = newSignals(options, &m.tracks)
-	m.describeEvents(&metadata.Description{}) // This makes the topics that a source's own must not clash with.
-	return m
+	m.clock.mayGoBack = options.CameraClock
+	m.scene.configure(options)
+	m.alarms.configure(format, options)
+}
+
+// Reconfigure returns the document for a change of the options. Tracks and
+// alarms go on, under their new names. A new format starts from nothing.
+func (m *Mapper) Reconfigure(format vendorin.Format, options Options, at time.Time) *metadata.Document {
+	m.begin(at)
+	if format.Name != m.format.Name {
+		m.scene.empty()
+		m.alarms.removeAll()
+	}
+	m.configure(format, options)
+	return m.finish()
 }
 
 // Map returns the document for a frame that is to bear the given time. An
@@ -59,59 +69,31 @@ func (m *Mapper) Map(f *vendorin.Frame, at time.Time) (*metadata.Document, error
 	if err := f.Check(); err != nil {
 		return m.finish(), err
 	}
-	if m.tracks.frame++; !f.Partial {
-		m.tracks.whole = m.tracks.frame
+	if f.Stopped {
+		m.scene.empty()
+		m.alarms.endRules()
 	}
-
-	var overflow error
-	for i := range f.Objects {
-		in := &f.Objects[i]
-		out := m.addObject(in)
-		if out == nil {
-			continue
+	overflow := m.scene.apply(f, m.clock.elapsed)
+	refused := m.alarms.read(f)
+	for _, t := range m.scene.listed {
+		if read := m.plates.newRead(t, m.clock.elapsed); read != nil {
+			refused = cmp.Or(m.alarms.recognize(read), refused)
 		}
-		t, err := m.tracks.see(in, at)
-		if t == nil {
-			m.removeLastObject()
-			if err != nil {
-				overflow = err
-			}
-			continue
-		}
-		out.ID, t.class, t.idle = t.id, "", in.Idle
-		if len(out.Classes) > 0 {
-			t.class = out.Classes[0].Type
-		}
-		m.sightings = append(m.sightings, sighting{in, t})
-	}
-	m.relate()
-	for _, id := range f.Ended {
-		if t := m.tracks.byVendor[id]; t != nil {
-			t.ended = true
-		}
-	}
-
-	for i := range f.Grids {
-		m.scene.Grids = append(m.scene.Grids, placeGrid(&f.Grids[i]))
-	}
-	if f.PTZ.Valid {
-		m.ptz, m.scene.PTZ = metadata.PTZ(f.PTZ.Value), &m.ptz
-	}
-	if m.extensions {
-		addDetails(&m.scene.Details, f.Details)
-	}
-	refused := m.signals.read(f.Signals)
-	for i := range f.Events {
-		refused = cmp.Or(m.signals.readForeign(&f.Events[i]), refused)
 	}
 	return m.finish(), errors.Join(overflow, refused)
 }
 
-// Tick returns the document for a moment at which the source has said nothing,
-// with whatever has timed out by then.
+// Tick returns the document for a moment at which the source has said nothing:
+// the objects last seen, and whatever has timed out by then.
 func (m *Mapper) Tick(at time.Time) *metadata.Document {
 	m.begin(at)
 	return m.finish()
+}
+
+// NextTimeout returns how long after the last document a Tick would end a track or an alarm, if any would.
+func (m *Mapper) NextTimeout() (time.Duration, bool) {
+	due := m.nextDeadline()
+	return time.Duration(due - m.clock.elapsed), due != never
 }
 
 // An Outage says which of a camera's connections are down.
@@ -124,54 +106,50 @@ type Outage struct {
 func (m *Mapper) SetOutage(outage Outage, at time.Time) *metadata.Document {
 	m.begin(at)
 	if outage.Metadata {
-		m.forget()
+		m.scene.empty()
+		m.alarms.rest()
 	}
-	m.signals.setOutage(outage)
+	m.alarms.setOutage(outage)
 	return m.finish()
 }
 
 // Restart returns the document for a source that starts again from nothing.
 func (m *Mapper) Restart(at time.Time) *metadata.Document {
 	m.begin(at)
-	m.forget()
+	m.scene.empty()
+	m.alarms.rest()
 	return m.finish()
 }
 
-func (m *Mapper) forget() {
-	for _, t := range m.tracks.live {
-		t.ended = true
+// begin runs what has timed out since the last document, each at its own time,
+// so that a gap in a recording is a gap.
+func (m *Mapper) begin(at time.Time) {
+	m.clock.advance(at)
+	m.scene.begin()
+	m.alarms.begin()
+	for due := m.nextDeadline(); due < m.clock.elapsed; due = m.nextDeadline() {
+		m.alarms.out.setTime(due, m.clock.timeOf(due))
+		m.settle(due)
 	}
-	m.signals.rest()
+	m.alarms.out.setTime(m.clock.elapsed, m.clock.now)
 }
 
-func (m *Mapper) begin(at time.Time) {
-	s := &m.scene
-	*s = metadata.Scene{Objects: s.Objects[:0], Deleted: s.Deleted[:0], Grids: s.Grids[:0], Details: s.Details[:0]}
-	m.document = metadata.Document{Time: at, Scene: s}
-	m.sightings, m.classes = m.sightings[:0], m.classes[:0]
-	m.signals.begin(at)
+func (m *Mapper) nextDeadline() instant {
+	return min(m.scene.nextDeadline(), m.alarms.nextDeadline())
+}
+
+// settle ends what is due, and tells clients of all that has changed.
+func (m *Mapper) settle(now instant) {
+	m.scene.sweep(now)
+	m.alarms.expire(now)
+	m.alarms.derive()
+	m.alarms.flush()
 }
 
 func (m *Mapper) finish() *metadata.Document {
-	now := m.document.Time
-	m.scene.Deleted = m.tracks.sweep(m.scene.Deleted, now)
-
-	moving := false
-	for _, t := range m.tracks.live {
-		if !m.tracks.inView(t) {
-			continue
-		}
-		moving = moving || !t.idle // A parked car would keep motion on for days.
-		if t.class != "" && !slices.Contains(m.classes, t.class) {
-			m.classes = append(m.classes, t.class)
-		}
-		if listed := t.lastFrame == m.tracks.frame && len(m.sightings) > 0; t.held != nil && !listed {
-			m.addObject(t.held).ID = t.id
-		}
-	}
-	slices.Sort(m.classes)
-
-	m.signals.setView(moving && !m.signals.reportsMotion && m.format.Features&vendorin.HasMotionFlag == 0, m.classes)
-	m.document.Events = m.signals.finish()
+	m.scene.draw(m.clock.elapsed)
+	m.settle(m.clock.elapsed)
+	m.alarms.repeatMotion()
+	m.document = metadata.Document{Time: m.clock.now, Scene: &m.scene.out, Events: m.alarms.out.events}
 	return &m.document
 }

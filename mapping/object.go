@@ -9,11 +9,26 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-const maxColours = 3
+const (
+	maxColours = 3
+	// nearBlack is the brightest that counts as black. Below it, a hue is only noise.
+	nearBlack = 40
+)
 
-// addObject appends an object without its ids, or returns nil if it is hidden.
-func (m *Mapper) addObject(in *vendorin.Object) *metadata.Object {
-	out := reuse.Next(&m.scene.Objects)
+// A describer puts objects in ONVIF's terms.
+type describer struct {
+	classifier classifier
+	extensions bool
+}
+
+func newDescriber(options Options) describer {
+	return describer{extensions: !options.NoExtensions, classifier: classifier{
+		overrides: foldKeys(options.Classes), legacy: !options.NoLegacyClasses, onUnmapped: options.OnUnmapped, known: map[string]Class{},
+	}}
+}
+
+// describe fills in an object but for its ids, and reports false if it is hidden.
+func (d *describer) describe(out *metadata.Object, in *vendorin.Object) bool {
 	*out = metadata.Object{
 		Polygon:       out.Polygon[:0],
 		Colours:       out.Colours[:0],
@@ -25,9 +40,8 @@ func (m *Mapper) addObject(in *vendorin.Object) *metadata.Object {
 		Speed:         in.Speed.Value,
 		HasSpeed:      in.Speed.Valid,
 	}
-	if !m.classifier.classify(out, in.Classes) {
-		m.removeLastObject()
-		return nil
+	if !d.classifier.classify(out, in.Classes) {
+		return false
 	}
 	setShape(out, in)
 	setColours(out, in.Colours)
@@ -45,29 +59,37 @@ func (m *Mapper) addObject(in *vendorin.Object) *metadata.Object {
 		height.Numbers = append(height.Numbers, in.Height.Value)
 	}
 
-	if m.extensions {
+	if d.extensions {
 		addDetails(&out.Details, in.Details)
 	} else {
 		out.Details = out.Details[:0]
 	}
-	return out
-}
-
-func (m *Mapper) removeLastObject() {
-	m.scene.Objects = m.scene.Objects[:len(m.scene.Objects)-1]
+	return true
 }
 
 // setColours keeps the heaviest colours, heaviest first.
 func setColours(out *metadata.Object, colours []vendorin.Colour) {
+	black := vendorin.Optional[float64]{}
 	for _, c := range colours {
-		c.Weight = clip(c.Weight, 0, 1)
-		at := len(out.Colours)
-		for at > 0 && out.Colours[at-1].Weight < c.Weight {
-			at--
+		if max(c.R, c.G, c.B) <= nearBlack {
+			black = vendorin.Some(black.Value + clip(c.Weight, 0, 1))
+		} else {
+			addColour(out, metadata.Colour(c))
 		}
-		if at < maxColours {
-			out.Colours = slices.Insert(out.Colours[:min(len(out.Colours), maxColours-1)], at, metadata.Colour(c))
-		}
+	}
+	if black.Valid {
+		addColour(out, metadata.Colour{Weight: black.Value})
+	}
+}
+
+func addColour(out *metadata.Object, c metadata.Colour) {
+	c.Weight = clip(c.Weight, 0, 1)
+	at := len(out.Colours)
+	for at > 0 && out.Colours[at-1].Weight < c.Weight {
+		at--
+	}
+	if at < maxColours {
+		out.Colours = slices.Insert(out.Colours[:min(len(out.Colours), maxColours-1)], at, c)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
@@ -18,7 +19,7 @@ type Options struct {
 	// Classes override the default ONVIF class of a vendor's class name.
 	Classes map[string]Class
 	// Rules are keyed by a rule's number or name, or by a token such as
-	// "window0", "input1" or "counter3".
+	// "window0", "input1", "counter3" or "tamper".
 	Rules map[string]Rule
 
 	NoExtensions    bool
@@ -26,6 +27,12 @@ type Options struct {
 	// PulsesAsChanged gives events that are not properties the operation
 	// Changed, for clients that ignore all others.
 	PulsesAsChanged bool
+	// VMS names the recorders to suit, as the key `vms:` does.
+	VMS []string
+	// TrackTimeout, if set, is how long a track may go unseen, whatever the source's pace.
+	TrackTimeout time.Duration
+	// CameraClock lets the documents' time go back when the given time does.
+	CameraClock bool
 
 	// OnUnmapped is called once for each "class" or "rule" that has no ONVIF
 	// meaning by default or in these options.
@@ -43,12 +50,13 @@ const (
 	// RuleMotion makes a rule raise motion.
 	RuleMotion vendorin.RuleType = "motion"
 	// RuleDrop hides a rule.
-	RuleDrop vendorin.RuleType = "drop"
+	RuleDrop  vendorin.RuleType = "drop"
+	ruleInput vendorin.RuleType = "input"
 )
 
 // ParseRuleType reads the `type` of an entry under `rules:`.
 func ParseRuleType(s string) (vendorin.RuleType, error) {
-	types := []string{"alarm", "line", "field", "loitering", "abandoned", "removed", "motion", "drop"}
+	types := []string{"alarm", "line", "field", "loitering", "abandoned", "removed", "motion", "input", "drop"}
 	if slices.Contains(types, fold(s)) {
 		return vendorin.RuleType(fold(s)), nil
 	}

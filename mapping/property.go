@@ -19,121 +19,196 @@ type propertyKey struct {
 	name string
 }
 
-// A property is one published state, value or source of pulses. Several of the
-// vendor's signals can feed it; a state is on while any of them is.
+// A property is one published state, value or source of pulses. Several
+// detectors can feed it; a state is on while any of them is.
 type property struct {
 	propertyKey
-	topics  []*metadata.Topic
-	sources [][]metadata.Item
+	topics    []*metadata.Topic
+	sources   [][]metadata.Item
+	detectors []*detector
+	// claim is that of its first detector.
+	claim  claim
+	queued bool
 
-	// feeders counts the signals that feed it, and raised those that are on.
-	feeders, raised int
-	value           int64
-	objects         []int
-	queued          bool
-
-	// What clients were last told.
-	known       bool
-	sentValue   int64
-	sentObjects []int
-	sentAt      time.Time
-	since       time.Time
+	// told is what clients were last told, if known is set.
+	known  bool
+	told   facts
+	toldAt instant
 }
 
-func (p *property) isLevel() bool {
-	return p.kind == vendorin.MotionLevel || p.kind == vendorin.CrowdDensity
+// facts are what the Data of an event is made of.
+type facts struct {
+	on          bool
+	value       int64
+	cause       cause
+	items       []vendorin.Item
+	recognition *metadata.Recognition
 }
 
-func (p *property) current() int64 {
-	if p.isLevel() || p.kind == vendorin.Counter {
-		return p.value
+func (p *property) current() facts {
+	var now facts
+	for _, d := range p.detectors {
+		if p.isLevel() || p.isCount() {
+			now.value = d.value
+		}
+		if !d.isOn() || p.isLevel() {
+			continue
+		}
+		if !now.on || d.cause.since.Before(now.cause.since) {
+			now.cause.since = d.cause.since
+		}
+		now.on = true
+		now.cause.objects = sortedSet(append(now.cause.objects, d.cause.objects...))
+		now.cause.classes = sortedSet(append(now.cause.classes, d.cause.classes...))
 	}
-	return int64(min(p.raised, 1))
+	return now
 }
 
 // update tells clients what has changed. It reports false if that has to wait.
 func (p *property) update(out *outbox) bool {
-	value := p.current()
+	if p.isPulse() {
+		return true
+	}
+	now := p.current()
 	switch {
-	case p.isPulse():
-	case p.feeders == 0 || p.ruleType == vendorin.RuleLoitering && value == 0:
-		if p.known {
-			p.send(out, metadata.Deleted, nil)
+	case p.kind == vendorin.ClassesInView:
+		if !slices.Equal(now.cause.classes, p.told.cause.classes) {
+			p.tell(out, "", now)
 		}
-		p.known = false
-	case p.known && value == p.sentValue && slices.Equal(p.objects, p.sentObjects):
-	case p.known && p.isLevel() && out.now.Sub(p.sentAt).Abs() < levelInterval:
+	case p.ruleType == vendorin.RuleLoitering:
+		p.updateLoitering(out, now)
+	case p.isSwitch():
+		p.updateSwitch(out, now)
+	case !p.known:
+		p.tell(out, metadata.Initialized, now)
+	case now.value == p.told.value:
+	case p.isLevel() && out.instant < p.toldAt.add(levelInterval):
 		return false
 	default:
-		operation := metadata.Changed
-		if !p.known {
-			operation, p.since = metadata.Initialized, out.now
-		}
-		p.known, p.sentValue, p.sentAt = true, value, out.now
-		p.sentObjects = append(p.sentObjects[:0], p.objects...)
-		p.send(out, operation, p.data(value))
+		p.tell(out, metadata.Changed, now)
 	}
 	return true
 }
 
-// pulse reports one occurrence. For a state, that is true and then false.
-func (p *property) pulse(out *outbox, objects []int) {
-	if p.isPulse() {
-		p.send(out, "", []string{joinIDs(objects)})
+// updateSwitch starts a state at rest, so that its first alarm is a change. Some recorders heed nothing else.
+func (p *property) updateSwitch(out *outbox, now facts) {
+	if !p.known && (p.topics[0].Property || !now.on) {
+		p.tell(out, metadata.Initialized, facts{})
+	}
+	if now.on == p.told.on {
 		return
 	}
-	if p.raised > 0 {
-		return
+	if !now.on {
+		now.cause = p.told.cause // The end names what the start did.
 	}
-	if p.raised++; p.ruleType == vendorin.RuleLoitering {
-		p.objects = append(p.objects[:0], objects...)
-	}
-	p.update(out)
-	p.raised--
-	p.update(out)
+	p.tell(out, metadata.Changed, now)
 }
 
-func (p *property) data(value int64) []string {
-	switch p.topics[0].Data[0].Value {
-	case typeInt:
-		return []string{strconv.FormatInt(value, 10)}
-	case typeRelay:
-		return []string{[...]string{"inactive", "active"}[value]}
-	case typeList:
-		return []string{joinIDs(p.objects), p.since.UTC().Format("2006-01-02T15:04:05.000Z")}
+// updateLoitering follows ONVIF, where the property exists only while someone loiters.
+func (p *property) updateLoitering(out *outbox, now facts) {
+	hasFlag := slices.ContainsFunc(p.topics[0].Data, func(item metadata.Item) bool { return item.Name == itemIsLoitering })
+	switch {
+	case now.on && !p.known && hasFlag:
+		p.tell(out, metadata.Initialized, facts{cause: now.cause})
+		p.tell(out, metadata.Changed, now)
+	case now.on && !p.known:
+		p.tell(out, metadata.Initialized, now)
+	case now.on && !slices.Equal(now.cause.objects, p.told.cause.objects):
+		now.cause.since = p.told.cause.since
+		p.tell(out, metadata.Changed, now)
+	case !now.on && p.known:
+		if hasFlag {
+			p.tell(out, metadata.Changed, facts{cause: p.told.cause})
+		}
+		p.delete(out)
 	}
-	return []string{strconv.FormatBool(value != 0)}
 }
 
-func (p *property) send(out *outbox, operation metadata.Operation, data []string) {
+// retire ends a property that has no detector left. Clients that ignore Deleted must see its alarm end first.
+func (p *property) retire(out *outbox) {
+	p.detectors = nil
+	if p.known && p.told.on {
+		p.update(out)
+	}
+	if p.known && p.topics[0].Property {
+		p.delete(out)
+	}
+}
+
+func (p *property) delete(out *outbox) {
+	p.send(out, metadata.Deleted, facts{})
+	p.known = false
+	p.told = facts{}
+}
+
+func (p *property) tell(out *outbox, operation metadata.Operation, now facts) {
+	p.known = true
+	p.told = now
+	p.toldAt = out.instant
+	p.send(out, operation, now)
+}
+
+func (p *property) send(out *outbox, operation metadata.Operation, now facts) {
 	for i, topic := range p.topics {
-		out.add(topic, operation, p.sources[i], data)
+		e := metadata.Event{Topic: topic, Time: out.now, Operation: operation, Source: p.sources[i], Recognition: now.recognition}
+		if !topic.Property {
+			e.Operation = out.pulseOperation
+		}
+		if operation != metadata.Deleted {
+			e.Data = now.data(topic)
+		}
+		out.events = append(out.events, e)
 	}
 }
 
-func joinIDs(ids []int) string {
-	words := make([]string, len(ids))
-	for i, id := range ids {
-		words[i] = strconv.Itoa(id)
+func (f *facts) data(topic *metadata.Topic) []metadata.Item {
+	data := make([]metadata.Item, len(topic.Data))
+	for i, declared := range topic.Data {
+		data[i] = metadata.Item{Name: declared.Name, Value: f.valueOf(declared)}
+	}
+	return data
+}
+
+func (f *facts) valueOf(declared metadata.Item) string {
+	switch {
+	case declared.Value == typeBoolean:
+		return strconv.FormatBool(f.on)
+	case declared.Value == typeInt:
+		return strconv.FormatInt(f.value, 10)
+	case declared.Value == typeRelay && f.on:
+		return "active"
+	case declared.Value == typeRelay:
+		return "inactive"
+	case declared.Name == itemObjects:
+		return joinList(f.cause.objects, strconv.Itoa)
+	case declared.Name == itemClasses:
+		return joinList(f.cause.classes, func(class string) string { return strings.ReplaceAll(class, " ", "_") })
+	case declared.Name == itemSince:
+		return f.cause.since.UTC().Format("2006-01-02T15:04:05.000Z")
+	case f.recognition != nil:
+		return strconv.FormatFloat(f.recognition.Plate.Likelihood, 'f', -1, 32)
+	}
+	return cut(vendorin.ValueOf(f.items, declared.Name))
+}
+
+func joinList[T int | string](values []T, word func(T) string) string {
+	words := make([]string, len(values))
+	for i, value := range values {
+		words[i] = word(value)
 	}
 	return strings.Join(words, " ")
 }
 
 // An outbox collects the events of one document.
 type outbox struct {
-	now    time.Time
-	events []metadata.Event
+	instant instant
+	now     time.Time
+	events  []metadata.Event
 	// pulseOperation is the operation of events that are not properties.
 	pulseOperation metadata.Operation
 }
 
-func (o *outbox) add(topic *metadata.Topic, operation metadata.Operation, source []metadata.Item, values []string) {
-	if !topic.Property {
-		operation = o.pulseOperation
-	}
-	data := make([]metadata.Item, len(values))
-	for i, value := range values {
-		data[i] = metadata.Item{Name: topic.Data[i].Name, Value: value}
-	}
-	o.events = append(o.events, metadata.Event{Topic: topic, Time: o.now, Operation: operation, Source: source, Data: data})
+func (o *outbox) setTime(i instant, now time.Time) {
+	o.instant = i
+	o.now = now
 }

@@ -2,121 +2,143 @@ package mapping
 
 import (
 	"cmp"
-	"fmt"
-	"time"
+	"strconv"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-// A feederKey is what a vendor tells its signals apart by.
-type feederKey struct {
-	meaning
-	id, name string
-	// instance tells apart the properties of a topic that the user has made a rule.
-	instance string
+// A router applies the user's `rules:` to the vendor's signals.
+type router struct {
+	// rules, used and names are by folded key.
+	rules map[string]Rule
+	used  map[string]bool
+	// names holds the keys that are some signal's name, and so no other's token.
+	names      map[string]bool
+	needs      needs
+	onUnmapped func(kind, name string)
 }
 
-// A feeder is one of the vendor's signals, and the properties that it feeds.
-type feeder struct {
-	key        feederKey
-	properties []*property
-	// told says that the source has given its state at least once.
-	told, active bool
-	// until is when an alarm that the vendor never ends runs out.
-	until time.Time
-	hold  time.Duration
+// A ruleMatch is the entry under `rules:` that has found a signal.
+type ruleMatch struct {
+	key     string
+	byToken bool
 }
 
-func (s *signals) feederOf(signal *vendorin.Signal, instance string) (*feeder, error) {
-	key := feederKey{meaning{signal.Kind, signal.Type}, cut(signal.ID), cut(signal.Name), instance}
-	if f := s.feederByKey[key]; f != nil {
-		return f, nil
-	}
-	if signal.Kind == 0 || signal.Kind > vendorin.CrowdDensity {
-		return nil, fmt.Errorf("signal kind %d is unknown", signal.Kind)
-	}
-	if reserve := map[bool]int{true: reservedProperties}[signal.Kind >= vendorin.Window]; !s.makeRoom(reserve) {
-		return nil, errTooManyProperties
-	}
-	f := s.newFeeder(s.route(key)...)
-	f.key, s.feederByKey[key], s.feeders = key, f, append(s.feeders, f)
-	return f, nil
+// A route is a property that a detector is to feed.
+type route struct {
+	propertyKey
+	claim claim
 }
 
-func (s *signals) newFeeder(keys ...propertyKey) *feeder {
-	f := &feeder{}
-	for _, key := range keys {
-		p := s.properties[key]
-		if p == nil {
-			p = &property{propertyKey: key, topics: s.topicsOf(key.meaning)}
-			for _, topic := range p.topics {
-				p.sources = append(p.sources, sourceItems(topic, key.name))
-			}
-			s.properties[key] = p
+// A claim says who wants a property, so that two things never share one by accident.
+type claim struct {
+	// of is what the detector means, which may also be shown under another meaning.
+	of    meaning
+	owner detectorKey
+	// shared says that the name is the user's choice, or that a camera has only one such property.
+	shared bool
+}
+
+func (c claim) allows(other claim) bool {
+	if c.of != other.of {
+		return false
+	}
+	isValue := c.of.isCount() || c.of.isLevel()
+	return c.owner == other.owner || (c.shared || other.shared) && !isValue
+}
+
+// alternative returns the name for the nth try at a property whose own is taken.
+func (r route) alternative(n int) string {
+	mark := r.claim.owner.id
+	if r.claim.of != r.meaning {
+		mark = string(r.claim.of.ruleType)
+	}
+	if n > 1 || mark == "" || mark == r.name {
+		mark = strconv.Itoa(n + 1)
+	}
+	return r.name + " (" + mark + ")"
+}
+
+// find returns a signal's entry: by its name, else by one of its tokens.
+func (r *router) find(key detectorKey) (Rule, ruleMatch) {
+	for i, candidate := range append([]string{key.name}, key.tokens()...) {
+		match := ruleMatch{key: fold(candidate), byToken: i > 0}
+		rule, found := r.rules[match.key]
+		if found && (!match.byToken || !r.names[match.key]) {
+			r.used[match.key] = true
+			return rule, match
 		}
-		p.feeders++
-		f.properties = append(f.properties, p)
 	}
-	return f
+	return Rule{}, ruleMatch{}
 }
 
-// route applies the user's rules, and returns the properties that a signal feeds.
-func (s *signals) route(key feederKey) []propertyKey {
-	name, token := defaultName(key)
-	rule, configured := s.rules[fold(key.name)]
-	if !configured || key.name == "" {
-		rule, configured = s.rules[fold(token)]
+func (r *router) motionKey() propertyKey {
+	rule := r.rules[motionToken]
+	if rule.Type != "" || r.names[motionToken] {
+		rule.Name = ""
 	}
-	name = cmp.Or(rule.Name, name)
-	own := propertyKey{meaning{kind: key.kind}, name}
-	isValue := key.kind >= vendorin.Counter
+	return propertyKey{meaning{kind: vendorin.Motion}, cmp.Or(rule.Name, "Motion")}
+}
 
-	switch {
-	case rule.Type == RuleDrop:
+// routes returns the properties that a signal feeds.
+func (r *router) routes(key detectorKey, rule Rule, match ruleMatch) []route {
+	if key.kind == classStateKind {
+		return classStateRoutes(key.name, r.needs)
+	}
+	if rule.Type == RuleDrop || key.ruleType == vendorin.RuleOnRequest && match.key == "" {
 		return nil
-	case isValue:
-		return []propertyKey{own}
-	case rule.Type == RuleMotion:
-		return []propertyKey{{meaning{kind: vendorin.Window}, name}, motionKey()}
-	case rule.Type != "" || key.kind == vendorin.Rule:
-		ruleType := cmp.Or(rule.Type, key.ruleType, vendorin.RuleAlarm)
-		if !configured && ruleType == vendorin.RuleAlarm {
-			s.onUnmapped("rule", name)
-		}
-		return []propertyKey{{meaning{vendorin.Rule, ruleType}, name}}
-	case key.kind == vendorin.Window:
-		return []propertyKey{own, motionKey()}
 	}
-	return []propertyKey{own}
+	own := r.meaningOf(key, rule, match)
+	name := cmp.Or(rule.Name, key.defaultName())
+	if own.ruleType == vendorin.RuleAlarm && match.key == "" {
+		r.onUnmapped("rule", name)
+	}
+	key.instance = ""
+	wanted := claim{of: own, owner: key, shared: rule.Name != "" || key.isSingle() && own.kind == key.kind}
+	if own.kind == vendorin.Motion {
+		return []route{r.motionRoute()}
+	}
+
+	routes := []route{{propertyKey{own, name}, wanted}}
+	switch {
+	case own.kind == vendorin.Window:
+		routes = append(routes, r.motionRoute())
+	case r.needs.rulesAsFields && (own.ruleType == vendorin.RuleLoitering || own.ruleType == vendorin.RuleAlarm):
+		routes = append(routes, route{propertyKey{ruleMeaning(vendorin.RuleField), name}, wanted})
+	}
+	return routes
 }
 
-// defaultName returns what a signal is called in events, and the key under
-// `rules:` that finds it by number.
-func defaultName(key feederKey) (name, token string) {
-	switch key.kind {
-	case vendorin.Window, vendorin.MotionLevel:
-		token = "window" + key.id
-	case vendorin.Input:
-		token = "input" + key.id
-	case vendorin.Relay:
-		token = "relay" + key.id
-	case vendorin.CrowdDensity:
-		token = "area" + key.id
-	case vendorin.Counter:
-		return cmp.Or(key.name, key.id), "counter" + key.id
-	case vendorin.Rule:
-		token = key.id
-	case vendorin.Motion:
-		return "Motion", ""
-	case vendorin.Tamper:
-		return "Tamper", ""
-	case vendorin.Sound:
-		return "Sound", ""
+func (r *router) motionRoute() route {
+	key := r.motionKey()
+	return route{key, claim{of: key.meaning, shared: true}}
+}
+
+func (r *router) meaningOf(key detectorKey, rule Rule, match ruleMatch) meaning {
+	// A count is no state. A level or an activity takes only the name of the window or rule that it goes with.
+	goesAlong := key.kind == vendorin.Activity || key.kind == vendorin.MotionLevel && match.key != fold(key.tokens()[0])
+	switch {
+	case key.isCount() || goesAlong:
+	case rule.Type == RuleMotion && key.kind == vendorin.Motion:
+	case rule.Type != "":
+		return meaningOfType(rule.Type)
+	case key.ruleType == vendorin.RuleOnRequest:
+		return ruleMeaning(vendorin.RuleAlarm)
+	case key.kind == vendorin.Rule:
+		return ruleMeaning(cmp.Or(key.ruleType, vendorin.RuleAlarm))
+	case rule.Name != "":
+		return meaning{kind: key.kind, named: key.isPlain()}
+	}
+	return meaning{kind: key.kind}
+}
+
+func meaningOfType(ruleType vendorin.RuleType) meaning {
+	switch ruleType {
+	case RuleMotion:
+		return meaning{kind: vendorin.Window}
+	case ruleInput:
+		return meaning{kind: vendorin.Input}
 	default:
+		return ruleMeaning(ruleType)
 	}
-	return cmp.Or(key.name, token), token
-}
-
-func motionKey() propertyKey {
-	return propertyKey{meaning{kind: vendorin.Motion}, "Motion"}
 }

@@ -34,12 +34,14 @@ func TestShape(t *testing.T) {
 	o := mapOne(mapping.Options{}, vendorin.Object{
 		Box:     vendorin.Some(vendorin.Box{Left: 0.5, Top: 0.25, Right: -0.5, Bottom: 0.75}),
 		Polygon: []vendorin.Point{{X: 0, Y: 0}, {X: 2, Y: 0}, {X: 0, Y: 1}, {X: 0, Y: 0}},
-		Colours: []vendorin.Colour{{R: 1, Weight: 0.1}, {R: 2, Weight: 0.4}, {R: 3, Weight: 0.2}, {R: 4, Weight: 0.3}},
+		Colours: []vendorin.Colour{{R: 100, Weight: 0.1}, {R: 200, Weight: 0.4}, {R: 3, Weight: 0.15}, {B: 30, Weight: 0.15}, {G: 90, Weight: 0.2}},
 	})[0]
 	testkit.Equal(t, "box", o.Box, metadata.Box{Left: -1, Top: 0.5, Right: 0, Bottom: -0.5})
 	testkit.Equal(t, "centre", o.Centre, metadata.Point{X: -0.5})
 	testkit.Equal(t, "polygon", o.Polygon, []metadata.Point{{X: -1, Y: -1}, {X: 1, Y: 1}, {X: -1, Y: 1}})
-	testkit.Equal(t, "colours", o.Colours, []metadata.Colour{{R: 2, Weight: 0.4}, {R: 4, Weight: 0.3}, {R: 3, Weight: 0.2}})
+	testkit.Equal(t, "colours", o.Colours, []metadata.Colour{{R: 200, Weight: 0.4}, {Weight: 0.3}, {G: 90, Weight: 0.2}})
+	outside := vendorin.Object{Box: vendorin.Some(vendorin.Box{Left: 1.1, Right: 1.4, Bottom: 1})}
+	testkit.Equal(t, "outside the picture", mapOne(mapping.Options{}, outside)[0].HasShape, false)
 }
 
 func TestClasses(t *testing.T) {
@@ -55,7 +57,11 @@ func TestClasses(t *testing.T) {
 		"[{Human 1} {Other 0.2}] [{Human 1} {Other 0.2}] { 0} [PERSON1 LUGGAGE]": {guess("LUGGAGE", 0.2), guess("UNKNOWN", 0.3), guess("PERSON1", 2.5)},
 		"[{HumanFace 0.5}] [{Face 0.5}] { 0} [Face]":                             {guess("Face", 0.5)},
 		"[] [] { 0} []": {guess("UNKNOWN", 0.9), guess("Person", 0.1)},
-		"hidden":        {{Name: "Clutter"}},
+		"[{Human 0.6} {Vehicle 0.4}] [{Human 0.6} {Vehical 0.4}] { 0} [PERSON1 PERSON2]": {
+			guess("VEHICLE", 0.4), guess("PERSON1", 0.35), guess("PERSON2", 0.25),
+		},
+		"[{Vehicle 1}] [{Vehical 1}] {Truck 0.3} []": {{Name: "VEHICLE", Subtype: "TRUCK", SubtypeLikelihood: vendorin.Some(0.3)}},
+		"hidden": {{Name: "Clutter"}},
 	} {
 		got := "hidden"
 		for _, o := range mapOne(options, vendorin.Object{Classes: classes}) {
@@ -87,7 +93,7 @@ func TestTrackLifetime(t *testing.T) {
 	testkit.Must(m.Map(objects(5, 6, 7), at(0)))
 	ending := objects(6)
 	ending.Ended = []vendorin.ID{5, 5, 99}
-	testkit.Equal(t, "ended by the vendor", testkit.Must(m.Map(ending, at(1999))).Scene.Deleted, []int{5})
+	testkit.Equal(t, "ended by the vendor", testkit.Must(m.Map(ending, at(500))).Scene.Deleted, []int{5})
 	testkit.Equal(t, "unseen for 2 s", m.Tick(at(2000)).Scene.Deleted, []int{7})
 	testkit.Equal(t, "source lost", m.SetOutage(mapping.Outage{Metadata: true}, at(2001)).Scene.Deleted, []int{6})
 	if id := testkit.Must(m.Map(objects(6), at(2002))).Scene.Objects[0].ID; id == 6 {

@@ -17,16 +17,13 @@ const (
 	typeRelay   = "tt:RelayLogicalState"
 )
 
-// A meaning is one row of the table of events: a kind of signal and, for a rule, its type.
-type meaning struct {
-	kind     vendorin.SignalKind
-	ruleType vendorin.RuleType
-}
-
-// isPulse reports whether the meaning has moments and no state.
-func (m meaning) isPulse() bool {
-	return m.ruleType == vendorin.RuleLine || m.ruleType == vendorin.RuleAbandoned || m.ruleType == vendorin.RuleRemoved
-}
+// The Data items that are not known by their type alone.
+const (
+	itemObjects     = "ObjectId"
+	itemClasses     = "ClassTypes"
+	itemSince       = "Since"
+	itemIsLoitering = "IsLoitering"
+)
 
 // A layout is the Source items of a topic.
 type layout []string
@@ -69,13 +66,16 @@ func (l layout) state(name, data string) *metadata.Topic {
 func sourceItems(t *metadata.Topic, name string) []metadata.Item {
 	items := make([]metadata.Item, len(t.Source))
 	for i, item := range t.Source {
-		switch item.Value = name; item.Name {
+		item.Value = name
+		switch item.Name {
 		case "Source", "VideoSource":
 			item.Value = metadata.VideoSourceToken
 		case itemVideoSourceConfig:
 			item.Value = metadata.VideoSourceConfigurationToken
-		case itemAnalyticsConfig, "AudioAnalyticsConfigurationToken":
+		case itemAnalyticsConfig, "AudioAnalyticsConfigurationToken", "AnalyticsConfiguration":
 			item.Value = metadata.AnalyticsConfigurationToken
+		case "AudioSource":
+			item.Value = "audio_source"
 		case "AudioSourceConfigurationToken":
 			item.Value = metadata.AudioSourceConfigurationToken
 		}
@@ -84,14 +84,18 @@ func sourceItems(t *metadata.Topic, name string) []metadata.Item {
 	return items
 }
 
-func objectDetectionTopic() *metadata.Topic {
-	return ruleSource().topic("tns1:RuleEngine/ObjectDetection/Object", false, "ClassTypes", typeList)
+func withData(t *metadata.Topic, name, itemType string) *metadata.Topic {
+	t.Data = append(t.Data, metadata.Item{Name: name, Value: itemType})
+	return t
 }
 
 // topics returns the topics under which a meaning is sent.
-func (m meaning) topics() []*metadata.Topic {
+func (m meaning) topics(n needs) []*metadata.Topic {
 	older := layout{itemVideoSourceConfig, itemAnalyticsConfig, "Rule"}
-	var t *metadata.Topic
+	picture := sourceOnly()
+	if n.pictureSource {
+		picture = append(picture, "VideoSource")
+	}
 	switch m.kind {
 	case vendorin.Motion:
 		return []*metadata.Topic{
@@ -100,53 +104,96 @@ func (m meaning) topics() []*metadata.Topic {
 		}
 	case vendorin.Tamper:
 		return []*metadata.Topic{
-			sourceOnly().state("tns1:VideoSource/GlobalSceneChange/AnalyticsService", "State"),
+			picture.state("tns1:VideoSource/GlobalSceneChange/AnalyticsService", "State"),
 			older.state("tns1:RuleEngine/TamperDetector/Tamper", "IsTamper"),
 		}
-	case vendorin.Window:
-		t = layout{"VideoSource", "RuleName"}.state("tns1:RuleEngine/MotionRegionDetector/Motion", "State")
-	case vendorin.Input:
-		t = layout{"InputToken"}.state("tns1:Device/Trigger/DigitalInput", "LogicalState")
-	case vendorin.Relay:
-		t = layout{"RelayToken"}.topic("tns1:Device/Trigger/Relay", true, "LogicalState", typeRelay)
-	case vendorin.Sound:
-		audio := layout{"AudioSourceConfigurationToken", "AudioAnalyticsConfigurationToken", "Rule"}
-		t = audio.topic("tns1:AudioAnalytics/Audio/DetectedSound", false, "isSoundDetected", typeBoolean)
-	case vendorin.Counter:
-		t = ruleSource().topic("tns1:RuleEngine/CountAggregation/Counter", true, "Count", typeInt)
-	case vendorin.MotionLevel:
-		t = layout{"Source", "Rule"}.topic("tnsbridge:Level/Motion", true, "Value", typeInt)
-	case vendorin.CrowdDensity:
-		t = layout{"Source", "Rule"}.topic("tnsbridge:Level/CrowdDensity", true, "Value", typeInt)
-	case vendorin.Rule:
-		t = ruleTopic(m.ruleType)
+	case vendorin.TooBright, vendorin.TooDark, vendorin.TooBlurry:
+		return []*metadata.Topic{m.plainTopic(picture)}
 	default:
-		t = sourceOnly().state(plainTopic(m.kind), "State")
+		return []*metadata.Topic{m.topic(n)}
 	}
-	return []*metadata.Topic{t}
 }
 
-func ruleTopic(ruleType vendorin.RuleType) *metadata.Topic {
+func (m meaning) topic(n needs) *metadata.Topic {
+	switch m.kind {
+	case vendorin.Window:
+		window := layout{"VideoSource", "RuleName", itemVideoSourceConfig, itemAnalyticsConfig, "Rule"}
+		return window.state("tns1:RuleEngine/MotionRegionDetector/Motion", "State")
+	case vendorin.Input:
+		return layout{"InputToken"}.state("tns1:Device/Trigger/DigitalInput", "LogicalState")
+	case vendorin.Relay:
+		return layout{"RelayToken"}.topic("tns1:Device/Trigger/Relay", true, "LogicalState", typeRelay)
+	case vendorin.Sound:
+		audio := layout{"AudioSourceConfigurationToken", "AudioAnalyticsConfigurationToken", "Rule"}
+		return audio.topic("tns1:AudioAnalytics/Audio/DetectedSound", false, "isSoundDetected", typeBoolean)
+	case vendorin.SoundClass:
+		audio := layout{"AudioSource", "AnalyticsConfiguration", "Rule"}
+		return withData(audio.topic("tns1:RuleEngine/AudioDetector/Class", false, "Class", typeList), "Score", "tt:FloatList")
+	case vendorin.Counter:
+		return ruleSource().topic("tns1:RuleEngine/CountAggregation/Counter", true, "Count", typeInt)
+	case vendorin.Occupancy:
+		return ruleSource().topic("tns1:RuleEngine/CountAggregation/OccupancyCounter", true, "Count", typeInt)
+	case vendorin.MotionLevel:
+		return layout{"Source", "Rule"}.topic("tnsbridge:Level/Motion", true, "Value", typeInt)
+	case vendorin.CrowdDensity:
+		return layout{"Source", "Rule"}.topic("tnsbridge:Level/CrowdDensity", true, "Value", typeInt)
+	case vendorin.ClassesInView:
+		return ruleSource().topic("tns1:RuleEngine/ObjectDetection/Object", false, itemClasses, typeList)
+	case vendorin.Activity:
+		t := ruleSource().topic("tnsbridge:Analytics/Activity", false, "Urgency", typeString)
+		return withData(withData(withData(t, "Zones", typeString), "Text", typeString), itemObjects, typeList)
+	case plateKind:
+		t := layout{"VideoSource", "Rule"}.topic("tns1:RuleEngine/Recognition/LicensePlate", false, "Likelihood", "xs:float")
+		t.Elements = []metadata.Item{{Name: "LicensePlateInfo", Value: "tt:LicensePlateInfo"}, {Name: "VehicleInfo", Value: "tt:VehicleInfo"}}
+		return t
+	case classStateKind:
+		item := "State"
+		if m.ruleType == objectState {
+			item = m.class
+		}
+		return sourceOnly().state("tns1:RuleEngine/"+string(m.ruleType)+"/"+m.class, item)
+	case vendorin.Rule:
+		return ruleTopic(m.ruleType, n)
+	default:
+		return m.plainTopic(sourceOnly())
+	}
+}
+
+func (m meaning) plainTopic(source layout) *metadata.Topic {
+	if m.named {
+		source = append(source, "Rule")
+	}
+	return source.state(plainTopicName(m.kind), "State")
+}
+
+func ruleTopic(ruleType vendorin.RuleType, n needs) *metadata.Topic {
 	switch ruleType {
 	case vendorin.RuleLine:
-		return ruleSource().topic("tns1:RuleEngine/LineDetector/Crossed", false, "ObjectId", typeList)
+		return withData(ruleSource().topic("tns1:RuleEngine/LineDetector/Crossed", false, itemObjects, typeList), itemClasses, typeList)
 	case vendorin.RuleField:
-		return ruleSource().state("tns1:RuleEngine/FieldDetector/ObjectsInside", "IsInside")
+		t := ruleSource().state("tns1:RuleEngine/FieldDetector/ObjectsInside", "IsInside")
+		if n.fieldClasses {
+			withData(t, itemClasses, typeList)
+		}
+		return t
 	case vendorin.RuleLoitering:
-		t := ruleSource().topic("tns1:RuleEngine/LoiteringDetector/ObjectIsLoitering", true, "ObjectId", typeList)
-		t.Data = append(t.Data, metadata.Item{Name: "Since", Value: "xs:dateTime"})
+		t := ruleSource().topic("tns1:RuleEngine/LoiteringDetector/ObjectIsLoitering", true, itemObjects, typeList)
+		withData(t, itemSince, "xs:dateTime")
+		if n.loiteringFlag {
+			withData(t, itemIsLoitering, typeBoolean)
+		}
 		return t
 	case vendorin.RuleAbandoned:
-		return ruleSource().topic("tns1:RuleEngine/ObjectAbandoned", false, "ObjectId", typeList)
+		return ruleSource().topic("tns1:RuleEngine/ObjectAbandoned", false, itemObjects, typeList)
 	case vendorin.RuleRemoved:
-		return ruleSource().topic("tns1:RuleEngine/ObjectRemoved", false, "ObjectId", typeList)
+		return ruleSource().topic("tns1:RuleEngine/ObjectRemoved", false, itemObjects, typeList)
 	default:
 		return ruleSource().state("tnsbridge:Analytics/Alarm", "State")
 	}
 }
 
-// plainTopic names the states that have the items Source and State.
-func plainTopic(kind vendorin.SignalKind) string {
+// plainTopicName names the states that have the items Source and State.
+func plainTopicName(kind vendorin.SignalKind) string {
 	return map[vendorin.SignalKind]string{
 		vendorin.TooBright:        "tns1:VideoSource/ImageTooBright/AnalyticsService",
 		vendorin.TooDark:          "tns1:VideoSource/ImageTooDark/AnalyticsService",

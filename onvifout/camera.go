@@ -3,8 +3,8 @@ package onvifout
 import (
 	"cmp"
 	"fmt"
+	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/discovery"
@@ -18,26 +18,26 @@ import (
 type camera struct {
 	*services.Camera
 	server *server
-	port   *listen.Port
-	http   *listen.HTTP
+	legacy *legacy
 	device *discovery.Device
 }
 
 func (s *server) AddCamera(config virtual.CameraConfig) (virtual.Camera, error) {
-	port, err := listen.Open(config.Address, s.listenOptions(maxCameraConnections))
+	lasting, err := s.inherit(config)
 	if err != nil {
 		return nil, fmt.Errorf("onvif: %w", err)
 	}
 	config.Advertised.Host = cmp.Or(config.Advertised.Host, s.config.Advertised.Host)
 
-	c := &camera{server: s, port: port}
+	c := &camera{server: s, legacy: lasting}
 	c.Camera = services.NewCamera(services.Config{
 		CameraConfig: config,
 		Addresses: services.Addresses{
-			ONVIF: addrPort(port.Addr()), RTSP: addrPort(s.rtsp.Addr()),
+			ONVIF: addrPort(lasting.front.port.Addr()), RTSP: addrPort(s.rtsp.Addr()),
 			AdvertisedONVIF: config.Advertised, AdvertisedRTSP: s.config.Advertised,
 			TLS: s.config.TLS != nil, TLSOnly: s.config.RequireTLS,
 		},
+		Hub:            lasting.hub,
 		NotifyNetworks: s.config.NotifyNetworks,
 		Announce:       c.announce,
 		Discovery:      s.discovery != nil,
@@ -50,10 +50,25 @@ func (s *server) AddCamera(config virtual.CameraConfig) (virtual.Camera, error) 
 	}
 
 	s.rtsp.Add(c.Stream)
-	c.http = listen.NewHTTP(port.Addr(), s.rtsp.Tunnels().Or(c.Handler()), config.Log)
-	port.Serve(c.http.Handle)
+	lasting.front.resume(s.rtsp.Tunnels().Or(c.Handler()))
 	c.announce()
 	return c, nil
+}
+
+// inherit returns the camera's legacy, or a new one, with a port that suits the configuration.
+func (s *server) inherit(config virtual.CameraConfig) (*legacy, error) {
+	options := s.listenOptions(maxCameraConnections)
+	lasting, isOld := config.Legacy.(*legacy)
+	if !isOld {
+		lasting = &legacy{hub: services.NewHub(config.Log)}
+	}
+	if lasting.front != nil && lasting.front.suits(config.Address, options) {
+		return lasting, nil
+	}
+	lasting.ClosePort()
+	var err error
+	lasting.front, err = openFront(config.Address, options, config.Log)
+	return lasting, err
 }
 
 func (c *camera) announce() {
@@ -77,8 +92,8 @@ func (c *camera) WriteUnit(stream int, u *media.Unit) {
 	}
 }
 
-func (c *camera) Publish(d *metadata.Document) {
-	c.Stream.Publish(d)
+func (c *camera) Publish(d *metadata.Document, taken time.Time) {
+	c.Stream.Publish(d, taken)
 }
 
 func (c *camera) Status() virtual.Status {
@@ -92,12 +107,12 @@ func (c *camera) Status() virtual.Status {
 	return status
 }
 
-func (c *camera) Close() {
+func (c *camera) Suspend() virtual.Legacy {
+	c.legacy.front.pause()
 	c.server.rtsp.Remove(c.Stream)
-	c.Camera.Close()
-	c.http.Close()
-	c.port.Close()
+	c.Close()
 	if c.server.discovery != nil {
 		c.server.discovery.Remove(c.device)
 	}
+	return c.legacy
 }

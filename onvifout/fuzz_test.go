@@ -59,7 +59,7 @@ func startFuzzed(f *testing.F) *fuzzed {
 	running := testkit.Must(NewServer(virtual.ServerConfig{RTSP: "127.0.0.1:0", Guard: access.NewGuard(access.Policy{Users: users}, log), Log: log}))
 	f.Cleanup(running.Close)
 	z.camera = testkit.Must(running.AddCamera(virtual.CameraConfig{Name: "cam", Path: "cam", Address: "127.0.0.1:0", Videos: 1, Log: log}))
-	f.Cleanup(z.camera.Close)
+	f.Cleanup(func() { z.camera.Suspend().Close() })
 	z.rtsp = running.(*server).rtsp.Addr().String()
 	z.onvif = z.camera.Status().Address.String()
 
@@ -133,7 +133,7 @@ func (z *fuzzed) play(t *testing.T, script string, connect func() *peer) {
 			session = match[1]
 		}
 		(*slot).send(z.expand(step[1:], session), session)
-		z.camera.Publish(&metadata.Document{Time: time.Now(), Scene: &metadata.Scene{}})
+		z.camera.Publish(&metadata.Document{Time: time.Now(), Scene: &metadata.Scene{}}, time.Now())
 	}
 	z.camera.WriteUnit(0, z.frame)
 	for _, p := range peers {

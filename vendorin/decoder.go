@@ -18,6 +18,13 @@ type Decoder interface {
 	Decode(p *Payload, emit func(*Frame)) error
 }
 
+// Advice is an error of Decode that tells the user something, while nothing is damaged.
+type Advice string
+
+func (a Advice) Error() string {
+	return string(a)
+}
+
 // Options tell a decoder what its stream leaves unsaid.
 type Options struct {
 	// Width and Height are the size of the picture that pixel coordinates refer to.

@@ -6,22 +6,30 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/reuse"
 )
 
-// A Frame is everything that a source says about one moment.
+// A Frame is what one record says about the scene.
 type Frame struct {
 	// Time is by the vendor's clock, and zero if the record has none.
 	Time time.Time
 	// Timestamp is the frame's RTP timestamp, if it came in packets of its own.
 	Timestamp Optional[uint32]
 
-	// Objects are all the objects in view.
+	// Objects are all the objects in view, unless the frame is Partial.
 	Objects []Object
-	// Partial says that some of the frame is missing, so that an object which
-	// it does not list may still be in view.
+	// Partial says that the frame is news about a part of the scene, or that some
+	// of it is missing. An object that it does not list stays as it was, and one
+	// that it lists without a shape or a class keeps the one that it had.
 	Partial bool
+	// Layer names the tracker, where several share a stream. A whole frame says
+	// nothing of the objects of another.
+	Layer string
+	// Stopped says that the engine is not tracking, so there are no objects and no rule is on.
+	Stopped bool
 	// Ended are the tracks that the vendor has declared over.
 	Ended []ID
 	// Signals are states and pulses. A state that is not listed stays as it was.
 	Signals []Signal
+	// Routine says that this is a record in which all states that recur InEveryRecord belong.
+	Routine bool
 	Events  []Event
 	Grids   []Grid
 	PTZ     Optional[PTZ]

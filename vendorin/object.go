@@ -23,6 +23,8 @@ type Class struct {
 	// Subtype narrows Name, as "truck" does "vehicle".
 	Subtype    string
 	Likelihood Optional[float64]
+	// SubtypeLikelihood is the subtype's own. Without it, Likelihood counts for both.
+	SubtypeLikelihood Optional[float64]
 }
 
 // A Colour covers the share Weight of an object.

@@ -38,6 +38,25 @@ const (
 	Counter
 	MotionLevel
 	CrowdDensity
+	// Occupancy is a count of those who are inside.
+	Occupancy
+	// ClassesInView is a state that gives Classes. Without a Name, it adds to those of the objects.
+	ClassesInView
+	// SoundClass is a pulse with the items Class, in ONVIF's words, and Score.
+	SoundClass
+	// Activity is a pulse that tells more of the rule of its name: the items Urgency, Zones and Text.
+	Activity
+)
+
+// A Recurrence says how a format repeats a state while it lasts.
+type Recurrence uint8
+
+// The recurrences. A state with none lasts until it is ended, or for its Hold.
+const (
+	// InEveryRecord ends when Routine frames have come for a while without it.
+	InEveryRecord Recurrence = iota + 1
+	// WithObjects is listed as an object is, and times out as a track does.
+	WithObjects
 )
 
 // A RuleType says what a rule detects.
@@ -51,6 +70,8 @@ const (
 	RuleLoitering RuleType = "loitering"
 	RuleAbandoned RuleType = "abandoned"
 	RuleRemoved   RuleType = "removed"
+	// RuleOnRequest is no alarm unless the user names it, such as a full disk.
+	RuleOnRequest RuleType = "on request"
 )
 
 // A Signal is a state, a pulse or a value.
@@ -74,10 +95,19 @@ type Signal struct {
 	// Gone says that the rule no longer exists.
 	Gone bool
 	// Hold is how long an active state lasts unless it is repeated. Zero means for ever.
-	Hold time.Duration
+	Hold   time.Duration
+	Recurs Recurrence
+	// Age is how long the state has lasted, if the source tells. Since is when
+	// it began by the vendor's clock, if the source tells that instead.
+	Age   time.Duration
+	Since time.Time
 
 	// Value is a counter's count, or a level from 0 to 100.
 	Value int64
 	// Objects are those that caused the signal.
 	Objects []ID
+	// Classes are theirs, in the vendor's words, if the source names them here.
+	Classes []string
+	// Items are those that the kind calls for.
+	Items []Item
 }

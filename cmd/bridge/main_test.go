@@ -106,7 +106,7 @@ func TestSharedCases(t *testing.T) {
 
 func TestFieldCases(t *testing.T) {
 	t.Parallel()
-	t.Logf("%s", testkit.Run(t, nil, testkit.Python(t, "lxml"), testkit.Shared(t, "field/check"), testkit.Must(os.Executable()), "text"))
+	t.Logf("%s", testkit.Run(t, nil, testkit.Python(t, "lxml"), testkit.Shared(t, "field/check"), testkit.Must(os.Executable())))
 }
 
 func TestDemo(t *testing.T) {

@@ -132,7 +132,7 @@ func (fs *flows) identify(packet *rtp.Packet, channel byte) (description.MediaTy
 		return description.MediaTypeAudio, &format.G711{PayloadTyp: pt, MULaw: pt == 0, SampleRate: 8000, ChannelCount: 1}
 	case pt == 26:
 		return description.MediaTypeVideo, &format.MJPEG{}
-	case pt != 0 && pt == wanted.PayloadType, bytes.Contains(payload, []byte("<")) && utf8.Valid(payload):
+	case pt != 0 && pt == wanted.PayloadType, bytes.Contains(payload, []byte("<")) && utf8.Valid(payload), bytes.HasPrefix(payload, []byte("\x1F\x8B\x08")):
 		return description.MediaTypeApplication, generic(wanted.Encoding)
 	case len(payload) > 3 && bytes.HasPrefix(payload, []byte(startCode)):
 		return description.MediaTypeVideo, generic("MP4V-ES")

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"strings"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
@@ -48,11 +49,13 @@ func (s *rtpSession) addTrack(kind description.MediaType, f format.Format) *rtpT
 
 func (s *rtpSession) isMetadata(kind description.MediaType, f format.Format) bool {
 	wanted := s.options.Format
+	// The decoder knows gzip by its content. The name has had both spellings.
+	encoding := strings.TrimSuffix(strings.TrimSuffix(media.EncodingOf(f), "+GZIP"), ".GZIP")
 	switch {
 	case wanted.Carriers&vendorin.Packet == 0:
 		return false
-	case media.EncodingOf(f) == onvifEncoding || wanted.Encoding != "":
-		return media.EncodingOf(f) == wanted.Encoding
+	case encoding == onvifEncoding || wanted.Encoding != "":
+		return encoding == wanted.Encoding
 	case wanted.PayloadType != 0:
 		return f.PayloadType() == wanted.PayloadType
 	}

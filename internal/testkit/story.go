@@ -35,9 +35,13 @@ func NewStory(format vendorin.Format, decoding vendorin.Options, options mapping
 // Read takes a record, and tells what a client learns. Each event is "Topic[Rule]=Data",
 // with the topic's last step; a track that ends is "Delete".
 func (s *Story) Read(record string) string {
+	return s.Take(Text(record))
+}
+
+// Take is Read for any payload.
+func (s *Story) Take(payload vendorin.Payload) string {
 	var told []string
 	var refused error
-	payload := Text(record)
 	s.Err = s.decoder.Decode(&payload, func(f *vendorin.Frame) {
 		d, err := s.mapper.Map(f, s.now)
 		told, refused, s.Notice = append(told, s.tell(d)...), errors.Join(refused, err), f.Notice
@@ -67,7 +71,11 @@ func (s *Story) tell(d *metadata.Document) (told []string) {
 	for range d.Scene.Deleted {
 		told = append(told, "Delete")
 	}
-	for _, e := range d.Events {
+	for i, e := range d.Events {
+		// The start at rest before a first alarm would only lengthen the stories.
+		if e.Operation == metadata.Initialized && slices.ContainsFunc(d.Events[i+1:], func(next metadata.Event) bool { return next.Identity() == e.Identity() }) {
+			continue
+		}
 		// These only repeat MotionAlarm, Tamper and the objects.
 		if strings.Contains(e.Topic.Name, "CellMotion") || strings.Contains(e.Topic.Name, "GlobalScene") || strings.Contains(e.Topic.Name, "ObjectDetection/") {
 			continue
@@ -82,6 +90,20 @@ func (s *Story) tell(d *metadata.Document) (told []string) {
 		told = append(told, text+"="+append(e.Data, metadata.Item{Value: string(e.Operation)})[0].Value)
 	}
 	return told
+}
+
+// InView returns the classes that were last said to be in view.
+func (s *Story) InView() string {
+	said := Values(Events(s.Documents...), "ObjectDetection/Object", "ClassTypes")
+	if len(said) == 0 {
+		return ""
+	}
+	return said[len(said)-1]
+}
+
+// Mentions reports whether any document so far holds a text.
+func (s *Story) Mentions(text string) bool {
+	return slices.ContainsFunc(s.Documents, func(d []byte) bool { return strings.Contains(string(d), text) })
 }
 
 // Boxes returns the left, top, right and bottom of each object in a document.

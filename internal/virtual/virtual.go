@@ -58,7 +58,10 @@ type Camera interface {
 	// WriteUnit sends video or audio to the readers.
 	WriteUnit(stream int, u *media.Unit)
 	// Publish sends a document to the readers, and its events to the subscribers.
-	Publish(*metadata.Document)
+	// Taken is the time of its picture by the bridge's clock.
+	Publish(d *metadata.Document, taken time.Time)
+	// Present changes what the camera tells clients of itself.
+	Present(Presentation)
 	// SetSource records what the source says about itself.
 	SetSource(SourceInfo)
 	// SetEventBroker sends the events to a broker too, beside those that clients have set. Nil means none.
@@ -69,19 +72,37 @@ type Camera interface {
 	Status() Status
 	// EventBrokers returns, by address, why each broker is not connected, or "".
 	EventBrokers() map[string]string
-	// Close says Bye and ends the camera's sessions.
+	// Suspend says Bye and ends the camera's streams. What it leaves must be inherited or closed.
+	Suspend() Legacy
+}
+
+// A Legacy is what outlasts a camera's restart: its subscriptions, and its port with the pulls that wait there.
+type Legacy interface {
+	// ClosePort frees the port for another use.
+	ClosePort()
 	Close()
+}
+
+// A Presentation is the part of a camera's configuration that can change while it runs.
+type Presentation struct {
+	// Description says what the documents can hold.
+	Description metadata.Description
+	// H265AsH264 makes the first Media service, which has no word for H.265, call it H.264.
+	H265AsH264 bool
+	// NoUnsignedProfiles answers an unsigned CreateProfile as if there were no room for one.
+	NoUnsignedProfiles bool
 }
 
 // CameraConfig configures a Camera.
 type CameraConfig struct {
 	// Name is for people, and Path is its form in URLs.
-	Name, Path string
-	Address    string
-	Advertised Advertised
-	Identity   Identity
-	// Description says what the documents can hold.
-	Description metadata.Description
+	Name, Path   string
+	Address      string
+	Advertised   Advertised
+	Identity     Identity
+	Presentation Presentation
+	// Legacy, if set, is that of the camera's last run. It stays the caller's if AddCamera fails.
+	Legacy Legacy
 	// Videos is the number of video streams.
 	Videos int
 	// Multicast is the group and its first port, if there is multicast.

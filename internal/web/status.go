@@ -52,6 +52,8 @@ type Camera struct {
 	Notices         []string `json:"notices,omitempty"`
 	UnmappedClasses []string `json:"unmapped_classes,omitempty"`
 	UnmappedRules   []string `json:"unmapped_rules,omitempty"`
+	// UnusedRules are the keys under `rules:` that have matched nothing so far.
+	UnusedRules []string `json:"unused_rules,omitempty"`
 }
 
 // Video describes the main stream.

@@ -33,6 +33,8 @@ type Topic struct {
 	Property bool
 	// The Value of each item is its XML type.
 	Source, Key, Data []Item
+	// Elements are the items of Data that hold XML, likewise.
+	Elements []Item
 }
 
 // An Item is one tt:SimpleItem.
@@ -47,6 +49,15 @@ type Event struct {
 	Time              time.Time
 	Operation         Operation
 	Source, Key, Data []Item
+	// Recognition, if set, gives Data the elements LicensePlateInfo and, if its type is known, VehicleInfo.
+	Recognition *Recognition
+}
+
+// A Recognition is a plate that has been read, with what is known of its vehicle.
+type Recognition struct {
+	Plate        Plate
+	Vehicle      Class
+	Brand, Model string
 }
 
 // Prefix returns the prefix of the topic's name.
@@ -84,7 +95,12 @@ func (e *Event) Append(b []byte) []byte {
 	if e.Operation != "" {
 		w = w.raw(`" PropertyOperation="`).raw(string(e.Operation))
 	}
-	w = w.raw(`">`).items("tt:Source", e.Source).items("tt:Key", e.Key).items("tt:Data", e.Data)
+	w = w.raw(`">`).items("tt:Source", e.Source).items("tt:Key", e.Key)
+	if e.Recognition != nil {
+		w = e.Recognition.write(w.raw(`<tt:Data>`).simpleItems(e.Data)).raw(`</tt:Data>`)
+	} else {
+		w = w.items("tt:Data", e.Data)
+	}
 	return w.raw(`</tt:Message></wsnt:Message></wsnt:NotificationMessage>`)
 }
 
@@ -92,9 +108,20 @@ func (w writer) items(group string, items []Item) writer {
 	if len(items) == 0 {
 		return w
 	}
-	w = w.raw(`<`).raw(group).raw(`>`)
+	return w.raw(`<`).raw(group).raw(`>`).simpleItems(items).raw(`</`).raw(group).raw(`>`)
+}
+
+func (w writer) simpleItems(items []Item) writer {
 	for _, item := range items {
 		w = w.raw(`<tt:SimpleItem Name="`).text(item.Name).raw(`" Value="`).text(item.Value).raw(`"/>`)
 	}
-	return w.raw(`</`).raw(group).raw(`>`)
+	return w
+}
+
+func (r *Recognition) write(w writer) writer {
+	w = r.Plate.write(w.raw(`<tt:ElementItem Name="LicensePlateInfo">`)).raw(`</tt:ElementItem>`)
+	if r.Vehicle.Type == "" {
+		return w
+	}
+	return w.raw(`<tt:ElementItem Name="VehicleInfo">`).vehicle(r.Vehicle, r.Brand, r.Model).raw(`</tt:ElementItem>`)
 }

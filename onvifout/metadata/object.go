@@ -85,7 +85,7 @@ func (o *Object) writeAppearance(w writer, s *Selection) writer {
 		w = w.raw(`"/>`)
 	}
 	if o.Vehicle.Type != "" {
-		w = o.Vehicle.write(w.raw(`<tt:VehicleInfo>`)).optional("tt:Brand", o.Brand).optional("tt:Model", o.Model).raw(`</tt:VehicleInfo>`)
+		w = w.vehicle(o.Vehicle, o.Brand, o.Model)
 	}
 	if o.Plate.Number != "" {
 		w = o.Plate.write(w)
@@ -100,6 +100,10 @@ func (o *Object) writeAppearance(w writer, s *Selection) writer {
 		w = w.raw(body + `<bd:BodyMetric><bd:Height>`).int(o.BodyHeight).raw(`</bd:Height></bd:BodyMetric></tt:HumanBody>`)
 	}
 	return w
+}
+
+func (w writer) vehicle(kind Class, brand, model string) writer {
+	return kind.write(w.raw(`<tt:VehicleInfo>`)).optional("tt:Brand", brand).optional("tt:Model", model).raw(`</tt:VehicleInfo>`)
 }
 
 func (o *Object) writeShape(w writer, s *Selection) writer {

@@ -29,7 +29,7 @@ type decoder struct {
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
-	d := &decoder{options: options, triggers: newTriggers()}
+	d := &decoder{options: options}
 	if options.CameraID != "" {
 		source, err := strconv.ParseUint(options.CameraID, 10, 16)
 		if err != nil {
@@ -79,9 +79,11 @@ func (d *decoder) readBlock(kind byte, body []byte, carrier vendorin.Carrier) er
 	case productBlock:
 		return d.product.read(body)
 	case timeBlock:
+		d.frame.Routine = true // Trigger data goes with it, unless it has been switched off.
 		return readTime(&d.frame, body, carrier == vendorin.MPEG4)
 	case triggerBlock:
 		d.sawTriggers = true
+		d.frame.Routine = true
 		return d.triggers.read(&d.frame, body)
 	}
 	return nil

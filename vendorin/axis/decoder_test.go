@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/axis"
 )
@@ -27,6 +28,10 @@ var sei = testkit.Hex(`
 // 0x60000001 is 0110000000000000 1 0000000000000001 1, then 50 is 00110010 1.
 var userData = testkit.Hex(`000001B3 001007  000001B2 0A01 6000 8000 CCA0  000001B2 0A03 4D313A31`)
 
+func trigger(kind vendorin.SignalKind, id string, active bool, value int64) vendorin.Signal {
+	return vendorin.Signal{Kind: kind, ID: id, Active: active, Value: value, Recurs: vendorin.InEveryRecord}
+}
+
 func TestCarriers(t *testing.T) {
 	for name, p := range map[string]vendorin.Payload{
 		"H.264":  {Carrier: vendorin.H264, Data: sei},
@@ -39,7 +44,7 @@ func TestCarriers(t *testing.T) {
 				t.Fatal(frames, err)
 			}
 			testkit.Equal(t, "time", frames[0].Time, time.Unix(0x60000001, 5e8).UTC())
-			testkit.Equal(t, "signals", frames[0].Signals, []vendorin.Signal{{Kind: vendorin.Window, ID: "1", Active: true, Value: 1}})
+			testkit.Equal(t, "signals", frames[0].Signals, []vendorin.Signal{trigger(vendorin.Window, "1", true, 1)})
 		})
 	}
 }
@@ -49,20 +54,30 @@ func TestTriggers(t *testing.T) {
 		comments("\x0A\x03IO12:1;ML3:035;T0:0;T1:1;V0:1;A0:1;XY7:later"), comments("\x0A\x03T0:0;V0:0;Mx:;M:1"))
 	testkit.Fails(t, err, `trigger "M:1"`)
 	testkit.Equal(t, "first", frames[0].Signals, []vendorin.Signal{
-		{Kind: vendorin.Input, ID: "12", Active: true, Value: 1},
-		{Kind: vendorin.MotionLevel, ID: "3", Active: true, Value: 35},
-		{Kind: vendorin.Tamper, Active: true},
-		{Kind: vendorin.NoVideo},
-		{Kind: vendorin.Sound, Active: true},
+		trigger(vendorin.Input, "12", true, 1), trigger(vendorin.MotionLevel, "3", true, 35), trigger(vendorin.Tamper, "0", false, 0),
+		trigger(vendorin.Tamper, "1", true, 1), trigger(vendorin.NoVideo, "0", false, 1), trigger(vendorin.Sound, "0", true, 1),
 	})
 	testkit.Equal(t, "unknown tag", testkit.Detail(frames[0].Details, "XY7").Text, "later")
-	testkit.Equal(t, "T1 is left out and stays", frames[1].Signals,
-		[]vendorin.Signal{{Kind: vendorin.Tamper, Active: true}, {Kind: vendorin.NoVideo, Active: true}})
+	testkit.Equal(t, "the good ones beside damage", frames[1].Signals,
+		[]vendorin.Signal{trigger(vendorin.Tamper, "0", false, 0), trigger(vendorin.NoVideo, "0", true, 0)})
+}
+
+func TestATriggerThatIsNoLongerListedEnds(t *testing.T) {
+	s := testkit.NewStory(axis.Format(), vendorin.Options{}, mapping.Options{})
+	s.Take(comments("\x0A\x03T0:0;T1:1;M0:1"))
+	rest := comments("\x0A\x03T0:0")
+	testkit.Equal(t, "story", []string{s.Wait(time.Minute), s.Take(rest), s.Wait(4 * time.Second), s.Take(rest), s.Wait(time.Second), s.Take(rest)},
+		[]string{"", "", "", "", "", "Tamper[Tamper]=false Motion[window0]=false MotionAlarm=false"})
+}
+
+func TestUnknownFirmware(t *testing.T) {
+	frames, _ := testkit.Decode(axis.Format(), vendorin.Options{}, comments("\x0A\x00\x01\x70\xFF\xFF\xFF\x00\x00\x5E\x00\x53\x01"))
+	testkit.Equal(t, "device", frames[0].Device, vendorin.Device{Hardware: "170", Serial: "00005E005301"})
 }
 
 func TestVideoEncoderChannel(t *testing.T) {
 	frames, _ := testkit.Decode(axis.Format(), vendorin.Options{CameraID: "1"}, comments("\x0A\x03T0:1;T1:0;V0:0;V1:1;"))
-	testkit.Equal(t, "signals", frames[0].Signals, []vendorin.Signal{{Kind: vendorin.Tamper}, {Kind: vendorin.NoVideo}})
+	testkit.Equal(t, "signals", frames[0].Signals, []vendorin.Signal{trigger(vendorin.Tamper, "1", false, 0), trigger(vendorin.NoVideo, "1", false, 1)})
 	_, err := axis.Format().NewDecoder(vendorin.Options{CameraID: "left"})
 	testkit.Fails(t, err, "camera_id")
 }

@@ -11,7 +11,7 @@ const productSize = 11
 
 // A product is the camera's last product block.
 //
-//	hardware id u16 | firmware major u8 | minor u8 | build u8, FF if unknown | MAC 6
+//	hardware id u16 | firmware major u8 | minor u8 | build u8, each FF if unknown | MAC 6
 type product struct {
 	raw           [productSize]byte
 	device        vendorin.Device
@@ -31,11 +31,21 @@ func (p *product) read(body []byte) error {
 	p.usesLocalTime = major < 5
 	p.device = vendorin.Device{
 		Hardware: fmt.Sprintf("%X", binary.BigEndian.Uint16(body)),
-		Firmware: fmt.Sprintf("%d.%02d", major, minor),
 		Serial:   fmt.Sprintf("%X", body[5:productSize]),
 	}
-	if build != 0xFF {
-		p.device.Firmware += fmt.Sprintf(".%d", build)
-	}
+	p.device.Firmware = firmwareOf(major, minor, build)
 	return nil
+}
+
+func firmwareOf(major, minor, build byte) string {
+	const unknown = 0xFF
+	switch {
+	case major == unknown:
+		return ""
+	case minor == unknown:
+		return fmt.Sprint(major)
+	case build == unknown:
+		return fmt.Sprintf("%d.%02d", major, minor)
+	}
+	return fmt.Sprintf("%d.%02d.%d", major, minor, build)
 }

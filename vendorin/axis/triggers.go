@@ -12,15 +12,6 @@ import (
 type triggers struct {
 	// source is the only video source whose tamper and loss count, if one is chosen.
 	source vendorin.Optional[int]
-	// raised holds the numbers that are on, for the signals that the bridge has
-	// one of and the camera may have several of.
-	raised map[vendorin.SignalKind]map[int]struct{}
-}
-
-func newTriggers() triggers {
-	return triggers{raised: map[vendorin.SignalKind]map[int]struct{}{
-		vendorin.Tamper: {}, vendorin.NoVideo: {}, vendorin.Sound: {},
-	}}
 }
 
 func kindOf(tag []byte) (vendorin.SignalKind, bool) {
@@ -41,10 +32,10 @@ func kindOf(tag []byte) (vendorin.SignalKind, bool) {
 	return 0, false
 }
 
+// read gives each state as one that belongs in every block, since a window
+// that is deleted in the camera just stops being listed.
 func (t *triggers) read(f *vendorin.Frame, block []byte) error {
 	var damage error
-	var mentioned [vendorin.Sound + 1]bool
-
 	for entry := range bytes.SplitSeq(bytes.TrimRight(block, "\x00"), []byte(";")) {
 		name, state, _ := bytes.Cut(bytes.TrimSpace(entry), []byte(":"))
 		tag := bytes.TrimRight(name, "0123456789")
@@ -59,36 +50,22 @@ func (t *triggers) read(f *vendorin.Frame, block []byte) error {
 			damage = fmt.Errorf("trigger %.20q is not of the form TAG<number>:<number>", entry)
 			continue
 		}
-
-		if _, merged := t.raised[kind]; merged {
-			mentioned[kind] = t.set(kind, int(number), value != 0) || mentioned[kind]
+		if t.isOfOtherSource(kind, int(number)) {
 			continue
 		}
-		f.Signals = append(f.Signals, vendorin.Signal{
-			Kind: kind, ID: strconv.Itoa(int(number)), Active: value != 0, Value: int64(value),
-		})
-	}
 
-	for kind, is := range mentioned {
-		if is {
-			f.AddState(vendorin.SignalKind(kind), len(t.raised[vendorin.SignalKind(kind)]) > 0)
+		active := value != 0
+		if kind == vendorin.NoVideo {
+			active = !active // V0:1 means that there is video.
 		}
+		f.Signals = append(f.Signals, vendorin.Signal{
+			Kind: kind, ID: strconv.Itoa(int(number)), Active: active, Value: int64(value), Recurs: vendorin.InEveryRecord,
+		})
 	}
 	return damage
 }
 
-// set records one numbered state, and reports whether it concerns this camera.
-func (t *triggers) set(kind vendorin.SignalKind, number int, on bool) bool {
-	if kind != vendorin.Sound && t.source.Valid && t.source.Value != number {
-		return false
-	}
-	if kind == vendorin.NoVideo {
-		on = !on // V0:1 means that there is video.
-	}
-	if on {
-		t.raised[kind][number] = struct{}{}
-	} else {
-		delete(t.raised[kind], number)
-	}
-	return true
+func (t *triggers) isOfOtherSource(kind vendorin.SignalKind, number int) bool {
+	isPerSource := kind == vendorin.Tamper || kind == vendorin.NoVideo
+	return isPerSource && t.source.Valid && t.source.Value != number
 }

@@ -3,6 +3,7 @@ package bosch
 import (
 	"cmp"
 	"strconv"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/bitio"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -13,6 +14,8 @@ const (
 	// The camera repeats its alarms at least every ten seconds, so one older
 	// than staleSeconds at first sight happened before the bridge connected.
 	staleSeconds = 15
+	// alarmHold ends a state after three repeats that have not come.
+	alarmHold = 30 * time.Second
 )
 
 // alarms follows the named states and events of the camera's alarm handler.
@@ -25,6 +28,26 @@ type alarms struct {
 type alarm struct {
 	id   int
 	name string
+}
+
+func (a alarm) signal() vendorin.Signal {
+	s := vendorin.Signal{Kind: vendorin.Rule, Name: a.name, Hold: alarmHold}
+	if a.id != 0 {
+		s.ID = "alarm" + strconv.Itoa(a.id)
+	}
+	return s
+}
+
+// rename ends what an id has stood for so far, if that had another name.
+func (as *alarms) rename(f *vendorin.Frame, now alarm) {
+	before := alarm{now.id, as.names[now.id]}
+	as.names[now.id] = now.name
+	if before.name != "" && before != now {
+		delete(as.known, before)
+		gone := before.signal()
+		gone.Gone = true
+		f.Signals = append(f.Signals, gone)
+	}
 }
 
 // An occurrence tells a new event from the repetition of the last.
@@ -55,10 +78,13 @@ func (as *alarms) read(f *vendorin.Frame, body []byte, now uint32) error {
 		as.known[key] = this
 	}
 	if id != 0 {
-		as.names[id] = name
+		as.rename(f, key)
 	}
 
-	signal := vendorin.Signal{Kind: vendorin.Rule, Name: name, Active: isState && set, Gone: deleted}
+	signal := key.signal()
+	signal.Active = isState && set
+	signal.Gone = deleted
+	signal.Age = duration(timestamp, now)
 	signal.Pulse = !isState && !deleted && (seen && this != last || !seen && isWithin(staleSeconds, timestamp, now))
 	f.Signals = append(f.Signals, signal)
 

@@ -78,6 +78,10 @@ func age(earlier, later uint32) float64 {
 	return float64(int32(later-earlier)) / ticksPerSecond
 }
 
+func duration(earlier, later uint32) time.Duration {
+	return time.Duration(int32(later-earlier)) * time.Second / ticksPerSecond
+}
+
 // isWithin reports whether two timestamps are close, in either order: time can
 // step back, and what is more than half a wrap old seems to lie ahead.
 func isWithin(seconds float64, a, b uint32) bool {

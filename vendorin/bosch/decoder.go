@@ -117,7 +117,7 @@ func (d *decoder) finishFrame(emit func(*vendorin.Frame)) {
 	if err := f.Check(); err != nil {
 		d.damage = append(d.damage, err)
 	} else {
-		d.tasks.report(f, d.whole)
+		d.tasks.report(f, d.whole, d.timestamp)
 		emit(f)
 	}
 	d.tasks.reset()

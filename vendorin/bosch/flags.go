@@ -1,6 +1,8 @@
 package bosch
 
 import (
+	"strconv"
+
 	"github.com/onvif-bridge/onvif-bridge/internal/bitio"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -33,7 +35,9 @@ type flags struct {
 	alarm             uint16
 	fire              byte
 	hasAlarm, hasFire bool
-	sound, hears      bool
+	// sounds has a bit for each type of sound in alarm, and heard the same for the last whole frame.
+	sounds, heard uint8
+	hears         bool
 }
 
 func (fl *flags) readAlarmFlags(f *vendorin.Frame, body []byte) {
@@ -61,12 +65,28 @@ func (fl *flags) readAudio(f *vendorin.Frame, body []byte) error {
 	if r.Short() {
 		return errShort
 	}
-	fl.hears, fl.sound = true, fl.sound || alarm
+	fl.hears = true
+	if alarm {
+		fl.addSound(f, kind, confidence)
+	}
 	audio := f.Details.AddGroup("audio")
 	audio.AddText("type", nameOf(kind, "gunshot", "smoke alarm", "CO alarm"))
 	audio.AddNumbers("confidence", float64(confidence))
 	audio.AddNumbers("direction", float64(direction))
 	return nil
+}
+
+// addSound names the class of a sound once, though its alarm may last for many frames.
+func (fl *flags) addSound(f *vendorin.Frame, kind, confidence int) {
+	bit := uint8(1) << min(kind, 7)
+	isNew := (fl.sounds|fl.heard)&bit == 0
+	fl.sounds |= bit
+	classes := [...]string{"GunShot", "Alarm", "Alarm"}
+	if isNew && kind < len(classes) {
+		score := strconv.FormatFloat(min(float64(confidence)/100, 1), 'f', -1, 64)
+		items := []vendorin.Item{{Name: "Class", Value: classes[kind]}, {Name: "Score", Value: score}}
+		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.SoundClass, Pulse: true, Items: items})
+	}
 }
 
 // isClear reports whether the frame says that there is no flame, or no smoke.
@@ -101,7 +121,10 @@ func (fl *flags) finish(f *vendorin.Frame, whole bool) {
 	}
 	report(vendorin.FireTrouble, fl.fire&(illuminationFlag|fireTroubleFlag) != 0, fl.hasFire)
 	if fl.hears {
-		report(vendorin.Sound, fl.sound, false)
+		report(vendorin.Sound, fl.sounds != 0, false)
 	}
-	*fl = flags{hears: fl.hears}
+	if !whole {
+		fl.sounds |= fl.heard
+	}
+	*fl = flags{hears: fl.hears, heard: fl.sounds}
 }

@@ -20,7 +20,7 @@ func Format() vendorin.Format {
 		Signals: []vendorin.SignalKind{
 			vendorin.Motion, vendorin.Tamper, vendorin.TooBright, vendorin.TooDark, vendorin.TooBlurry, vendorin.NoVideo,
 			vendorin.Sound, vendorin.Flame, vendorin.Smoke, vendorin.TooNoisy, vendorin.BadConfiguration, vendorin.FireTrouble,
-			vendorin.Rule, vendorin.Counter, vendorin.CrowdDensity,
+			vendorin.Rule, vendorin.Counter, vendorin.CrowdDensity, vendorin.SoundClass,
 		},
 		RuleTypes: []vendorin.RuleType{vendorin.RuleAlarm},
 		Classes:   append([]string{"Flame", "Smoke"}, classNames[1:]...),

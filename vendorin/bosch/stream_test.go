@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -99,7 +100,9 @@ func TestLossChangesNoState(t *testing.T) {
 	}
 	testkit.Equal(t, "nothing goes off", frames[1].Signals, nil)
 	testkit.Equal(t, "the flame stays", frames[1].Objects, frames[0].Objects)
-	testkit.Equal(t, "nothing fires again", testkit.Signals(&frames[2], vendorin.Rule), signals{task("1")})
+	lasting := task("1", 7, 8)
+	lasting.Age = 1080 * time.Millisecond
+	testkit.Equal(t, "nothing fires again", testkit.Signals(&frames[2], vendorin.Rule), signals{lasting})
 }
 
 func TestDamagedTagCostsOnlyItself(t *testing.T) {

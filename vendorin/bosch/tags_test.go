@@ -59,7 +59,9 @@ var tagVectors = []struct {
 	{"fire: illumination", 0x4C, "20", vendorin.Frame{Signals: on(vendorin.FireTrouble), Details: details{flag("illumination_out_of_range")}}},
 	{"fire: trouble", 0x4C, "10", vendorin.Frame{Signals: on(vendorin.FireTrouble), Details: details{flag("general_fire_trouble")}}},
 	{"audio", 0x51, "0000000000000001 02 5a 010e 80", vendorin.Frame{
-		Signals: on(vendorin.Sound), Details: details{group("audio", text("type", "CO alarm"), numbers("confidence", 90), numbers("direction", 270))},
+		Signals: append(signals{{Kind: vendorin.SoundClass, Pulse: true, Items: []vendorin.Item{{Name: "Class", Value: "Alarm"}, {Name: "Score", Value: "0.9"}}}},
+			on(vendorin.Sound)...),
+		Details: details{group("audio", text("type", "CO alarm"), numbers("confidence", 90), numbers("direction", 270))},
 	}},
 
 	{"event state", 0x05, "81 40", vendorin.Frame{Signals: signals{task("0"), task("7"), task("9")}}},
@@ -67,19 +69,19 @@ var tagVectors = []struct {
 		Signals: signals{task("2", 7), task("15", 7)}, Details: details{group("object_states", numbers("object", 7), numbers("tasks", 2, 15))},
 	}},
 	{"standard event", 0x11, "000c5c10 0005 0003 00000007 // at 9 s, type 5, task 3, object 7", vendorin.Frame{
-		Signals: signals{{Kind: vendorin.Rule, ID: "3", Pulse: true, Objects: ids{7}}},
+		Signals: signals{{Kind: vendorin.Rule, ID: "3", Pulse: true, Objects: ids{7}, Age: time.Second}},
 		Details: details{group("event", numbers("task", 3), numbers("type", 5), numbers("object", 7), numbers("age", 1))},
 	}},
 	{"alarm event: a state", 0x32, "000c5c10 f005 b0 02 0054 00fc 0072 0000 0041 // reserved bits set; state, set, more info", vendorin.Frame{
-		Signals: signals{{Kind: vendorin.Rule, Name: "Tür", Active: true}},
+		Signals: signals{{Kind: vendorin.Rule, ID: "alarm4101", Name: "Tür", Active: true, Hold: 30 * time.Second, Age: time.Second}},
 		Details: details{group("alarm_event", text("name", "Tür"), numbers("id", 0x1005), numbers("changes", 2), numbers("age", 1))},
 	}},
 	{"alarm event: a pulse", 0x32, "000dbba0 0000 00 01 d83d de00" + strings.Repeat("0041", 31), vendorin.Frame{
-		Signals: signals{{Kind: vendorin.Rule, Name: "😀" + strings.Repeat("A", 30), Pulse: true}},
+		Signals: signals{{Kind: vendorin.Rule, Name: "😀" + strings.Repeat("A", 30), Pulse: true, Hold: 30 * time.Second}},
 		Details: details{group("alarm_event", text("name", "😀"+strings.Repeat("A", 30)), numbers("id", 0), numbers("changes", 1), numbers("age", 0))},
 	}},
 	{"alarm event: deleted", 0x32, "000dbba0 0006 c0 00", vendorin.Frame{
-		Signals: signals{{Kind: vendorin.Rule, Name: "event6", Gone: true}},
+		Signals: signals{{Kind: vendorin.Rule, ID: "alarm6", Name: "event6", Gone: true, Hold: 30 * time.Second}},
 		Details: details{group("alarm_event", text("name", "event6"), numbers("id", 6), numbers("changes", 0), numbers("age", 0))},
 	}},
 	{"alarm event extension", 0x43, "e009 80 0002 6f6b ff", vendorin.Frame{
@@ -187,8 +189,12 @@ func TestTime(t *testing.T) {
 	}
 }
 
+// signalsOf leaves out their ages.
 func signalsOf(frames []vendorin.Frame) (all []signals) {
 	for i := range frames {
+		for j := range frames[i].Signals {
+			frames[i].Signals[j].Age = 0
+		}
 		all = append(all, frames[i].Signals)
 	}
 	return all
@@ -201,7 +207,15 @@ func TestSignalsOverTime(t *testing.T) {
 	)
 	off := vendorin.Signal{Kind: vendorin.Rule, ID: "1"}
 	crossed := vendorin.Signal{Kind: vendorin.Rule, ID: "1", Pulse: true, Objects: ids{7}}
-	quiet, rung := vendorin.Signal{Kind: vendorin.Rule, Name: "B"}, vendorin.Signal{Kind: vendorin.Rule, Name: "B", Pulse: true}
+	named := func(id, name string, edit func(*vendorin.Signal)) vendorin.Signal {
+		s := vendorin.Signal{Kind: vendorin.Rule, ID: id, Name: name, Hold: 30 * time.Second}
+		edit(&s)
+		return s
+	}
+	stay := func(*vendorin.Signal) {}
+	ring := func(s *vendorin.Signal) { s.Pulse = true }
+	raise := func(s *vendorin.Signal) { s.Active = true }
+	quiet, rung := named("alarm1", "B", stay), named("alarm1", "B", ring)
 	for name, c := range map[string]struct {
 		frames []string
 		want   []signals
@@ -212,17 +226,31 @@ func TestSignalsOverTime(t *testing.T) {
 			[]string{bell, bell, "0032 0008 000c5c10 0001 00 02"}, []signals{{rung}, {quiet}, {rung}},
 		},
 		"alarms of one name are told apart": {
-			slices.Repeat([]string{bell + "0032 000a 000c5c11 0002 00 01 0042"}, 2), []signals{{rung, rung}, {quiet, quiet}},
+			slices.Repeat([]string{bell + "0032 000a 000c5c11 0002 00 01 0042"}, 2),
+			[]signals{{rung, named("alarm2", "B", ring)}, {quiet, named("alarm2", "B", stay)}},
 		},
 		"an alarm of a minute ago is history": {[]string{"0032 000a ffbb55e0 0001 00 01 0042"}, []signals{{quiet}}},
 		"so is one of ten hours ago":          {[]string{"0032 000a 3eef29a0 0001 00 01 0042"}, []signals{{quiet}}},
 		"a named state outlasts its frame": {
 			[]string{"0032 000a 000c5c10 0001 a0 01 0042", "", "0032 000a 000c5c10 0001 80 01 0042"},
-			[]signals{{{Kind: vendorin.Rule, Name: "B", Active: true}}, nil, {quiet}},
+			[]signals{{named("alarm1", "B", raise)}, nil, {quiet}},
+		},
+		"a renamed alarm is gone": {
+			[]string{"0032 000a 000c5c10 0001 a0 01 0042", "0032 000a 000c5c10 0001 a0 01 0043"},
+			[]signals{{named("alarm1", "B", raise)}, {named("alarm1", "B", func(s *vendorin.Signal) { s.Gone = true }), named("alarm1", "C", raise)}},
 		},
 	} {
 		testkit.Equal(t, name, signalsOf(decode(t, stream(c.frames...)...)), c.want)
 	}
+}
+
+func TestALastingSoundIsNamedOnce(t *testing.T) {
+	const shot = "0051 000d 0000000000000001 00 50 0000 80"
+	var named []int
+	for _, f := range decode(t, stream(shot, shot, "", shot)...) {
+		named = append(named, len(testkit.Signals(&f, vendorin.SoundClass)))
+	}
+	testkit.Equal(t, "classes", named, []int{1, 0, 0, 1})
 }
 
 func TestFlameLastsUntilItsFlagClears(t *testing.T) {

@@ -108,7 +108,7 @@ func (ts *tasks) readEvent(f *vendorin.Frame, body []byte, now uint32) error {
 	return nil
 }
 
-func (ts *tasks) report(f *vendorin.Frame, whole bool) {
+func (ts *tasks) report(f *vendorin.Frame, whole bool, now uint32) {
 	ts.were = slices.DeleteFunc(ts.were, func(number int) bool {
 		over := (whole || ts.hasStates) && !slices.ContainsFunc(ts.on, func(t task) bool { return t.number == number })
 		if over {
@@ -123,7 +123,7 @@ func (ts *tasks) report(f *vendorin.Frame, whole bool) {
 			}
 			ts.were = append(ts.were, t.number)
 		}
-		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Rule, ID: decimal(t.number), Active: true, Echo: true, Objects: t.objects})
+		f.Signals = append(f.Signals, ts.stateOf(t, now))
 	}
 
 	// An event that lasts is repeated, and is still one crossing.
@@ -131,7 +131,7 @@ func (ts *tasks) report(f *vendorin.Frame, whole bool) {
 	for i, e := range ts.events {
 		if ts.eventObjects[i] = vendorin.ID(e.object); !slices.Contains(ts.previous, e) {
 			f.Signals = append(f.Signals, vendorin.Signal{
-				Kind: vendorin.Rule, ID: decimal(int(e.id & 0xFFFF)), Pulse: true, Objects: ts.eventObjects[i : i+1],
+				Kind: vendorin.Rule, ID: decimal(int(e.id & 0xFFFF)), Pulse: true, Objects: ts.eventObjects[i : i+1], Age: duration(e.start, now),
 			})
 		}
 	}
@@ -144,6 +144,21 @@ func (ts *tasks) report(f *vendorin.Frame, whole bool) {
 			ts.previous = append(ts.previous, e)
 		}
 	}
+}
+
+// stateOf tells of a task that is on, with what its events add: their objects and start.
+func (ts *tasks) stateOf(t task, now uint32) vendorin.Signal {
+	s := vendorin.Signal{Kind: vendorin.Rule, ID: decimal(t.number), Active: true, Echo: true, Objects: t.objects}
+	for _, e := range ts.events {
+		if int(e.id&0xFFFF) != t.number {
+			continue
+		}
+		s.Age = max(s.Age, duration(e.start, now))
+		if !slices.Contains(s.Objects, vendorin.ID(e.object)) {
+			s.Objects = append(s.Objects, vendorin.ID(e.object))
+		}
+	}
+	return s
 }
 
 func (ts *tasks) reset() {

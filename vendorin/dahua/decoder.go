@@ -17,10 +17,20 @@ type event struct {
 	code, action, index string
 
 	Name                string
-	UTC, UTCMS, EventID float64
+	EventID             float64
+	UTC, UTCMS, RealUTC float64
+	LocaleTime          string
 	// Object is one target in IVS events, and as "object" a list in those of smart motion.
 	Object, Objects json.RawMessage
+	traffic
+	counts
 }
+
+// harmless are the fields that are passed on as details.
+var harmless = loose.NewList(`Code action Name Class Type Direction EventID GroupID CountInGroup IndexInGroup RuleID CfgRuleId PresetID PTS
+	FrameSequence DetectLine DetectRegion Track RegionName WindowId Id AreaID SmartMotionEnable SenseMethod Method Status Door ErrorCode
+	Lane Speed JunctionDirection TrafficCar PlateColor PlateType VehicleColor VehicleSize DrivingDirection ViolationName
+	Category LowerBodyColor RelativeID BelongID Age Sex Emotion Glass Mask Beard Temperature`)
 
 type decoder struct {
 	options vendorin.Options
@@ -29,10 +39,14 @@ type decoder struct {
 	channel loose.Channel
 	frame   vendorin.Frame
 	open    []opening
+	// inView holds the signals whose classes are in view.
+	inView map[string]bool
+	// latest is the time of the newest record.
+	latest time.Time
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
-	return &decoder{options: options, channel: loose.Channel{Wanted: options.CameraID}}, nil
+	return &decoder{options: options, channel: loose.Channel{Wanted: options.CameraID}, inView: map[string]bool{}}, nil
 }
 
 func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error {
@@ -83,7 +97,8 @@ func readHead(head string) (e event, isEvent bool) {
 
 // channel returns "" where the index counts something else.
 func (e *event) channel() string {
-	if kind, _ := meaningOf(e.code); kind == 0 || kind == vendorin.Input || kind == vendorin.Relay {
+	kind, _ := meaningOf(e.code)
+	if isHousekeeping(e.code) || kind == vendorin.Input || kind == vendorin.Relay {
 		return ""
 	}
 	return e.index
@@ -97,21 +112,18 @@ func (d *decoder) read(e *event, data []byte) (err error) {
 			err = fmt.Errorf("the data of %.40q is damaged: %w", e.code, err)
 		}
 	}
-	// Despite its name, it is the time that the device's clock shows.
-	if shown := loose.Unix(e.UTC); !shown.IsZero() {
-		f.Time = d.options.Local(shown).Add(time.Duration(min(max(e.UTCMS, 0), 999)) * time.Millisecond)
-	}
+	d.readTime(e)
 
 	details := f.Details.AddGroup("event")
 	details.AddText("Code", e.code)
 	details.AddText("action", e.action)
-	if kind, _ := meaningOf(e.code); kind == 0 {
-		return err // Its data tells of logins and files, which are no client's business.
+	// The data of housekeeping tells of logins and files.
+	if !isHousekeeping(e.code) {
+		loose.AddJSONFields(details, data)
+		harmless.Keep(details)
 	}
-	loose.AddJSONFields(details, data, "Object", "object", "Objects", "UTC", "UTCMS")
-	if e.action != "stop" {
-		d.readTargets(e)
-	}
-	d.addSignal(e)
+	classes := d.readTargets(e)
+	d.addCounts(e)
+	d.addSignal(e, classes)
 	return err
 }

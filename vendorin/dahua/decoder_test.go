@@ -28,12 +28,13 @@ func story(cameraID string) *testkit.Story {
 func TestAlarmsStopOrTimeOut(t *testing.T) {
 	for code, want := range map[string]string{
 		"VideoMotion": "MotionAlarm", "VideoBlind": "Tamper[Tamper]", "VideoUnFocus": "ImageTooBlurry", "AudioMutation": "DetectedSound[Sound]",
-		"CrossRegionDetection": "ObjectsInside[CrossRegionDetection]", "StorageFailure": "Alarm[StorageFailure]",
+		"CrossRegionDetection": "ObjectsInside[CrossRegionDetection]", "ChassisIntruded": "Alarm[ChassisIntruded]",
 		"VideoLoss": "SignalLoss", "AlarmLocal": "DigitalInput[input0]",
 	} {
-		s, late := story(""), want+"=false"
-		if code == "VideoLoss" || code == "AlarmLocal" {
-			late = ""
+		// Only the alarms of targets are known to lose their Stop.
+		s, late := story(""), ""
+		if code == "CrossRegionDetection" {
+			late = want + "=false"
 		}
 		testkit.Equal(t, code, []string{s.Read(event(code, "Start", 0)), s.Read(event(code, "Stop", 0)), s.Read(event(code, "Start", 0)), s.Wait(5 * time.Minute)},
 			[]string{want + "=true", want + "=false", want + "=true", late})
@@ -91,7 +92,76 @@ func TestDamagedDataCostsNeitherItsAlarmNorTheNext(t *testing.T) {
 	testkit.Fails(t, s.Err, "limit of 4 MiB")
 }
 
-var stream = event("CrossLineDetection", "Start", 0, car) + "Heartbeat\r\n" + event("VideoMotion", "Start", 0) + event("WanderDetection", "Pulse", 0, car)
+func TestHousekeepingIsAnAlarmOnlyOnRequest(t *testing.T) {
+	s := testkit.NewStory(dahua.Format(), vendorin.Options{}, mapping.Options{Rules: map[string]mapping.Rule{"StorageFailure": {Name: "Disk"}}})
+	testkit.Equal(t, "story", []string{s.Read(event("StorageLowSpace", "Start", 0)), s.Read(event("StorageFailure", "Start", 0))},
+		[]string{"", "Alarm[Disk]=true"})
+}
+
+func TestPeopleStayPrivate(t *testing.T) {
+	s := story("")
+	s.Read(event("AccessControl", "Pulse", 0, `{"CardName": "Kim", "CardNo": "C0FFEE", "Status": 1, "SnapURL": "http://192.0.2.9/a.jpg"}`))
+	s.Read(event("FaceRecognition", "Start", 0, `{"Name": "Door", "Candidates": [{"Person": {"Name": "Kim", "ID": "C0FFEE"}}]}`))
+	testkit.Equal(t, "passed on", []bool{s.Mentions("Kim"), s.Mentions("C0FFEE"), s.Mentions("192.0.2.9"), s.Mentions(`"Status"`)},
+		[]bool{false, false, false, true})
+}
+
+func TestTraffic(t *testing.T) {
+	const vehicle = `"Vehicle": {"ObjectID": 9, "ObjectType": "Vehicle", "BoundingBox": [0, 0, 4096, 4096], "Category": "LargeTruck", "Text": "Acme"}`
+	plate := func(text, box string) string {
+		return fmt.Sprintf(`"Object": {"ObjectID": 9, "ObjectType": "Plate", "Text": %q, "Confidence": 90, "BoundingBox": %s}`, text, box)
+	}
+	for _, c := range []struct {
+		name, action, data string
+		want               []string
+	}{
+		{"both", "Pulse", plate("AB1", "[8, 8, 16, 16]") + "," + vehicle, []string{"Vehicle LicensePlate", "AB1 AB1", "Truck Truck", "9"}},
+		{"a plate with no box", "Pulse", plate("AB1", "[0, 0, 0, 0]") + "," + vehicle, []string{"Vehicle", "AB1 AB1", "Truck Truck", ""}},
+		{"no box at all", "Pulse", `"TrafficCar": {"PlateNumber": "AB1"}`, []string{"Vehicle", "AB1 AB1", "", ""}},
+		{"a Stop alone", "Stop", plate("AB1", "[8, 8, 16, 16]") + "," + vehicle, []string{"Vehicle LicensePlate", "AB1 AB1", "Truck Truck", "9"}},
+		{"nothing read", "Pulse", plate("unlicensed", "[0, 0, 0, 0]") + "," + vehicle, []string{"Vehicle", "", "Truck", ""}},
+	} {
+		s := story("")
+		s.Read(event("TrafficJunction", c.action, 0, "{"+c.data+"}"))
+		var got []string
+		for _, path := range []string{"Class/Type", "PlateNumber", "VehicleInfo/Type", "Object[@Parent]/@Parent"} {
+			got = append(got, strings.Join(s.Last().Texts(path), " "))
+		}
+		testkit.Equal(t, c.name, got, c.want)
+		testkit.Validate(t, s.Documents...)
+	}
+}
+
+func TestCountsAndClassesWithoutBoxes(t *testing.T) {
+	s := story("")
+	testkit.Equal(t, "counts", []string{
+		s.Read(event("NumberStat", "Pulse", 0, `{"AreaID": 2, "EnteredNumber": 12, "ExitedNumber": 4, "Number": 8}`)),
+		s.Read(event("ManNumDetection", "Pulse", 0, `{"Name": "Queue", "ManList": [{}, {}]}`)),
+	}, []string{
+		"Counter[NumberStat2 entered]=12 Counter[NumberStat2 exited]=4 OccupancyCounter[NumberStat2 inside]=8", "OccupancyCounter[Queue inside]=2",
+	})
+	s.Read(event("SmartMotionHuman", "Start", 0))
+	s.Wait(time.Minute)
+	testkit.Equal(t, "while it lasts", s.InView(), "Human")
+	s.Read(event("SmartMotionHuman", "Stop", 0))
+	testkit.Equal(t, "after it", s.InView(), "")
+}
+
+func TestTimes(t *testing.T) {
+	noon := time.Date(2026, 7, 1, 12, 0, 0, 25e7, time.UTC)
+	for _, data := range []string{
+		`"RealUTC": 1782907200, "UTC": 1, "LocaleTime": "2001-01-01 00:00:00"`,
+		`"UTC": 1782910800, "LocaleTime": "2026-07-01 14:00:01"`, // UTC lacks summer time, and LocaleTime is a little late.
+		`"UTC": 1782914400`,
+	} {
+		start, stop := event("X", "Start", 0, `{"UTCMS": 250, `+data+"}"), event("X", "Stop", 0, `{"UTCMS": 250, `+data+"}")
+		frames := testkit.Must(testkit.Decode(dahua.Format(), vendorin.Options{Location: time.FixedZone("", 7200)}, testkit.Text(start+stop)))
+		testkit.Equal(t, data, []time.Time{frames[0].Time, frames[1].Time}, []time.Time{noon, {}})
+	}
+}
+
+var stream = event("TrafficJunction", "Pulse", 0, `{"Vehicle": {"BoundingBox": [0, 0, 9, 9]}, "TrafficCar": {"PlateNumber": "A1"}}`) +
+	event("CrossLineDetection", "Start", 0, car) + "Heartbeat\r\n" + event("VideoMotion", "Start", 0) + event("WanderDetection", "Pulse", 0, car)
 
 func TestAnySplit(t *testing.T) {
 	testkit.AnySplit(t, dahua.Format(), vendorin.Options{}, stream)

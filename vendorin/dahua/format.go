@@ -18,7 +18,7 @@ func Format() vendorin.Format {
 		Heartbeat:  30 * time.Second,
 		Signals: []vendorin.SignalKind{
 			vendorin.Motion, vendorin.Tamper, vendorin.TooBlurry, vendorin.NoVideo, vendorin.Sound, vendorin.Flame, vendorin.Smoke,
-			vendorin.Window, vendorin.Input, vendorin.Relay, vendorin.Rule,
+			vendorin.Window, vendorin.Input, vendorin.Relay, vendorin.Rule, vendorin.Counter, vendorin.Occupancy,
 		},
 		RuleTypes: []vendorin.RuleType{
 			vendorin.RuleLine, vendorin.RuleField, vendorin.RuleLoitering, vendorin.RuleAbandoned, vendorin.RuleRemoved, vendorin.RuleAlarm,

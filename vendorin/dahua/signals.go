@@ -11,13 +11,21 @@ import (
 )
 
 const (
-	// alarmHold ends an alarm whose Stop never comes. It is long, as a Start is not repeated.
+	// alarmHold ends the alarm of a target whose Stop goes missing. It is long, as a Start is not repeated.
 	alarmHold = 5 * time.Minute
 	// maxOpen bounds the events that wait for their Stop.
 	maxOpen = 256
 )
 
-// meaningOf returns no kind for the device's housekeeping.
+// isHousekeeping reports whether a code tells of the device and not of the scene.
+func isHousekeeping(code string) bool {
+	return loose.HasPrefix(strings.ToLower(code),
+		"storage", "disk", "hdd", "raid", "record", "newfile", "backup", "snapmanual",
+		"login", "logout", "user", "intervideoaccess", "safetyabnormal", "security", "config", "upgrade", "reboot", "systemstate",
+		"net", "ipconflict", "macconflict", "sip", "rtsp", "apconnect", "keepalive", "timechange", "ntp",
+		"intelliframe", "videomotioninfo", "mdresult", "lefunctionstatussync", "dgserrorreport")
+}
+
 func meaningOf(code string) (vendorin.SignalKind, vendorin.RuleType) {
 	switch strings.ToLower(code) {
 	case "videomotion":
@@ -50,30 +58,36 @@ func meaningOf(code string) (vendorin.SignalKind, vendorin.RuleType) {
 		return vendorin.Rule, vendorin.RuleAbandoned
 	case "takenawaydetection":
 		return vendorin.Rule, vendorin.RuleRemoved
-	case "newfile", "timechange", "ntpadjusttime", "intelliframe", "videomotioninfo", "mdresult", "rtspsessiondisconnect",
-		"intervideoaccess", "storagechange", "lefunctionstatussync", "loginfailure":
-		return 0, ""
+	}
+	if isHousekeeping(code) || isCounting(code) {
+		return vendorin.Rule, vendorin.RuleOnRequest
 	}
 	return vendorin.Rule, vendorin.RuleAlarm
 }
 
-func (d *decoder) addSignal(e *event) {
+// addSignal is given the classes of the targets that have no box.
+func (d *decoder) addSignal(e *event, classes []string) {
 	f := &d.frame
-	s := vendorin.Signal{ID: e.code, Active: e.action == "start", Pulse: e.action == "pulse", Hold: alarmHold}
+	s := vendorin.Signal{ID: e.code, Active: e.action == "start", Pulse: e.action == "pulse", Classes: classes}
 	if !s.Active && !s.Pulse && e.action != "stop" {
 		return
 	}
 	for i := range f.Objects {
 		s.Objects = append(s.Objects, f.Objects[i].ID)
 	}
-	switch s.Kind, s.Type = meaningOf(e.code); s.Kind {
+	s.Kind, s.Type = meaningOf(e.code)
+	switch s.Kind {
 	case vendorin.Input, vendorin.Relay:
-		s.ID, s.Hold = cmp.Or(e.index, "0"), 0 // A door may stay open for hours.
-	case vendorin.NoVideo:
-		s.Hold = 0
+		s.ID = cmp.Or(e.index, "0")
 	case vendorin.Window:
 		s.Name = e.code
+		s.Hold = alarmHold
+		d.add(s)
+		return
 	case vendorin.Rule:
+		if e.Name != "" || s.Type != vendorin.RuleAlarm && s.Type != vendorin.RuleOnRequest {
+			s.Hold = alarmHold
+		}
 		d.addRule(e, s)
 		return
 	default:
@@ -81,27 +95,56 @@ func (d *decoder) addSignal(e *event) {
 	f.Signals = append(f.Signals, s)
 }
 
+// add appends a signal, and keeps the classes that it names in view for as long.
+func (d *decoder) add(s vendorin.Signal) {
+	f := &d.frame
+	f.Signals = append(f.Signals, s)
+	id := s.ID + " " + s.Name
+	if len(s.Classes) > 0 && (s.Active || s.Pulse) && len(d.inView) < maxOpen {
+		d.inView[id] = true
+	} else if s.Active || s.Pulse || !d.inView[id] {
+		return
+	}
+	if !s.Active {
+		delete(d.inView, id)
+	}
+	f.Signals = append(f.Signals, vendorin.Signal{
+		Kind: vendorin.ClassesInView, ID: id, Active: s.Active, Pulse: s.Pulse, Hold: alarmHold, Classes: s.Classes,
+	})
+}
+
 // An opening is a rule's Start whose Stop has not come.
 type opening struct {
 	code, name string
 	id         float64
 	time       time.Time
+	hold       time.Duration
 }
 
 func (d *decoder) addRule(e *event, s vendorin.Signal) {
-	f, own := &d.frame, opening{loose.Name(e.code), loose.Name(e.Name), e.EventID, d.frame.Time}
-	d.open = slices.DeleteFunc(d.open, func(o opening) bool { return own.time.Sub(o.time).Abs() > alarmHold && !own.time.IsZero() })
-	if s.Name = own.name; e.action == "stop" {
+	f := &d.frame
+	own := opening{loose.Name(e.code), loose.Name(e.Name), e.EventID, f.Time, s.Hold}
+	d.open = slices.DeleteFunc(d.open, func(o opening) bool {
+		return o.hold > 0 && !own.time.IsZero() && own.time.Sub(o.time).Abs() > o.hold
+	})
+	s.Name = own.name
+	if e.action == "stop" {
 		d.stopRule(own, s)
 		return
 	}
-	if f.Signals = append(f.Signals, s); s.Active {
+	d.add(s)
+	if s.Active {
 		d.open = append(d.open[max(len(d.open)+1-maxOpen, 0):], own)
 	}
 	// Each Start is a crossing, even if the last one has had no Stop.
-	if s.Pulse = s.Active && s.Type == vendorin.RuleLine; s.Pulse {
+	if s.Active && s.Type == vendorin.RuleLine {
+		s.Pulse = true
 		f.Signals = append(f.Signals, s)
 	}
+}
+
+func (d *decoder) hasStarted(e *event) bool {
+	return slices.ContainsFunc(d.open, func(o opening) bool { return o.code == e.code && o.id == e.EventID })
 }
 
 // stopRule ends the event of that id. If there is none, it ends all of the rule
@@ -123,7 +166,7 @@ func (d *decoder) stopRule(stop opening, s vendorin.Signal) {
 	}
 	for _, s.Name = range names {
 		if !slices.ContainsFunc(d.open, func(o opening) bool { return o.code == stop.code && o.name == s.Name }) {
-			d.frame.Signals = append(d.frame.Signals, s)
+			d.add(s)
 		}
 	}
 }

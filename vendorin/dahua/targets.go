@@ -22,13 +22,26 @@ const (
 type target struct {
 	ObjectID, HumanID, VehicleID uint32
 	// HumamID is one firmware's spelling.
-	HumamID                              uint32
-	ObjectType, Text                     string
+	HumamID uint32
+	// Text is a plate's number, or a vehicle's brand.
+	ObjectType, Category, Text           string
 	BoundingBox, Rect, Center, MainColor []float64
 	Confidence                           float64
+
+	raw json.RawMessage
 }
 
-func (d *decoder) readTargets(e *event) {
+func parseTarget(raw json.RawMessage) target {
+	t := target{raw: raw}
+	_ = json.Unmarshal(raw, &t) // A field of another type costs only itself.
+	return t
+}
+
+func (t *target) box() vendorin.Optional[vendorin.Box] {
+	return cmp.Or(loose.Corners(t.BoundingBox, gridSize, gridSize), loose.Corners(t.Rect, gridSize, gridSize))
+}
+
+func (e *event) targets() (targets []target) {
 	// Where there is a list, Object repeats its first entry.
 	list := []json.RawMessage{e.Object}
 	for _, raw := range [...]json.RawMessage{e.Object, e.Objects} {
@@ -37,30 +50,51 @@ func (d *decoder) readTargets(e *event) {
 			list = entries
 		}
 	}
-	for _, raw := range list {
-		var t target
-		_ = json.Unmarshal(raw, &t) // A field of another type costs only itself.
-		if box := cmp.Or(loose.Corners(t.BoundingBox, gridSize, gridSize), loose.Corners(t.Rect, gridSize, gridSize)); box.Valid {
-			o := d.addTarget(e, &t)
-			o.Box = box
-			loose.AddJSONFields(&o.Details, raw, "ObjectID", "ObjectType", "BoundingBox", "Rect", "Center", "Confidence", "MainColor")
+	for _, raw := range list[:min(len(list), vendorin.MaxObjects+1)] {
+		t := parseTarget(raw)
+		if kind, isSmart := strings.CutPrefix(e.code, "SmartMotion"); isSmart {
+			t.ObjectType = cmp.Or(t.ObjectType, kind)
 		}
+		targets = append(targets, t)
 	}
+	return targets
 }
 
-func (d *decoder) addTarget(e *event, t *target) *vendorin.Object {
-	class := t.ObjectType
-	if kind, isSmart := strings.CutPrefix(e.code, "SmartMotion"); isSmart {
-		class = cmp.Or(class, kind)
+// readTargets adds those that have a box or a plate, and returns the classes of the others.
+func (d *decoder) readTargets(e *event) (classes []string) {
+	targets := e.targets()
+	isStop := e.action == "stop"
+	// A Stop repeats an old box. Some cameras send nothing else of a vehicle, though.
+	if passage := e.passage(targets); passage.exists() && (!isStop || passage.plate.Text != "" && !d.hasStarted(e)) {
+		d.addPassage(e, passage)
+		targets = slices.DeleteFunc(targets, func(t target) bool { return t.ObjectType == "Plate" || passage.isOf(&t) })
 	}
-	id := vendorin.ID(cmp.Or(t.ObjectID, t.HumanID, t.HumamID, t.VehicleID))
-	if id == 0 {
-		id = loose.ID(e.index, class, strconv.Itoa(len(d.frame.Objects)))
+	if isStop {
+		return nil
 	}
+	for _, t := range targets {
+		if t.box().Valid {
+			d.addTarget(d.idOf(e, &t), &t)
+		} else if t.ObjectType != "" {
+			classes = append(classes, t.ObjectType)
+		}
+	}
+	return classes
+}
 
+func (d *decoder) idOf(e *event, t *target) vendorin.ID {
+	if id := cmp.Or(t.ObjectID, t.HumanID, t.HumamID, t.VehicleID); id != 0 {
+		return vendorin.ID(id)
+	}
+	return loose.ID(e.index, t.ObjectType, strconv.Itoa(len(d.frame.Objects)))
+}
+
+func (d *decoder) addTarget(id vendorin.ID, t *target) *vendorin.Object {
 	o := d.frame.AddObject(id)
-	if o.Hold = targetHold; class != "" {
-		o.Classes = append(o.Classes, vendorin.Class{Name: class, Likelihood: vendorin.Optional[float64]{Value: t.Confidence / 100, Valid: t.Confidence > 0}})
+	o.Box = t.box()
+	o.Hold = targetHold
+	if t.ObjectType != "" {
+		o.Classes = append(o.Classes, vendorin.Class{Name: t.ObjectType, Subtype: t.Category, Likelihood: loose.Percent(t.Confidence)})
 	}
 	if len(t.Center) == 2 && t.Center[0]+t.Center[1] > 0 {
 		o.Centre = vendorin.Some(vendorin.Point{X: t.Center[0] / gridSize, Y: t.Center[1] / gridSize})
@@ -68,8 +102,10 @@ func (d *decoder) addTarget(e *event, t *target) *vendorin.Object {
 	if c := t.MainColor; len(c) >= 3 && slices.Max(c) > 0 && slices.Max(c) < 256 && slices.Min(c) >= 0 {
 		o.Colours = append(o.Colours, vendorin.Colour{R: uint8(c[0]), G: uint8(c[1]), B: uint8(c[2]), Weight: 1})
 	}
-	if class == "Plate" {
-		o.Plate.Number = t.Text
+	if t.ObjectType == "Plate" {
+		o.Plate = vendorin.Plate{Number: loose.PlateNumber(t.Text), Likelihood: loose.Percent(t.Confidence)}
 	}
+	loose.AddJSONFields(&o.Details, t.raw)
+	harmless.Keep(&o.Details)
 	return o
 }

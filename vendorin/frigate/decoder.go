@@ -74,8 +74,14 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		}
 		f.Partial, f.Time = true, loose.Unix(max(after.FrameTime, after.EndTime))
 		now := track{id: loose.ID(after.ID), seen: f.Time}
-		if message.Type != "end" && !after.FalsePositive {
-			now.zones, now.members = after.Zones, d.addObjects(&after, message.After)
+		switch {
+		case after.FalsePositive:
+		case message.Type != "end":
+			now.zones = after.Zones
+			now.members = d.addObjects(&after, message.After)
+		case after.plate().Number != "":
+			// Frigate may have read the plate only now.
+			f.Ended = append(f.Ended, d.addObjects(&after, message.After)...)
 		}
 		if err := f.Check(); err != nil {
 			return err

@@ -33,15 +33,15 @@ func TestTracksLastUntilTheirEndAndZonesUntilEmpty(t *testing.T) {
 		s.Read(message("update", "a", inYard)), s.Wait(5 * time.Minute),
 	}, []string{
 		"", "", "ObjectsInside[yard]=true MotionAlarm=true", "", "",
-		"", "Delete ObjectsInside[yard]=false",
-		"ObjectsInside[yard]=true", "Delete MotionAlarm=false ObjectsInside[yard]=false",
+		"", "Delete ObjectsInside[yard]=false MotionAlarm=false", // The other has stood for a minute.
+		"ObjectsInside[yard]=true", "Delete ObjectsInside[yard]=false",
 	})
 	testkit.Equal(t, "objects between messages", len(testkit.Answer{Body: s.Documents[3]}.Boxes()), 2)
 }
 
 func TestAParkedCarHasAPlateAndIsNoMotion(t *testing.T) {
 	s := testkit.NewStory(frigate.Format(), options, mapping.Options{})
-	testkit.Equal(t, "events", s.Read(message("update", "a", parked)), "")
+	testkit.Equal(t, "events", s.Read(message("update", "a", parked)), "LicensePlate[Plates]=1")
 	got := s.Last()
 	testkit.Equal(t, "boxes", got.Boxes(), [][4]float64{{-0.5, 0.5, 0, -1}, {-0.4, -0.8, -0.2, -1}})
 	for path, want := range map[string]string{
@@ -57,6 +57,14 @@ func TestAParkedCarHasAPlateAndIsNoMotion(t *testing.T) {
 	testkit.Equal(t, "an end with a field of another type", s.Read(message("end", "a", `, "score": "high"`)), "Delete MotionAlarm=false")
 	testkit.Fails(t, s.Err, "Score")
 	testkit.Validate(t, s.Documents...)
+}
+
+func TestAPlateThatComesWithTheEnd(t *testing.T) {
+	s := testkit.NewStory(frigate.Format(), options, mapping.Options{})
+	s.Read(message("new", "a", `, "label": "car"`))
+	testkit.Equal(t, "end", s.Read(message("end", "a", `, "label": "car", "recognized_license_plate": ["CD4", 0.9]`)),
+		"Delete MotionAlarm=false LicensePlate[Plates]=0.9")
+	testkit.Equal(t, "the object's", s.Last().Text("Object//PlateNumber"), "CD4")
 }
 
 func TestRefusals(t *testing.T) {

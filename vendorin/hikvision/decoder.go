@@ -4,8 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strconv"
-	"time"
+	"slices"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/framing"
@@ -13,17 +12,22 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
 )
 
-const (
-	// An alarm is repeated about once a second, or kept up by a duration alert every five.
-	alarmHold  = 7 * time.Second
-	targetHold = 2 * time.Second
-	// maxRegions bounds those of one alert, and the types whose regions are remembered.
-	maxRegions = 64
-)
+// maxRegions bounds those of one alert, and the types whose regions are remembered.
+const maxRegions = 64
+
+// harmless are the elements that are passed on as details.
+var harmless = loose.NewList(`channelID dynChannelID channelName activePostCount eventType eventState eventDescription inputIOPortID
+	dynInputIOPortID isDataRetransmission targetType DurationList Duration relationEvent
+	DetectionRegionList DetectionRegionEntry regionID sensitivityLevel detectionTarget TargetRect X Y width height
+	RegionCoordinatesList RegionCoordinates positionX positionY
+	ANPR country line direction plateType plateColor vehicleType vehicleInfo color speed length vehicleListName listType
+	peopleCounting statisticalMethods TimeRange startTime endTime regionsID duplicatePeople
+	AccessControllerEvent majorEventType subEventType doorNo currentVerifyMode attendanceStatus
+	ruleID ruleName presetNo currTemperature ruleTemperature thermometryUnit alarmLevel alarmType`)
 
 type decoder struct {
 	options vendorin.Options
-	records framing.XML
+	records records
 	parser  xmltree.Parser
 	channel loose.Channel
 	frame   vendorin.Frame
@@ -33,7 +37,7 @@ type decoder struct {
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
 	return &decoder{
-		options: options, records: framing.XML{Names: []string{"EventNotificationAlert"}},
+		options: options, records: records{xml: framing.XML{Names: []string{rootName}}},
 		channel: loose.Channel{Wanted: options.CameraID}, regions: map[string][]region{},
 	}, nil
 }
@@ -42,8 +46,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 	if p.Carrier != vendorin.Stream {
 		return nil
 	}
-	return d.records.Feed(p, func(record framing.Record) error {
-		alert, err := d.parser.Parse(record.Text)
+	return d.records.feed(p, func(record []byte) error {
+		alert, err := d.parser.Parse(record)
 		if err != nil {
 			return fmt.Errorf("damaged alert: %w", err)
 		}
@@ -52,7 +56,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		}
 		f := &d.frame
 		f.Reset()
-		f.Notice = d.records.Notice()
+		f.Notice = cmp.Or(d.records.xml.Notice(), d.records.text.Notice())
 		if own, err := d.channel.Takes(f, channelOf(alert)); !own {
 			return err
 		}
@@ -90,8 +94,9 @@ func (d *decoder) read(alert *xmltree.Element) (err error) {
 	if f.Heartbeat = isHeartbeat(alert); f.Heartbeat {
 		return err
 	}
-	// The camera's network addresses are no client's business.
-	loose.AddXMLContent(f.Details.AddGroup("alert"), alert, "version", "dateTime", "ipAddress", "ipv6Address", "portNo", "protocol", "macAddress")
+	details := f.Details.AddGroup("alert")
+	loose.AddXMLContent(details, alert)
+	harmless.Keep(details)
 	if alert.Get("isDataRetransmission").Is("true") {
 		return err // It happened while nobody listened.
 	}
@@ -104,7 +109,11 @@ func (d *decoder) read(alert *xmltree.Element) (err error) {
 		d.prolong(alert, a)
 		return err
 	}
-	for entry := range alert.Child("DetectionRegionList").All("DetectionRegionEntry") {
+	if a.active {
+		a.whole = d.readWhole(alert)
+		d.addCounts(alert)
+	}
+	for _, entry := range regionEntries(alert) {
 		if len(a.regions) == maxRegions {
 			err = errors.Join(err, fmt.Errorf("an alert has more regions than the limit of %d", maxRegions))
 			break
@@ -112,7 +121,7 @@ func (d *decoder) read(alert *xmltree.Element) (err error) {
 		r := region{id: loose.Name(entry.Get("regionID").String())}
 		if a.active {
 			var damage error
-			r.targets, damage = d.readTarget(alert, entry)
+			r.sighting, damage = d.readTarget(alert, entry)
 			err = errors.Join(err, damage)
 		}
 		a.regions = append(a.regions, r)
@@ -121,30 +130,13 @@ func (d *decoder) read(alert *xmltree.Element) (err error) {
 	return err
 }
 
-// readTarget makes a track of each place in the list, since targets have no ids.
-func (d *decoder) readTarget(alert, entry *xmltree.Element) ([]vendorin.ID, error) {
-	rect := entry.Child("TargetRect")
-	if rect == nil {
-		return nil, nil
+// regionEntries also finds those of JSON, where the list itself may be repeated for each.
+func regionEntries(alert *xmltree.Element) (entries []*xmltree.Element) {
+	for list := range alert.All("DetectionRegionList") {
+		if list.Child("regionID") != nil {
+			entries = append(entries, list)
+		}
+		entries = slices.AppendSeq(entries, list.All("DetectionRegionEntry"))
 	}
-	var fields xmltree.Fields
-	x, y := fields.Float("X", rect.Get("X")), fields.Float("Y", rect.Get("Y"))
-	width, height := fields.Float("width", rect.Get("width")), fields.Float("height", rect.Get("height"))
-	scale := 1.0
-	if max(x, y, width, height) > 2 {
-		scale = 1000 // as the regions' own coordinates are
-	}
-	box := loose.Corners([]float64{x, y, x + width, y + height}, scale, scale)
-	if fields.Err != nil {
-		return nil, fmt.Errorf("TargetRect: %w", fields.Err)
-	} else if !box.Valid {
-		return nil, nil
-	}
-
-	class := cmp.Or(entry.Get("detectionTarget").String(), alert.Get("targetType").String())
-	o := d.frame.AddObject(loose.ID(channelOf(alert), class, strconv.Itoa(len(d.frame.Objects))))
-	if o.Box, o.Hold = box, targetHold; class != "" {
-		o.Classes = append(o.Classes, vendorin.Class{Name: class})
-	}
-	return []vendorin.ID{o.ID}, nil
+	return entries
 }

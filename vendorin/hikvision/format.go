@@ -18,13 +18,13 @@ func Format() vendorin.Format {
 		Heartbeat:  90 * time.Second,
 		Signals: []vendorin.SignalKind{
 			vendorin.Motion, vendorin.Tamper, vendorin.TooBlurry, vendorin.NoVideo, vendorin.Sound, vendorin.PIR, vendorin.Flame,
-			vendorin.Input, vendorin.Rule,
+			vendorin.Input, vendorin.Rule, vendorin.Counter,
 		},
 		RuleTypes: []vendorin.RuleType{
 			vendorin.RuleLine, vendorin.RuleField, vendorin.RuleLoitering, vendorin.RuleAbandoned, vendorin.RuleRemoved, vendorin.RuleAlarm,
 		},
-		Classes:  []string{"human", "vehicle"},
-		Features: vendorin.HasObjects | vendorin.HasMotionFlag,
+		Classes:  []string{"human", "face", "vehicle", "car", "truck", "bus", "motorcycle", "plate"},
+		Features: vendorin.HasObjects | vendorin.HasPlates | vendorin.HasMotionFlag,
 		Hint: "tick Notify Surveillance Center in each event's linkage, allow the user remote notification, " +
 			"and use http://HOST/ISAPI/Event/notification/alertStream",
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -12,8 +13,11 @@ import (
 )
 
 const (
-	// unlistedLimit ends an activity that is no longer listed.
-	unlistedLimit = 2 * time.Second
+	// An instance that has gone unlisted for both of these is over.
+	unlistedTime   = 2 * time.Second
+	unlistedFrames = 3
+	// longestPause is that between two frames of a source that is merely slow.
+	longestPause = 30 * time.Second
 	// rememberedFor is how long an unlisted activity can come back without being news.
 	rememberedFor = 10 * time.Minute
 	maxActivities = 2000
@@ -22,6 +26,8 @@ const (
 // activities turns instances of activities into one state for each name.
 type activities struct {
 	known map[activityKey]activityState
+	// frame counts the frames that can list activities.
+	frame int
 }
 
 type activityKey struct {
@@ -30,18 +36,20 @@ type activityKey struct {
 
 type activityState struct {
 	listed, start time.Time
+	frame         int
 	ended         bool
 }
 
-func (s activityState) isRecent(now time.Time) bool {
-	return now.Sub(s.listed).Abs() < unlistedLimit
+func (a *activities) isRecent(s activityState, now time.Time) bool {
+	unlisted := now.Sub(s.listed).Abs()
+	return unlisted < unlistedTime || a.frame-s.frame <= unlistedFrames && unlisted <= longestPause
 }
 
 // forget drops old instances, and those of a clock that has been set back.
 func (a *activities) forget(now time.Time) {
 	crowded := len(a.known) >= maxActivities
 	maps.DeleteFunc(a.known, func(_ activityKey, s activityState) bool {
-		return !s.isRecent(now) && (crowded || now.Before(s.listed) || now.Sub(s.listed) > rememberedFor)
+		return !a.isRecent(s, now) && (crowded || now.Before(s.listed) || now.Sub(s.listed) > rememberedFor)
 	})
 	if len(a.known) > maxActivities {
 		clear(a.known) // Frames without a time would never let them go.
@@ -50,6 +58,7 @@ func (a *activities) forget(now time.Time) {
 
 func (d *decoder) readActivities() {
 	f, known := &d.frame, d.activities.known
+	d.activities.frame++
 	d.activities.forget(f.Time)
 	if n := len(d.activityList); n > maxActivities {
 		d.damage = append(d.damage, fmt.Errorf("a frame has %d activities; the limit is %d", n, maxActivities))
@@ -62,10 +71,10 @@ func (d *decoder) readActivities() {
 		end, _ := d.timeOf(e.Child("TimeEnd")) // One that cannot be read is left to time out.
 		start, _ := d.timeOf(e.Child("TimeStart"))
 		last, seen := known[key]
-		seen = seen && (last.isRecent(f.Time) || !start.IsZero() && start.Equal(last.start))
-		known[key] = activityState{listed: f.Time, start: start, ended: !end.IsZero()}
+		seen = seen && (d.activities.isRecent(last, f.Time) || !start.IsZero() && start.Equal(last.start))
+		known[key] = activityState{listed: f.Time, start: start, frame: d.activities.frame, ended: !end.IsZero()}
 
-		signal := vendorin.Signal{Kind: vendorin.Rule, Name: key.name, Hold: unlistedLimit}
+		signal := vendorin.Signal{Kind: vendorin.Rule, Name: key.name, Recurs: vendorin.WithObjects, Since: start}
 		objects := d.describeActivity(e)
 		at := slices.IndexFunc(states, func(s vendorin.Signal) bool { return s.Name == key.name })
 		if at < 0 && (seen || end.IsZero()) {
@@ -77,7 +86,7 @@ func (d *decoder) readActivities() {
 		// One that is over at first sight, as in the event output, is only a pulse.
 		if !seen {
 			signal.Pulse, signal.Objects = true, objects
-			pulses = append(pulses, signal)
+			pulses = append(pulses, signal, accountOf(e, signal))
 		}
 	}
 
@@ -89,10 +98,25 @@ func (d *decoder) readActivities() {
 	f.Signals = append(f.Signals, pulses...)
 }
 
+// accountOf returns what a rule's event has no items for.
+func accountOf(e *xmltree.Element, rule vendorin.Signal) vendorin.Signal {
+	var zones []string
+	for part := range e.Child("ListActivityPhysicalObjects").Children() {
+		if kind := part.Attr("type"); kind.Is("STATIC_ZONE") || kind.Is("DYNAMIC_ZONE") {
+			zones = append(zones, cmp.Or(part.Attr("name").String(), part.Attr("ID").String()))
+		}
+	}
+	return vendorin.Signal{Kind: vendorin.Activity, Name: rule.Name, Pulse: true, Objects: rule.Objects, Items: []vendorin.Item{
+		{Name: "Urgency", Value: e.Attr("AType").String()},
+		{Name: "Zones", Value: strings.Join(zones, ", ")},
+		{Name: "Text", Value: e.Attr("AText").String()},
+	}}
+}
+
 // isOpen reports whether an instance is still running, listed in this frame or not.
 func (a *activities) isOpen(name string, now time.Time) bool {
 	for key, state := range a.known {
-		if key.name == name && !state.ended && state.isRecent(now) {
+		if key.name == name && !state.ended && a.isRecent(state, now) {
 			return true
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -81,7 +82,12 @@ func (d *decoder) readFrame(root *xmltree.Element) (err error) {
 			d.damage = append(d.damage, fmt.Errorf("mobile %d: %w", d.mobiles[i].id, err))
 		}
 	}
-	f.Partial = len(d.damage) > 0
+	// A frame of activities alone says nothing of the mobiles.
+	isAside := len(d.mobiles) == 0 && len(d.activityList) > 0 && root.Child("ListMobileObjects") == nil
+	f.Partial = len(d.damage) > 0 || isAside
+	if camera := root.Attr("camID"); root.Is("MobFrame") && isNamed(camera) {
+		f.Layer = strings.TrimLeft(camera.String(), "0")
+	}
 	d.readActivities()
 	return nil
 }

@@ -72,14 +72,22 @@ func TestEveryField(t *testing.T) {
 	o.Details = nil
 	testkit.Equal(t, "object", o, vendorin.Object{
 		ID: 6, Box: vendorin.Some(vendorin.Box{Left: 0.4375, Top: 0.25, Right: 0.5625, Bottom: 0.75}), Centre: vendorin.Some(vendorin.Point{X: 0.25, Y: 0.75}),
-		Classes: []vendorin.Class{{Name: "LUGGAGE", Likelihood: vendorin.Some(0.1)}, {Name: "VEHICLE", Subtype: "BUS", Likelihood: vendorin.Some(0.85)}},
-		Speed:   vendorin.Some(7.0), Height: vendorin.Some(3.0), // 4 + 9 + 36 is 49
+		Classes: []vendorin.Class{
+			{Name: "LUGGAGE", Likelihood: vendorin.Some(0.1)},
+			{Name: "VEHICLE", Subtype: "BUS", Likelihood: vendorin.Some(0.85), SubtypeLikelihood: vendorin.Some(0.7)},
+		},
+		Speed: vendorin.Some(7.0), Height: vendorin.Some(3.0), // 4 + 9 + 36 is 49
 	})
 	testkit.Equal(t, "frame's details", brief(f.Details), "frame_id(9) camera(02) activity(ID(3) name(Parked) confidence(0.7) "+
 		"type(COMPOSITE_STATE) AType(VERYURGENT) AText(Arrêt) start_frame_id(4) start_time(1610611202) end_frame_id(8) end_time(1610611204) "+
 		"physical_object(type(OBJECT) ID(6) name(Bus)) physical_object(type(DYNAMIC_ZONE) ID(1) name(Door) dynamicObjectID(6)) "+
 		"camera_control(controlType(4) controlPriority(1) controlDuration(2.5) objectID(6) objectType(OBJECT) specificVisionTask(Plate) camID(00)))")
-	testkit.Equal(t, "signals", f.Signals, []vendorin.Signal{{Kind: vendorin.Rule, Name: "Parked", Pulse: true, Hold: 2 * time.Second, Objects: []vendorin.ID{6}}})
+	testkit.Equal(t, "signals", f.Signals, []vendorin.Signal{
+		{Kind: vendorin.Rule, Name: "Parked", Pulse: true, Recurs: vendorin.WithObjects, Since: time.Unix(1610611202, 0).UTC(), Objects: []vendorin.ID{6}},
+		{Kind: vendorin.Activity, Name: "Parked", Pulse: true, Objects: []vendorin.ID{6}, Items: []vendorin.Item{
+			{Name: "Urgency", Value: "VERYURGENT"}, {Name: "Zones", Value: "Door"}, {Name: "Text", Value: "Arrêt"},
+		}},
+	})
 
 	local := testkit.Must(decode(vendorin.Options{Location: time.FixedZone("", 3600)}, everything))[0]
 	testkit.Equal(t, "time", local.Time, time.Date(2021, 1, 14, 7, 0, 4, 5e8, time.UTC))
@@ -139,7 +147,7 @@ func TestRefusals(t *testing.T) {
 		{frame(1, strings.Replace(mobile(2, 0), "400", "4,5", 1), good), `mobile 2: xCenter is "4,5"`, "1 true;1 false;"},
 		{frame(1, "<Mobile/>", good), "mobileID is missing", "1 true;1 false;"},
 		{frame(1, strings.Repeat(good, 2001)), "2001 objects; the limit is 2000", "1 false;"},
-		{frame(1, strings.Repeat(`<Activity ID="1"/>`, 2001)), "2001 activities; the limit is 2000", "0 false;1 false;"},
+		{frame(1, strings.Repeat(`<Activity ID="1"/>`, 2001)), "2001 activities; the limit is 2000", "0 true;1 false;"},
 		{strings.Replace(frame(1), `timeMonth="1"`, `timeMonth="0"`, 1), "no day 14 in month 0", "1 false;"},
 		{strings.Replace(frame(1), `"1" timeDay="14"`, `"2" timeDay="30"`, 1), "no day 30 in month 2", "1 false;"},
 		{strings.Replace(frame(1), `timeHour="8"`, `timeHour="24"`, 1), "timeHour is 24", "1 false;"},

@@ -11,7 +11,7 @@ func Format() vendorin.Format {
 		Vendor:     "INRIA",
 		NewDecoder: newDecoder,
 		Carriers:   vendorin.Stream | vendorin.Packet,
-		Signals:    []vendorin.SignalKind{vendorin.Rule},
+		Signals:    []vendorin.SignalKind{vendorin.Rule, vendorin.Activity},
 		RuleTypes:  []vendorin.RuleType{vendorin.RuleAlarm},
 		Classes:    []string{"PERSON", "VEHICLE", "CAR", "TRUCK", "BUS", "LUGGAGE"},
 		Features:   vendorin.HasObjects | vendorin.HasSpeed | vendorin.HasHeight,

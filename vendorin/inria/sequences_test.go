@@ -93,6 +93,7 @@ func TestTracks(t *testing.T) {
 		{"an id re-used after a gap", []string{mobile(1, 0), mobile(1, 0), "", mobile(1, 0)}, "a|a||b"},
 		{"hidden while its id is re-used", []string{one + two, mobile(1, 1, 2, 1), mobile(1, 1, 1, 2) + mobile(2, 1, 1, 1)}, "a b|b|b a"},
 		{"hidden, with no parent", []string{one, "", one}, "a||a"},
+		{"a frame of activities alone", []string{one, activity(1, 1, 0), one}, "a|a|a"},
 		{"gone", []string{one, "", "", "", "", ""}, "a||||-a|"},
 	} {
 		testkit.Equal(t, c.name, tracks(convert(mapping.Options{}, c.frames)), c.want)
@@ -111,15 +112,15 @@ func TestActivities(t *testing.T) {
 		{"overlapping", "", []string{open, open + second, activity(1, 1, 2) + second, activity(2, 2, 3)}, "true|||false"},
 		{"one ends while another is unlisted", "", []string{open + second, activity(2, 2, 2), open, activity(1, 1, 3)}, "true|||false"},
 		{"unlisted", "", []string{open, "", "", "", "", ""}, "true||||false|"},
-		{"over at first sight", "", []string{activity(1, 1, 1), activity(1, 1, 1)}, "true false|"},
+		{"over at first sight", "", []string{activity(1, 1, 1), activity(1, 1, 1), "", "", ""}, "true||||false"},
 		{"over at first sight, during another", "", []string{open, open + activity(2, 2, 2), open}, "true||"},
 		{"a late end is no new alarm", "", []string{open, "", "", "", "", activity(1, 1, 5)}, "true||||false|"},
-		{"an id re-used", "", []string{open, "", "", "", "", activity(1, 6, 6)}, "true||||false|true false"},
+		{"an id re-used", "", []string{open, "", "", "", "", activity(1, 6, 6)}, "true||||false|true"},
 		{"each instance crosses, as its track", vendorin.RuleLine, []string{mobile(3, 1), mobile(8, 1, 3, 1) + open, open, open + second}, "|3||3"},
 	} {
 		var lines []string
 		for _, document := range convert(mapping.Options{Rules: map[string]mapping.Rule{"Gate": {Type: c.ruleType}}}, c.frames) {
-			events := testkit.Events(document)
+			events := slices.DeleteFunc(testkit.Events(document), func(e testkit.Event) bool { return e.Operation == "Initialized" })
 			lines = append(lines, strings.Join(append(testkit.Values(events, "Analytics/Alarm", "State"), testkit.Values(events, "Crossed", "ObjectId")...), " "))
 		}
 		testkit.Equal(t, c.name, strings.Join(lines, "|"), c.want)

@@ -58,7 +58,9 @@ func readClasses(o *vendorin.Object, e *xmltree.Element, fields *xmltree.Fields)
 	best := -1.0
 	for name, share := range entries(subtypes) {
 		if len(o.Classes) > 0 && share.Value > best {
-			o.Classes[leading].Subtype, best = name, share.Value
+			best = share.Value
+			o.Classes[leading].Subtype = name
+			o.Classes[leading].SubtypeLikelihood = share
 		}
 	}
 	if best >= 0 {

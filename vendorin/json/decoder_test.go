@@ -26,7 +26,8 @@ func story(options vendorin.Options) *testkit.Story {
 
 func TestEveryField(t *testing.T) {
 	s := story(vendorin.Options{})
-	testkit.Equal(t, "events", s.Read(full), "ObjectsInside[Yard]=true DigitalInput[input2]=false Counter[Cars]=3 MotionAlarm=true Crossed[Gate]=7")
+	testkit.Equal(t, "events", s.Read(full),
+		"ObjectsInside[Yard]=true DigitalInput[input2]=false Counter[Cars]=3 MotionAlarm=true Crossed[Gate]=7 LicensePlate[Plates]=1")
 	got := s.Last()
 	testkit.Equal(t, "boxes", got.Boxes(), [][4]float64{{-0.5, 0.5, 0, -1}, {-1, 1, -0.8, 0.8}})
 	for path, want := range map[string]string{
@@ -67,7 +68,7 @@ func TestLifetimes(t *testing.T) {
 		s.Read(`{"states": [{"type": "motion", "active": false}], "objects": [{"id": 2}]}`),
 		s.Read(`{"states": [{"type": "motion", "name": "Door", "active": true}]}`),
 	}, []string{
-		"MotionAlarm=true", "", "Alarm[Fall]=true Tamper[Tamper]=true Tamper[Tamper]=false", "Alarm[Fall]=false", "Delete MotionAlarm=false", "",
+		"MotionAlarm=true", "", "Alarm[Fall]=true Tamper[Tamper]=true", "Alarm[Fall]=false", "Delete MotionAlarm=false", "",
 		"Motion[Door]=true MotionAlarm=true",
 	})
 }

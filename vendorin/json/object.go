@@ -32,6 +32,8 @@ func (d *decoder) readObject(index int, in *object) error {
 	id := loose.ID("untracked", strconv.Itoa(index))
 	if in.ID != "" {
 		id = loose.ID(string(in.ID))
+	} else if in.Plate != "" {
+		id = loose.ID("plate", in.Plate)
 	}
 	o := d.frame.AddObject(id)
 	if in.Parent != "" {

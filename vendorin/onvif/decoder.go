@@ -4,58 +4,81 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
-	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/framing"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
 )
 
-// maxModules bounds the analytics modules whose ids are kept apart.
-const maxModules = 16
+const (
+	// maxModules bounds the analytics modules whose ids are kept apart.
+	maxModules = 16
+	// longestAside is how many frames in a row can be about faces and plates alone, before those are all there is.
+	longestAside = 25
+)
 
 type decoder struct {
 	options vendorin.Options
-	records framing.XML
+	records records
 	parser  xmltree.Parser
 	frame   vendorin.Frame
 	// modules are those that have described objects.
-	modules   []string
-	occupants occupants
+	modules []string
+	// asidesLeft counts down from a module's last frame with whole objects.
+	asidesLeft [maxModules]int
+	occupants  occupants
 	// lastScaled is the last transformation whose scale was not zero.
 	lastScaled vendorin.Optional[transformation]
+	// partTime is that of the open document's last part, if it has had one.
+	partTime vendorin.Optional[time.Time]
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
-	return &decoder{options: options, records: framing.XML{Names: []string{"MetadataStream"}}}, nil
+	return &decoder{options: options, records: newRecords()}, nil
 }
 
 func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error {
 	if p.Carrier != vendorin.Stream && p.Carrier != vendorin.Packet {
 		return nil
 	}
-	return d.records.Feed(p, func(record framing.Record) error {
-		root, err := d.parser.Parse(record.Text)
-		if err != nil {
-			return fmt.Errorf("damaged document: %w", err)
-		}
-		var errs []error
-		for section := range root.Children() {
-			for part := range section.Children() {
-				errs = append(errs, d.readPart(part, emit))
+	parsed := func(read func(*xmltree.Element, func(*vendorin.Frame)) error) func([]byte) error {
+		return func(text []byte) error {
+			root, err := d.parser.Parse(text)
+			if err != nil {
+				return fmt.Errorf("damaged document: %w", err)
 			}
+			return read(root, emit)
 		}
-		if len(errs) == 0 {
-			d.begin()
-			emit(&d.frame)
+	}
+	part, rest := parsed(d.readPart), parsed(d.readRest)
+	return d.records.feed(p, func(text []byte) error {
+		d.partTime.Valid = true
+		return part(text)
+	}, rest)
+}
+
+// readRest reads what a document has beside its frames and notifications. One with nothing at all is a sign of life.
+func (d *decoder) readRest(root *xmltree.Element, emit func(*vendorin.Frame)) error {
+	var errs []error
+	for section := range root.Children() {
+		for part := range section.Children() {
+			errs = append(errs, d.readPart(part, emit))
 		}
-		return errors.Join(errs...)
-	})
+	}
+	if len(errs) == 0 && !d.partTime.Valid {
+		d.begin()
+		emit(&d.frame)
+	}
+	d.partTime = vendorin.Optional[time.Time]{}
+	return errors.Join(errs...)
 }
 
 func (d *decoder) begin() {
 	d.frame.Reset()
-	d.frame.Notice = d.records.Notice()
+	d.frame.Notice = d.records.parts.Notice()
 	d.frame.Partial = true
 }
 
@@ -71,13 +94,20 @@ func (d *decoder) readPart(part *xmltree.Element, emit func(*vendorin.Frame)) (e
 		err = d.readNotification(part.Child("Topic"), dated)
 	default:
 		loose.AddXML(&f.Details, part)
+		f.Time = d.partTime.Value
 	}
 	if limit := f.Check(); limit != nil {
 		return limit
 	}
-	var errTime error
-	if f.Time, errTime = loose.Time(dated.Attr("UtcTime").String(), d.options); errTime != nil {
+	loose.DropPrivate(&f.Details)
+
+	own, errTime := loose.Time(dated.Attr("UtcTime").String(), d.options)
+	if errTime != nil {
 		err = errors.Join(err, fmt.Errorf("UtcTime: %w", errTime))
+	}
+	if !own.IsZero() {
+		f.Time = own
+		d.partTime.Value = own
 	}
 	emit(f)
 	return err
@@ -101,10 +131,39 @@ func (d *decoder) readFrame(e *xmltree.Element) error {
 	loose.AddXMLContent(&f.Details, e, "UtcTime", "Colorspace", "Transformation", "Object", "ObjectTree", "Extension")
 	loose.AddXMLContent(&f.Details, e.Child("Extension"), "MotionInCells")
 
-	// A frame says what is no longer in view only if it is the one list of objects.
-	aside := e.Child("Object") == nil && (cells != nil || e.Child("ObjectTree") != nil || s.module < 0)
-	f.Partial = aside || len(d.modules) > 1 || errors.Join(errs...) != nil
-	return errors.Join(errs...)
+	// A frame says what is no longer in view only if it is its module's list of objects.
+	err := errors.Join(errs...)
+	isNoList := len(f.Objects) == 0 && (cells != nil || len(f.Ended) > 0 || e.Child("ObjectTree") != nil)
+	f.Partial = s.module < 0 || isNoList || err != nil || d.isAside(s.module)
+	if s.module > 0 {
+		f.Layer = strconv.Itoa(s.module)
+	}
+	return err
+}
+
+// isAside reports whether the frame only adds to the scene: traits without
+// boxes, or the best shot of a face or plate while people or vehicles are tracked.
+func (d *decoder) isAside(module int) bool {
+	objects := d.frame.Objects
+	hasShape := func(o vendorin.Object) bool { return o.Box.Valid || len(o.Polygon) > 0 }
+	isWhole := func(o vendorin.Object) bool { return hasShape(o) && !isFaceOrPlate(&o) }
+	switch {
+	case len(objects) == 0:
+		d.asidesLeft[module] = 0
+		return false
+	case slices.ContainsFunc(objects, isWhole):
+		d.asidesLeft[module] = longestAside
+		return false
+	case !slices.ContainsFunc(objects, hasShape):
+		return true
+	}
+	isTracking := d.asidesLeft[module] > 0
+	d.asidesLeft[module] = max(d.asidesLeft[module]-1, 0)
+	return isTracking
+}
+
+func isFaceOrPlate(o *vendorin.Object) bool {
+	return len(o.Classes) > 0 && slices.Contains([]string{"face", "humanface", "head", "licenseplate"}, strings.ToLower(o.Classes[0].Name))
 }
 
 // moduleOf numbers the module that a frame comes from, or returns -1 for one that has shown no object.

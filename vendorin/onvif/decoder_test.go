@@ -1,6 +1,8 @@
 package onvif_test
 
 import (
+	"bytes"
+	"compress/gzip"
 	"fmt"
 	"strings"
 	"testing"
@@ -90,9 +92,73 @@ func TestTracksEnd(t *testing.T) {
 		"MotionAlarm=true", "Delete MotionAlarm=false", "MotionAlarm=true", "", "Delete MotionAlarm=false", "MotionAlarm=true", "Delete MotionAlarm=false",
 	})
 
+	s = story(vendorin.Options{})
 	testkit.Equal(t, "two modules, each with an object 1", []string{
 		s.Read(one), s.Read(strings.Replace(one, "Frame ", `Frame Source="Faces" `, 1)), s.Read(frame()), s.Wait(2 * time.Second),
 	}, []string{"MotionAlarm=true", "", "", "Delete Delete MotionAlarm=false"})
+}
+
+func TestSideFramesBlankNothing(t *testing.T) {
+	class := func(name string) string { return tag("Class", tag("Type", name)) }
+	s := story(vendorin.Options{})
+	ids := func(document string) string {
+		s.Read(document)
+		return strings.Join(s.Last().Texts("Frame/Object/@ObjectId"), " ")
+	}
+	testkit.Equal(t, "objects drawn", []string{
+		ids(frame(object(1, box(0, 1, 1, 0), class("Human")), object(2, box(0, 1, 1, 0)))),
+		ids(frame(object(1, colour(`X="1" Y="2" Z="3"`)))),
+		ids(frame(object(9, box(0, 1, 1, 0), class("Face")))),
+		ids(tag("MetadataStream", tag("Extension", tag("NavigationalData")))),
+		ids(frame(object(2, box(0, 1, 1, 0)))),
+		ids(frame()),
+		ids(frame(object(8, box(0, 1, 1, 0), class("Face")))),
+		ids(frame(object(7, box(0, 1, 1, 0), class("Face")))),
+	}, []string{"1 2", "1 2", "9 1 2", "1 2 9", "2", "", "8", "7"})
+}
+
+func TestColoursGoByTheirLikelihood(t *testing.T) {
+	cluster := func(x, likelihood string) string {
+		return tag("ColorCluster", tag(`Color Y="0" Z="0" Colorspace="RGB" X="`+x+`" Likelihood="`+likelihood+`"`))
+	}
+	s := story(vendorin.Options{})
+	s.Read(frame(object(1, tag("Color", cluster("100", "0.1"), cluster("200", "0.7"), cluster("20", "0.2")))))
+	testkit.Equal(t, "reds", s.Last().Texts("ColorCluster/Color/@X"), []string{"200", "0", "100"})
+}
+
+func TestARootThatNeverCloses(t *testing.T) {
+	s := story(vendorin.Options{})
+	packet := func(text string) vendorin.Payload {
+		return vendorin.Payload{Carrier: vendorin.Packet, Data: []byte(text), End: true}
+	}
+	s.Take(packet(`<tt:MetadataStream xmlns:acme="urn:acme">`))
+	for n := range 3000 {
+		if s.Take(packet(tag("VideoAnalytics", tag("Frame", object(1, box(0, 1, 1, 0)))))); s.Err != nil || len(s.Documents) != n+1 {
+			t.Fatalf("frame %d: %d documents, error %v", n, len(s.Documents), s.Err)
+		}
+	}
+	s.Take(packet(tag("Event", tag("NotificationMessage", tag("Topic", "acme:Bell"), tag("Message", tag("Message"))))))
+	testkit.Equal(t, "the root's namespace", s.Last().Text("Topic/@tnsacme"), "urn:acme")
+}
+
+func TestGzip(t *testing.T) {
+	zip := func(text string) []byte {
+		var b bytes.Buffer
+		w := gzip.NewWriter(&b)
+		testkit.Must(w.Write([]byte(text)))
+		testkit.Check(w.Close())
+		return b.Bytes()
+	}
+	packet := func(data []byte, end bool) vendorin.Payload {
+		return vendorin.Payload{Carrier: vendorin.Packet, Data: data, End: end}
+	}
+	good, bomb := zip(rich), zip(strings.Repeat(" ", 5<<20))
+	frames, err := testkit.Decode(onvif.Format(), vendorin.Options{},
+		packet(good[:50], false), packet(good[50:], true), packet(good[:50], true), packet(good[50:], true),
+		packet(good[:50], false), packet(bomb, true), packet(good, true))
+	testkit.Equal(t, "frames", len(frames), 3)
+	testkit.Fails(t, err, "cut short")
+	testkit.Fails(t, err, "limit of 4 MiB")
 }
 
 func TestAHugeMergeStaysSmall(t *testing.T) {
@@ -122,7 +188,7 @@ func TestAllElseIsKeptWhereItIsValid(t *testing.T) {
 	for path, want := range map[string][]string{
 		"HumanFace/Gender": {"Male"}, "HumanFace/Age/Max": {"30"}, "Mask/Wear": {"true"}, "PoseAngles/@yaw": {"12.5"},
 		"Tops/Category": {"Coat"}, "Tops/Color/ColorCluster/Color/@Z": {"3"}, "Bag/Category": {"Backpack", "Case"},
-		"PlateNumber/@Likelihood": {"0.9"}, "CountryCode": {"FR"}, "Appearance/Color/ColorCluster/Color/@X": {"254"},
+		"Object//PlateNumber/@Likelihood": {"0.9"}, "ElementItem//CountryCode": {"FR"}, "Appearance/Color/ColorCluster/Color/@X": {"254"},
 		"GeoLocation/@lat": {"48"}, "Behaviour[Idle]/Speed": {"2"}, "Split/to/@ObjectId": {"1", "2"}, "MotionInCells/@Cells": {"AIE="},
 
 		"Item[@Name='Mood']/@Value": {"calm"}, "Item[@Name='Sparkle']/@Value": {"much"}, "Item[@Name='Track']/Item/Item/@Value": {"0.5"},

@@ -28,6 +28,9 @@ var standardTopics = map[string]vendorin.Signal{
 	"Device/Trigger/DigitalInput":                    {Kind: vendorin.Input},
 	"Device/Trigger/Relay":                           {Kind: vendorin.Relay},
 	"RuleEngine/CountAggregation/Counter":            {Kind: vendorin.Counter},
+	"RuleEngine/CountAggregation/OccupancyCounter":   {Kind: vendorin.Occupancy},
+	"RuleEngine/ObjectDetection/Object":              {Kind: vendorin.ClassesInView},
+	"RuleEngine/AudioDetector/Class":                 {Kind: vendorin.SoundClass, Pulse: true},
 	"RuleEngine/FieldDetector/ObjectsInside":         {Kind: vendorin.Rule, Type: vendorin.RuleField},
 	"RuleEngine/LoiteringDetector/ObjectIsLoitering": {Kind: vendorin.Rule, Type: vendorin.RuleLoitering},
 	"RuleEngine/LineDetector/Crossed":                {Kind: vendorin.Rule, Type: vendorin.RuleLine, Pulse: true},
@@ -50,14 +53,23 @@ func (d *decoder) readNotification(topic, message *xmltree.Element) error {
 		Property: len(operation) > 0, Initial: operation.Is("Initialized"), Gone: operation.Is("Deleted"),
 		Source: readItems(f, message.Child("Source")), Key: readItems(f, message.Child("Key")), Data: readItems(f, message.Child("Data")),
 	}
+	d.records.noteNamespaces()
 	for _, step := range strings.SplitN(e.Topic, "/", maxSteps) {
 		if prefix, _, ok := strings.Cut(step, ":"); ok {
-			e.Namespaces[prefix] = topic.Namespace(prefix).String()
+			e.Namespaces[prefix] = cmp.Or(topic.Namespace(prefix).String(), d.records.namespaces[prefix])
 		}
 	}
 	findState(&e)
 
 	path := e.Path()
+	if isOverlay(path, &e) {
+		f.Details = f.Details[:0]
+		return nil
+	}
+	if path == plateTopic && d.addPlate(&e, message.Child("Data")) {
+		return nil
+	}
+	addClassState(f, path, &e)
 	s, isStandard := standardTopics[path]
 	if !isStandard {
 		s, isStandard = standardTopics[path[:max(strings.LastIndexByte(path, '/'), 0)]]
@@ -70,13 +82,20 @@ func (d *decoder) readNotification(topic, message *xmltree.Element) error {
 	return nil
 }
 
-// readItems keeps structured items as details.
+// isOverlay finds the pictures that Axis's analytics send for the camera's own web page.
+func isOverlay(path string, e *vendorin.Event) bool {
+	return strings.HasSuffix(path, "/xinternal_data") || vendorin.ValueOf(e.Data, "svgframe") != ""
+}
+
+// readItems keeps structured items as details, and leaves out private ones.
 func readItems(f *vendorin.Frame, group *xmltree.Element) (items []vendorin.Item) {
 	for e := range group.Children() {
-		if name := e.Attr("Name"); e.Is("SimpleItem") && len(name) > 0 {
-			items = append(items, vendorin.Item{Name: name.String(), Value: e.Attr("Value").String()})
-		} else {
+		item := vendorin.Item{Name: e.Attr("Name").String(), Value: e.Attr("Value").String()}
+		switch {
+		case !e.Is("SimpleItem") || item.Name == "":
 			loose.AddXML(&f.Details, e)
+		case item.Value == "true" || item.Value == "false" || !loose.IsPrivate(item.Name, item.Value):
+			items = append(items, item)
 		}
 	}
 	return items
@@ -98,27 +117,32 @@ func findState(e *vendorin.Event) {
 
 // addSignal reports false if the event lacks what its topic promises.
 func (d *decoder) addSignal(s vendorin.Signal, e *vendorin.Event) bool {
-	objects := vendorin.ValueOf(slices.Concat(e.Key, e.Data), "ObjectId")
-	for id := range strings.FieldsSeq(objects) {
-		s.Objects = append(s.Objects, loose.ID(id))
-	}
-	s.Active, s.Name = e.Active, vendorin.ValueOf(e.Source, "Rule", "RuleName", "InputToken", "RelayToken")
-	count, errCount := strconv.ParseInt(vendorin.ValueOf(e.Data, "Count"), 10, 32)
+	s.Objects = objectsOf(e)
+	s.Active = e.Active
+	s.Name = nameOf(e)
+	s.Classes = strings.Fields(vendorin.ValueOf(e.Data, "ClassTypes"))
+	s.Since, _ = loose.Time(vendorin.ValueOf(e.Data, "Since"), d.options) // Without it, the start is now.
+	isCount := s.Kind == vendorin.Counter || s.Kind == vendorin.Occupancy
+	count, errCount := strconv.ParseInt(vendorin.ValueOf(e.Data, "Count"), 10, 64)
 	switch {
+	case s.Kind == vendorin.ClassesInView:
+		readClassesInView(&s, e)
+	case s.Kind == vendorin.SoundClass && !e.Initial:
+		s.Items = e.Data
 	case s.Pulse && e.State.Valid:
 		s.Pulse = false // Some cameras send a crossing as true, then false.
 	case s.Pulse && (e.Initial || e.Gone):
 		return true
-	case s.Kind == vendorin.Counter && errCount == nil:
+	case isCount && errCount == nil:
 		s.Value = count
 	case s.Type == vendorin.RuleLoitering && !e.State.Valid:
-		s.Active = !e.Gone && objects != ""
-	case !s.Pulse && !e.Gone && (!e.State.Valid || s.Kind == vendorin.Counter):
+		s.Active = !e.Gone && len(s.Objects) > 0
+	case !s.Pulse && !e.Gone && (!e.State.Valid || isCount):
 		return false
 	}
 
 	identify(&s, e)
-	s.Gone = e.Gone && s.Kind == vendorin.Counter
+	s.Gone = e.Gone && isCount
 	if s.Kind == vendorin.Rule && !s.Pulse {
 		d.occupants.update(&d.frame, s, vendorin.ValueOf(e.Key, "ObjectId"))
 	} else {
@@ -127,10 +151,37 @@ func (d *decoder) addSignal(s vendorin.Signal, e *vendorin.Event) bool {
 	return true
 }
 
+func objectsOf(e *vendorin.Event) (ids []vendorin.ID) {
+	for id := range strings.FieldsSeq(vendorin.ValueOf(slices.Concat(e.Key, e.Data), "ObjectId")) {
+		ids = append(ids, loose.ID(id))
+	}
+	return ids
+}
+
+func readClassesInView(s *vendorin.Signal, e *vendorin.Event) {
+	s.Active = len(s.Classes) > 0 && !e.Gone && (e.Active || !e.State.Valid)
+	s.Pulse = s.Active && !e.Property
+}
+
+// nameOf falls back on the items of a vendor's own, so that two windows or counters stay two.
+func nameOf(e *vendorin.Event) string {
+	if name := vendorin.ValueOf(e.Source, "Rule", "RuleName", "InputToken", "RelayToken"); name != "" {
+		return name
+	}
+	var words []string
+	for _, item := range e.Source {
+		if !loose.HasPrefix(strings.ToLower(item.Name), "source", "video", "audio", "analytics") {
+			words = append(words, item.Value)
+		}
+	}
+	return strings.Join(words, " ")
+}
+
 func identify(s *vendorin.Signal, e *vendorin.Event) {
 	switch {
 	case s.Kind < vendorin.Window:
 		s.ID, s.Name = e.Topic+" "+s.Name+" "+vendorin.ValueOf(e.Source, "Source", "VideoSource"), "" // Several can feed one state.
+	case s.Kind == vendorin.ClassesInView || s.Kind == vendorin.SoundClass:
 	case s.Kind == vendorin.Rule:
 		s.Name = cmp.Or(s.Name, string(s.Type))
 	case strings.Trim(s.Name, "0123456789") == "":

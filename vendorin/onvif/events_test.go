@@ -55,6 +55,37 @@ func TestStandardEventsTakeTheBridgesLayout(t *testing.T) {
 	testkit.Validate(t, s.Documents...)
 }
 
+func TestClassesPlatesAndCounts(t *testing.T) {
+	s := story(vendorin.Options{})
+	s.Read(notify("tns1:RuleEngine/ObjectDetection/Object", "Changed", "Source Rule=People", "Data ClassTypes=Person"))
+	testkit.Equal(t, "the camera's own detection", s.InView(), "Human")
+	s.Read(notify("tns1:RuleEngine/MyRuleDetector/DogCatDetect", "Changed", "Data State=true"))
+	testkit.Equal(t, "a state for a class", s.InView(), "Animal")
+	s.Read(notify("tns1:RuleEngine/LineDetector/Crossed", "", "Data ObjectId=7 ClassTypes=Car"))
+	testkit.Equal(t, "a crossing's class", s.Last().Text("SimpleItem[@Name='ClassTypes']/@Value"), "Vehicle")
+
+	const counter = "tns1:RuleEngine/CountAggregation/Counter"
+	element := tag(`ElementItem Name="LicensePlateInfo"`, tag("LicensePlateInfo", tag(`PlateNumber Likelihood="0.8"`, "AB1")))
+	read := strings.Replace(notify("tns1:RuleEngine/Recognition/LicensePlate", "", "Data"), "<tt:Data>", "<tt:Data>"+element, 1)
+	testkit.Equal(t, "story", []string{
+		s.Read(notify(counter, "Changed", "Source VideoSource=1 Line=In", "Data Count=9999999999")),
+		s.Read(notify(counter, "Changed", "Source VideoSource=1 Line=Out", "Data Count=2")),
+		s.Read(read), s.Read(frame(object(4, box(0, 0, 0, 0), tag("LicensePlateInfo", tag("PlateNumber", "AB1"))))),
+	}, []string{"Counter[In]=2147483647", "Counter[Out]=2", "MotionAlarm=true LicensePlate[Plates]=0.8", ""})
+	testkit.Equal(t, "plates without boxes", s.Last().Texts("Object//PlateNumber"), []string{"AB1", "AB1"})
+	testkit.Validate(t, s.Documents...)
+}
+
+func TestWhatIsNotPassedOn(t *testing.T) {
+	s := story(vendorin.Options{})
+	testkit.Equal(t, "story", []string{
+		s.Read(notify("acme:Apps/xinternal_data", "", "Data svgframe=drawing")),
+		s.Read(notify("tns1:AccessControl/AccessGranted/Credential", "", "Data Door=2 Card=C0FFEE CredentialHolderName=Kim From=192.0.2.9")),
+		s.Read(notify("tns1:Device/Trigger/DigitalInput", "Changed", "Data LogicalState=true CardNumber=C0FFEE")),
+	}, []string{"", "Credential=2", "DigitalInput[input0]=true"})
+	testkit.Equal(t, "passed on", []bool{s.Mentions("drawing"), s.Mentions("Kim"), s.Mentions("C0FFEE"), s.Mentions("192.0.2.9")}, make([]bool, 4))
+}
+
 func TestOtherEventsAreKept(t *testing.T) {
 	s := story(vendorin.Options{})
 	for topic, want := range map[string]string{
@@ -74,7 +105,7 @@ func TestOtherEventsAreKept(t *testing.T) {
 	on := notify("acme:Fence", "Changed", "Data active=1 count=1")
 	testkit.Equal(t, "story", []string{tell(s.Read(on)), tell(s.Read(on)), tell(s.Lose()), tell(s.Read(notify("acme:Fence", "Deleted")))},
 		[]string{"Fence=1", "", "Fence=0", "Fence=Deleted"})
-	testkit.Equal(t, "operations", operations, []string{"Initialized", "Changed", "Deleted"})
+	testkit.Equal(t, "operations", operations, []string{"Initialized", "Changed", "Changed", "Deleted"})
 	testkit.Equal(t, "namespace", s.Last().Text("Topic/@tnsacme"), "urn:acme")
 	s.Read(notify("acme:Twice", "", "Source a=1 a=2", "Data a=3"))
 	testkit.Equal(t, "repeated names", s.Last().Texts("SimpleItem/@Name"), []string{"a", "a_", "a__"})

@@ -14,12 +14,12 @@ func Format() vendorin.Format {
 		Encoding:   "VND.ONVIF.METADATA",
 		Signals: []vendorin.SignalKind{
 			vendorin.Motion, vendorin.Tamper, vendorin.TooBright, vendorin.TooDark, vendorin.TooBlurry, vendorin.NoVideo, vendorin.Sound,
-			vendorin.Window, vendorin.Input, vendorin.Relay, vendorin.Rule, vendorin.Counter,
+			vendorin.Window, vendorin.Input, vendorin.Relay, vendorin.Rule, vendorin.Counter, vendorin.Occupancy, vendorin.SoundClass,
 		},
 		RuleTypes: []vendorin.RuleType{vendorin.RuleLine, vendorin.RuleField, vendorin.RuleLoitering, vendorin.RuleAbandoned, vendorin.RuleRemoved},
 		Classes:   []string{"Human", "HumanFace", "Animal", "Vehicle", "Car", "Truck", "Bus", "Motorcycle", "Bicycle", "Bike", "LicensePlate"},
 		Features: vendorin.HasObjects | vendorin.HasPolygons | vendorin.HasColours | vendorin.HasSpeed | vendorin.HasPosition |
 			vendorin.HasGrids | vendorin.HasPlates | vendorin.HasTraits,
-		Hint: "give the camera's media profile a metadata configuration with analytics and events, uncompressed, and use that profile's RTSP URL",
+		Hint: "give the camera's media profile a metadata configuration with analytics and events, and use that profile's RTSP URL",
 	}
 }

@@ -88,6 +88,7 @@ func (s *scene) readShape(o *vendorin.Object, appearance *xmltree.Element) (bool
 	case fields.Err != nil:
 		return false, fields.Err
 	case slices.Equal(corners, make([]vendorin.Point, 2)):
+		o.Polygon = o.Polygon[:0]
 		return false, nil
 	case t == identity() && slices.ContainsFunc(slices.Concat(corners, o.Polygon), isPixel):
 		if s.options.Width == 0 {

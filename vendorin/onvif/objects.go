@@ -35,7 +35,9 @@ func (s *scene) readObject(e *xmltree.Element) error {
 		return errors.New("an object has no ObjectId")
 	}
 	o := f.AddObject(s.idOf(id))
-	if present, err := s.readShape(o, appearance); !present {
+	readPlate(o, appearance.Child("LicensePlateInfo"))
+	// A plate that has been read is worth telling, with a box or without.
+	if present, err := s.readShape(o, appearance); !present && (err != nil || o.Plate.Number == "") {
 		if f.Objects = f.Objects[:len(f.Objects)-1]; err != nil {
 			return fmt.Errorf("object %.20q: %w", id, err)
 		}
@@ -46,7 +48,6 @@ func (s *scene) readObject(e *xmltree.Element) error {
 		o.Parent = vendorin.Some(s.idOf(parent))
 	}
 	readClasses(o, appearance)
-	readPlate(o, appearance.Child("LicensePlateInfo"))
 	readPosition(o, appearance.Child("GeoLocation"))
 	o.Colours = s.appendColours(o.Colours, cmp.Or(appearance.Child("Color"), appearance.Child("VehicleInfo").Child("Color")))
 	s.addTraits(&o.Face, appearance.Child("HumanFace"), 0)
@@ -63,6 +64,7 @@ func (s *scene) readObject(e *xmltree.Element) error {
 	loose.AddXMLContent(&o.Details, behaviour, "Idle", "Removed", "Speed")
 	loose.AddXMLContent(&o.Details, appearance.Child("Extension"))
 	loose.AddXMLContent(&o.Details, e.Child("Extension"))
+	loose.DropPrivate(&o.Details)
 	return nil
 }
 
@@ -108,6 +110,7 @@ func readClasses(o *vendorin.Object, appearance *xmltree.Element) {
 	}
 	for i := range o.Classes {
 		o.Classes[i].Subtype = vehicle.Get("Type").String()
+		o.Classes[i].SubtypeLikelihood = likelihood(vehicle.Child("Type").Attr("Likelihood"))
 	}
 	o.Details.AddText("vehicle_type", vehicle.Get("Type").String())
 	o.Brand, o.Model = vehicle.Get("Brand").String(), vehicle.Get("Model").String()
@@ -115,7 +118,7 @@ func readClasses(o *vendorin.Object, appearance *xmltree.Element) {
 
 func readPlate(o *vendorin.Object, e *xmltree.Element) {
 	o.Plate = vendorin.Plate{
-		Number: e.Get("PlateNumber").String(), Likelihood: likelihood(e.Child("PlateNumber").Attr("Likelihood")),
+		Number: loose.PlateNumber(e.Get("PlateNumber").String()), Likelihood: likelihood(e.Child("PlateNumber").Attr("Likelihood")),
 		Type: e.Get("PlateType").String(), Country: e.Get("CountryCode").String(), Issuer: e.Get("IssuingEntity").String(),
 	}
 }

@@ -18,7 +18,8 @@ func (s *scene) appendColours(colours []vendorin.Colour, descriptor *xmltree.Ele
 	for cluster := range descriptor.All("ColorCluster") {
 		e := cluster.Child("Color")
 		component := func(name string) uint8 { return uint8(min(max(optional(e.Attr(name)).Value, 0), 255) + 0.5) }
-		c := vendorin.Colour{R: component("X"), G: component("Y"), B: component("Z"), Weight: cmp.Or(likelihood(cluster.Get("Weight")), vendorin.Some(1.0)).Value}
+		weight := cmp.Or(likelihood(cluster.Get("Weight")), likelihood(e.Attr("Likelihood")), vendorin.Some(1.0))
+		c := vendorin.Colour{R: component("X"), G: component("Y"), B: component("Z"), Weight: weight.Value}
 		switch space := strings.ToUpper(cmp.Or(e.Attr("Colorspace").String(), s.colourSpace, "YCbCr")); {
 		case e == nil:
 		case strings.HasSuffix(space, "YCBCR"):

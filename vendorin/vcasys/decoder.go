@@ -17,9 +17,7 @@ type decoder struct {
 	parser  xmltree.Parser
 	frame   vendorin.Frame
 
-	imperial bool
-	// objects is the last list, which stands until the engine sends another.
-	objects vendorin.Frame
+	units   unitFinder
 	events  events
 	hazards [2]hazard
 }
@@ -28,8 +26,8 @@ func newDecoder(vendorin.Options) (vendorin.Decoder, error) {
 	return &decoder{
 		records: framing.XML{Names: []string{"vca"}},
 		hazards: [2]hazard{
-			{element: "smokemap", class: "Smoke", base: 1 << 40},
-			{element: "firemap", class: "Fire", base: 2 << 40},
+			{element: "smokemap", class: "Smoke", kind: vendorin.Smoke, base: 1 << 40},
+			{element: "firemap", class: "Fire", kind: vendorin.Flame, base: 2 << 40},
 		},
 	}, nil
 }
@@ -50,9 +48,9 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		if p.Carrier == vendorin.Packet {
 			f.Timestamp = vendorin.Some(p.Timestamp)
 		}
+		d.units.read(root, p, !f.Time.IsZero())
 		err = d.readDocument(root)
 		if limit := f.Check(); limit != nil {
-			d.objects.Reset()
 			return limit
 		}
 		emit(f)
@@ -63,25 +61,29 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 // readDocument reads what it can: a damaged object or map costs only itself.
 func (d *decoder) readDocument(root *xmltree.Element) error {
 	f := &d.frame
-	readHeader(f, root)
+	list := root.Child("objects")
+	status := readHeader(f, root)
+	f.Stopped = status == inhibited || status != 0 && list == nil
+	f.Routine = true
 	if config := root.Child("vca_cfg"); config != nil {
-		d.imperial = config.Get("meaunits").Is("imperial")
 		readConfig(f, config)
 	}
 
+	// A list that is absent has not been worked out for this frame.
 	var errs error
-	if list := root.Child("objects"); list != nil {
-		errs = readObjects(&d.objects, list, d.imperial)
+	if list != nil && !f.Stopped {
+		errs = readObjects(f, list, d.units.current)
 	}
-	for i := range d.objects.Objects {
-		f.AddObject(0).CopyFrom(&d.objects.Objects[i])
-	}
+	f.Partial = list == nil
 	if list := root.Child("events"); list != nil {
 		d.events.read(f, list)
+	} else if f.Stopped {
+		d.events = events{}
 	}
 	errs = errors.Join(errs, readCounts(f, root.Child("counts")), readGrids(f, root))
 	for i := range d.hazards {
-		errs = errors.Join(errs, d.hazards[i].read(f, root))
+		h := &d.hazards[i]
+		errs = errors.Join(errs, h.read(f, root, d.events.isRunning(h.kind)))
 	}
 	readStatistics(f, root)
 	return errs

@@ -2,11 +2,13 @@ package vcasys_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vcasys"
 )
@@ -18,7 +20,7 @@ const person = `<object><id>7</id><ch>60</ch><cs>10</cs><ca>5</ca><colsig>400000
 var everything = `<vca schema_version="1.6"><vca_hdr><frame_id>9</frame_id><vca_status>4</vca_status><trk_mode>1</trk_mode></vca_hdr>
 <vca_cfg><meaunits>imperial</meaunits><cfg_update><zone>true</zone></cfg_update><detection_point>midbottom</detection_point>
 <time_zone><name>CET</name><gmtoff>3600</gmtoff><isdst>0</isdst></time_zone></vca_cfg>
-<objects>` + person + `</objects><events>` + event(1, "dwell", 1) + `</events>
+<objects>` + person + `</objects><events>` + event(1, "dwell", 1) + event(2, "smoke", 1) + event(3, "fire", 1) + `</events>
 <counts><count><id>2</id><name>In</name><val>-4</val></count></counts>
 <blobmap><w>4</w><h>3</h><data>B g</data></blobmap><tampermap><w>1</w><h>1</h><data>B</data></tampermap>
 <statblobmap><w>1</w><h>1</h><data>A</data></statblobmap><scnchgmap><w>1</w><h>1</h><data>A</data></scnchgmap>
@@ -70,15 +72,45 @@ func TestEveryElement(t *testing.T) {
 		names = append(names, d.Name)
 	}
 	testkit.Equal(t, "details", strings.Join(names, " "), "schema_version frame_id vca_status trk_mode meaunits detection_point "+
-		"cfg_update time_zone event statblobmap tampermap scnchgmap counting_line wait")
+		"cfg_update time_zone event event event statblobmap tampermap scnchgmap counting_line wait")
 	testkit.Equal(t, "start", testkit.Detail(testkit.Detail(f.Details, "event").Children, "start_time").Numbers, []float64{10.005})
 }
 
 func TestAbsentIsNotEmpty(t *testing.T) {
 	frames := decode(t, "<vca_cfg><meaunits>imperial</meaunits></vca_cfg>", "<objects>"+person+"</objects>", "", "<objects/>")
-	testkit.Equal(t, "repeated", frames[2].Objects, frames[1].Objects)
+	testkit.Equal(t, "partial", []bool{frames[1].Partial, frames[2].Partial, frames[3].Partial}, []bool{false, true, false})
 	testkit.Equal(t, "the units last", frames[1].Objects[0].Speed.Value, 4.4704)
 	testkit.Equal(t, "emptied", len(frames[3].Objects)+len(frames[3].Ended), 0)
+}
+
+func TestWhatTheEngineStopsTellingEnds(t *testing.T) {
+	const busy = "<vca><objects>" + person + "</objects><events>%s</events><firemap><w>1</w><h>1</h><data>B</data></firemap></vca>"
+	s := testkit.NewStory(vcasys.Format(), vendorin.Options{}, mapping.Options{})
+	s.Read(fmt.Sprintf(busy, event(7, "dwell", 1)))
+	testkit.Equal(t, "a map without its event", s.Last().Texts("Class/Type"), []string{"Human"})
+	testkit.Equal(t, "the start of loitering", s.Last().Text("SimpleItem[@Name='Since']/@Value"), "1970-01-01T00:00:10.005Z")
+	testkit.Equal(t, "inhibited", strings.Fields(s.Read("<vca><vca_hdr><vca_status>5</vca_status></vca_hdr></vca>"))[:2],
+		[]string{"Delete", "ObjectIsLoitering[Yard]=Deleted"})
+
+	s.Read(fmt.Sprintf(busy, event(7, "fire", 1)))
+	testkit.Equal(t, "a map with its event", s.Last().Texts("Class/Type"), []string{"Human", "Fire"})
+	testkit.Equal(t, "documents with no lists", []string{s.Read("<vca/>"), s.Wait(5 * time.Second), s.Read("<vca/>")},
+		[]string{"", "Delete Delete MotionAlarm=false", "Flame=false"})
+}
+
+func TestValuesWaitForTheirUnit(t *testing.T) {
+	walking, imperial := "<vca><objects>"+person+"</objects></vca>", "<vca><vca_cfg><meaunits>imperial</meaunits></vca_cfg></vca>"
+	speeds := func(payloads ...vendorin.Payload) (all []float64) {
+		for _, f := range testkit.Must(testkit.Decode(vcasys.Format(), vendorin.Options{}, payloads...)) {
+			for _, o := range f.Objects {
+				all = append(all, o.Speed.Value)
+			}
+		}
+		return all
+	}
+	testkit.Equal(t, "live", speeds(testkit.Text(walking), testkit.Text(imperial), testkit.Text(walking)), []float64{0, 4.4704})
+	testkit.Equal(t, "recorded", speeds(testkit.Text(walking+imperial)), []float64{4.4704})
+	testkit.Equal(t, "never told", speeds(slices.Repeat([]vendorin.Payload{testkit.Text(walking)}, 61)...)[59:], []float64{0, 10 / 3.6})
 }
 
 func TestOverlappingEvents(t *testing.T) {

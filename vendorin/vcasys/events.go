@@ -3,8 +3,10 @@ package vcasys
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
 )
 
@@ -55,7 +57,11 @@ func ruleOf(event *xmltree.Element) rule {
 }
 
 func (r rule) signal() vendorin.Signal {
-	return vendorin.Signal{Kind: r.kind, ID: r.id, Name: r.name, Type: r.ruleType}
+	return vendorin.Signal{Kind: r.kind, ID: r.id, Name: r.name, Type: r.ruleType, Recurs: vendorin.InEveryRecord}
+}
+
+func (e *events) isRunning(kind vendorin.SignalKind) bool {
+	return slices.ContainsFunc(e.active, func(r rule) bool { return r.kind == kind })
 }
 
 // read takes the list as complete: an event that it leaves out is over, so a
@@ -84,7 +90,10 @@ func (e *events) read(f *vendorin.Frame, list *xmltree.Element) {
 		key := running{r, event.Get("id").String()}
 		if _, known := e.running[key]; !known || status == statusPulsed {
 			pulse := r.signal()
-			pulse.Pulse, pulse.Objects = true, objects
+			pulse.Pulse = true
+			pulse.Objects = objects
+			pulse.Classes = classesOf(event)
+			pulse.Since = timeOf(event.Child("start_time"))
 			pulses = append(pulses, pulse)
 		}
 		if status == statusPulsed {
@@ -100,10 +109,15 @@ func (e *events) read(f *vendorin.Frame, list *xmltree.Element) {
 			states, active = append(states, r.signal()), append(active, r)
 		}
 		state := &states[stateOf[r]]
-		state.Active, state.Objects = true, append(state.Objects, objects...)
+		state.Active = true
+		state.Objects = append(state.Objects, objects...)
+		start := timeOf(event.Child("start_time"))
+		if state.Since.IsZero() || !start.IsZero() && start.Before(state.Since) {
+			state.Since = start
+		}
 	}
 
-	f.AddState(vendorin.Tamper, tamper)
+	f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Tamper, Active: tamper, Recurs: vendorin.InEveryRecord})
 	for _, r := range e.active {
 		if _, still := stateOf[r]; !still {
 			f.Signals = append(f.Signals, r.signal())
@@ -123,13 +137,26 @@ func objectsOf(event *xmltree.Element) []vendorin.ID {
 	return slices.Compact(ids)
 }
 
+func classesOf(event *xmltree.Element) (names []string) {
+	for e := range event.All("obj_cls_name") {
+		names = append(names, e.Text.String())
+	}
+	return names
+}
+
+// timeOf reads a vcaTime, and returns zero for none.
+func timeOf(e *xmltree.Element) time.Time {
+	seconds, _ := e.Get("s").Float()
+	millis, _ := e.Get("ms").Float()
+	return loose.Unix(seconds + millis/1000)
+}
+
 func addEventDetails(details *vendorin.Details, event *xmltree.Element) {
 	group := details.AddGroup("event")
 	addLeaves(group, event)
 	for _, name := range [...]string{"start_time", "end_time"} {
-		if seconds, ok := event.Child(name).Get("s").Float(); ok {
-			millis, _ := event.Child(name).Get("ms").Float()
-			group.AddNumbers(name, seconds+millis/1000)
+		if t := timeOf(event.Child(name)); !t.IsZero() {
+			group.AddNumbers(name, float64(t.UnixMilli())/1000)
 		}
 	}
 	if bb := event.Child("bb"); bb != nil {

@@ -11,16 +11,20 @@ import (
 const maxRegions = 64
 
 // A hazard turns the smoke or fire map into one object for each connected region.
+// The maps are for diagnosis, and have stray pixels, so they count only while the engine raises that alarm.
 type hazard struct {
 	element, class string
+	kind           vendorin.SignalKind
 	// base keeps the regions' ids apart from the engine's own.
 	base vendorin.ID
 
 	regions []vendorin.Box
 	scratch vendorin.Frame
+	// shown is the number of regions in the last frame.
+	shown int
 }
 
-func (h *hazard) read(f *vendorin.Frame, root *xmltree.Element) error {
+func (h *hazard) read(f *vendorin.Frame, root *xmltree.Element, isAlarm bool) error {
 	var err error
 	if e := root.Child(h.element); e != nil {
 		h.scratch.Reset()
@@ -31,7 +35,19 @@ func (h *hazard) read(f *vendorin.Frame, root *xmltree.Element) error {
 			h.regions = appendRegions(h.regions[:0], grid)
 		}
 	}
-	for i, box := range h.regions {
+	shown := h.regions
+	if !isAlarm || f.Stopped {
+		shown = nil
+	}
+	for i := len(shown); i < h.shown; i++ {
+		f.Ended = append(f.Ended, h.base+vendorin.ID(i))
+	}
+	h.shown = len(shown)
+	// The map stands between its updates, but not in a document that says nothing of objects either.
+	if f.Partial && root.Child(h.element) == nil {
+		return nil
+	}
+	for i, box := range shown {
 		o := f.AddObject(h.base + vendorin.ID(i))
 		o.Box = vendorin.Some(box)
 		o.Classes = append(o.Classes, vendorin.Class{Name: h.class})

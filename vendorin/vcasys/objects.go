@@ -12,27 +12,14 @@ import (
 // fullScale is the picture's width and height in the engine's coordinates.
 const fullScale = 65535
 
-// units converts calibrated values to metres, metres a second and square metres.
-type units struct {
-	height, speed, area float64
-}
-
-func unitsOf(imperial bool) units {
-	if imperial {
-		return units{height: 0.03048, speed: 0.44704, area: 0.09290304}
-	}
-	return units{height: 0.1, speed: 1 / 3.6, area: 0.1}
-}
-
-func readObjects(list *vendorin.Frame, objects *xmltree.Element, imperial bool) error {
-	list.Reset()
+func readObjects(f *vendorin.Frame, objects *xmltree.Element, unit units) error {
 	var errs []error
 	if len(objects.Text) > 0 {
 		errs = append(errs, errUnreadable(errors.New("the list holds text")))
 	}
 	for e := range objects.Children() {
-		if err := readObject(list.AddObject(0), e, unitsOf(imperial)); err != nil {
-			list.Objects = list.Objects[:len(list.Objects)-1]
+		if err := readObject(f.AddObject(0), e, unit); err != nil {
+			f.Objects = f.Objects[:len(f.Objects)-1]
 			errs = append(errs, errUnreadable(err))
 		}
 	}
@@ -48,14 +35,10 @@ func readObject(o *vendorin.Object, e *xmltree.Element, unit units) error {
 	o.ID = vendorin.ID(uint32(fields.Int("id", e.Get("id"))))
 	o.Box = vendorin.Some(readBox(&fields, e.Child("bb")))
 
-	if speed, ok := calibrated(&fields, e, "cs"); ok {
-		o.Speed = vendorin.Some(speed * unit.speed)
-	}
-	if height, ok := calibrated(&fields, e, "ch"); ok {
-		o.Height = vendorin.Some(height * unit.height)
-	}
-	if area, ok := calibrated(&fields, e, "ca"); ok {
-		o.Details.AddNumbers("area", area*unit.area)
+	o.Speed = calibrated(&fields, e, "cs", unit.speed)
+	o.Height = calibrated(&fields, e, "ch", unit.height)
+	if area := calibrated(&fields, e, "ca", unit.area); area.Valid {
+		o.Details.AddNumbers("area", area.Value)
 	}
 	readClass(o, e)
 	readColours(o, e.Get("colsig"))
@@ -79,9 +62,12 @@ func readBox(fields *xmltree.Fields, bb *xmltree.Element) vendorin.Box {
 	return vendorin.Box{Left: x - w/2, Top: y - h/2, Right: x + w/2, Bottom: y + h/2}
 }
 
-func calibrated(fields *xmltree.Fields, e *xmltree.Element, name string) (float64, bool) {
+func calibrated(fields *xmltree.Fields, e *xmltree.Element, name string, unit float64) vendorin.Optional[float64] {
 	value, ok := fields.OptionalFloat(name, e.Get(name))
-	return value, ok && value >= 0 && value != fullScale
+	if !ok || value < 0 || value == fullScale || unit == 0 {
+		return vendorin.Optional[float64]{}
+	}
+	return vendorin.Some(value * unit)
 }
 
 func readClass(o *vendorin.Object, e *xmltree.Element) {

@@ -18,7 +18,8 @@ const (
 	failed
 )
 
-func readHeader(f *vendorin.Frame, root *xmltree.Element) {
+// readHeader returns the engine's status.
+func readHeader(f *vendorin.Frame, root *xmltree.Element) int64 {
 	header := root.Child("vca_hdr")
 	if version := root.Attr("schema_version"); len(version) > 0 {
 		f.Details.AddText("schema_version", version.String())
@@ -27,13 +28,15 @@ func readHeader(f *vendorin.Frame, root *xmltree.Element) {
 	}
 	addLeaves(&f.Details, header)
 
-	if status, ok := header.Get("vca_status").Int(); ok {
+	status, ok := header.Get("vca_status").Int()
+	if ok {
 		f.AddState(vendorin.BadConfiguration, status == notConfigured || status == unsupportedInput)
 		f.AddState(vendorin.Unlicensed, status == notLicensed || status == licenceExpired)
 		f.AddState(vendorin.Learning, status == learning)
 		f.AddState(vendorin.Inhibited, status == inhibited)
 		f.AddState(vendorin.EngineError, status == failed)
 	}
+	return status
 }
 
 func readConfig(f *vendorin.Frame, config *xmltree.Element) {

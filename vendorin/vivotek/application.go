@@ -116,6 +116,7 @@ func (d *decoder) readApplication(application []byte, size [2]int) (isNews bool,
 		return h.audioHasInputs && d.reportPorts(h.ports) || d.audioRun == longestAudioRun, err
 	}
 	d.audioRun = 0
+	f.Routine = true
 	d.reportPorts(h.ports)
 	f.Details.AddText("frame_type", string("IPB?"[min(h.frameType, 3)]))
 	if len(userData) > 0 {

@@ -2,7 +2,6 @@ package vivotek
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"time"
 
@@ -107,10 +106,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		contents = [][]byte{p.Data}
 	case vendorin.JPEG:
 		for segment := range jpegseg.All(p.Data) {
-			if b := segment.Body; segment.Marker == jpegseg.App2 {
-				contents = append(contents, b)
-			} else if segment.IsFrameHeader() && len(b) >= 5 && size[0] == 0 {
-				size = [2]int{int(binary.BigEndian.Uint16(b[3:])), int(binary.BigEndian.Uint16(b[1:]))}
+			if segment.Marker == jpegseg.App2 {
+				contents = append(contents, segment.Body)
 			}
 		}
 	default:

@@ -166,7 +166,7 @@ func TestDetails(t *testing.T) {
 		{"an unknown codec", extension(section("abcd", quiet, moment, "")), nil},
 		{
 			"JPEG", picture(icc, slices.Concat([]byte("FM_PG Mode\x02\x04Caf\xE9"), section("jpeg", quiet, moment, "00 11 0B 01 01 00 0141 00F1 0140 00F0"))),
-			[]string{"field_mode=FM_PG Mode; text=Café; stream=jpeg; frame_type=I; window1=0.5 0.5 1 1"},
+			[]string{"field_mode=FM_PG Mode; text=Café; stream=jpeg; frame_type=I; window1=1 1 2 2"},
 		},
 		{"JPEG with only a mode", picture([]byte("FM_IL Mode")), []string{"field_mode=FM_IL Mode"}},
 		{"JPEG with only a profile", picture(icc), nil},

@@ -41,7 +41,7 @@ func (d *decoder) readUserData(userData []byte, size [2]int) error {
 	if r.Skip(4); r.Short() {
 		return errors.New("the motion windows are cut short")
 	}
-	f.AddState(vendorin.NoVideo, noSignal)
+	addRecurring(f, vendorin.NoVideo, noSignal)
 
 	var damage error
 	// The legacy windows are no stand-in for a list that is damaged or out of reach.
@@ -68,6 +68,11 @@ func (d *decoder) readUserData(userData []byte, size [2]int) error {
 	return damage
 }
 
+// addRecurring adds a state that stops being listed when its feature is switched off in the camera.
+func addRecurring(f *vendorin.Frame, kind vendorin.SignalKind, active bool) {
+	f.Signals = append(f.Signals, vendorin.Signal{Kind: kind, Active: active, Recurs: vendorin.InEveryRecord})
+}
+
 func (d *decoder) readTLV(t tlv) error {
 	f, r := &d.frame, bitio.NewReader(t.value)
 	switch t.tag {
@@ -76,10 +81,10 @@ func (d *decoder) readTLV(t tlv) error {
 			return errShortTLV
 		}
 		kinds := [...]vendorin.SignalKind{vendorin.PIR, vendorin.Temperature, vendorin.InfraredLight, vendorin.WhiteLight}
-		f.AddState(kinds[t.tag], t.isSet())
+		addRecurring(f, kinds[t.tag], t.isSet())
 	case tamperTag:
 		if alert := r.Flag(); !r.Short() {
-			f.AddState(vendorin.Tamper, alert)
+			addRecurring(f, vendorin.Tamper, alert)
 		}
 	case captureTag:
 		d.windows.readCapture(&r, &f.Details)

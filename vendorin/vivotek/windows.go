@@ -33,7 +33,7 @@ type window struct {
 
 func (w *windows) begin(size [2]int) {
 	if size[0] == 0 || size[1] == 0 {
-		size = [2]int{320, 240}
+		size = [2]int{320, 240} // VIVOTEK's manuals place windows on this, whatever the picture.
 	}
 	if w.list = w.list[:0]; !w.captured {
 		w.view = image.Rect(0, 0, size[0], size[1])
@@ -67,8 +67,8 @@ func (w *windows) readCapture(r *bitio.Reader, details *vendorin.Details) {
 func (w *windows) finish(f *vendorin.Frame) {
 	report := func(number, percent int, alert bool) {
 		id := strconv.Itoa(number)
-		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Window, ID: id, Active: alert},
-			vendorin.Signal{Kind: vendorin.MotionLevel, ID: id, Value: int64(percent)})
+		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Window, ID: id, Active: alert, Recurs: vendorin.InEveryRecord},
+			vendorin.Signal{Kind: vendorin.MotionLevel, ID: id, Value: int64(percent), Recurs: vendorin.InEveryRecord})
 	}
 	for _, number := range w.previous {
 		if !slices.ContainsFunc(w.list, func(other window) bool { return other.number == number }) {

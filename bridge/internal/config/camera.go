@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
+	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,6 +15,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -33,11 +36,23 @@ type Camera struct {
 	Multicast  netip.AddrPort
 	Identity   virtual.Identity
 
+	Mapped
+	Reading
+}
+
+// Mapped are the keys that say what becomes of a frame.
+type Mapped struct {
 	CameraClock                                bool
 	Classes                                    map[string]mapping.Class
 	Rules                                      map[string]mapping.Rule
 	Extensions, LegacyClasses, PulsesAsChanged bool
+	// VMS is sorted.
+	VMS                 []string
+	Delay, TrackTimeout time.Duration
+}
 
+// Reading are the keys that the decoder needs.
+type Reading struct {
 	Picture                   [2]int
 	Timezone                  string
 	CameraID                  string
@@ -46,8 +61,9 @@ type Camera struct {
 
 func newCamera() *Camera {
 	return &Camera{
-		Timeout: source.DefaultTimeout, Extensions: true, LegacyClasses: true, Timezone: "UTC",
-		Classes: map[string]mapping.Class{}, Rules: map[string]mapping.Rule{},
+		Timeout: source.DefaultTimeout,
+		Mapped:  Mapped{Extensions: true, LegacyClasses: true, Classes: map[string]mapping.Class{}, Rules: map[string]mapping.Rule{}},
+		Reading: Reading{Timezone: "UTC"},
 	}
 }
 
@@ -65,7 +81,25 @@ func (c *Camera) Mapping() mapping.Options {
 	return mapping.Options{
 		Classes: c.Classes, Rules: c.Rules,
 		NoExtensions: !c.Extensions, NoLegacyClasses: !c.LegacyClasses, PulsesAsChanged: c.PulsesAsChanged,
+		VMS: c.VMS, TrackTimeout: c.TrackTimeout, CameraClock: c.CameraClock,
 	}
+}
+
+// Presentation returns what the virtual camera is to say of itself.
+func (c *Camera) Presentation(description metadata.Description) virtual.Presentation {
+	return virtual.Presentation{
+		Description:        description,
+		H265AsH264:         slices.Contains(c.VMS, "scrypted") || slices.Contains(c.VMS, "zoneminder"),
+		NoUnsignedProfiles: slices.Contains(c.VMS, "synology"),
+	}
+}
+
+// CanBecome reports whether a running camera can take another entry without a restart.
+func (c *Camera) CanBecome(next *Camera) bool {
+	a, b := *c, *next
+	a.Reading, b.Reading = Reading{}, Reading{}
+	a.Mapped, b.Mapped = Mapped{}, Mapped{}
+	return reflect.DeepEqual(a, b)
 }
 
 // sharedFields are the keys that `defaults:` may have too.
@@ -88,6 +122,9 @@ func (c *Camera) sharedFields(d *decoder) fields {
 		"extensions":        d.boolean(&c.Extensions),
 		"legacy_classes":    d.boolean(&c.LegacyClasses),
 		"pulses_as_changed": d.boolean(&c.PulsesAsChanged),
+		"vms":               func(n *node) error { return c.readVMS(d, n) },
+		"delay":             value(d, &c.Delay, parseDelay),
+		"track_timeout":     value(d, &c.TrackTimeout, parseTrackTimeout),
 
 		"picture":     value(d, &c.Picture, parsePicture),
 		"timezone":    value(d, &c.Timezone, parseZone),
@@ -118,6 +155,22 @@ func parseTimeout(s string) (time.Duration, error) {
 	return timeout, err
 }
 
+func parseDelay(s string) (time.Duration, error) {
+	delay, err := parseDuration(s)
+	if err == nil && delay > 30*time.Second {
+		return 0, errors.New("the delay must be at most 30s")
+	}
+	return delay, err
+}
+
+func parseTrackTimeout(s string) (time.Duration, error) {
+	timeout, err := parseDuration(s)
+	if err == nil && (timeout != 0 && timeout < 100*time.Millisecond || timeout > 24*time.Hour) {
+		return 0, errors.New("expected 100ms to 24h, or 0s to follow the source's pace")
+	}
+	return timeout, err
+}
+
 func (d *decoder) parseFormat(s string) (string, error) {
 	names := make([]string, len(d.formats))
 	for i, format := range d.formats {
@@ -135,6 +188,27 @@ func (c *Camera) readTransport(d *decoder, n *node) error {
 	c.UDP = transports[index] == "udp"
 	return err
 }
+
+// readVMS takes one name or a list. It replaces the defaults'.
+func (c *Camera) readVMS(d *decoder, n *node) error {
+	names := []string{"home-assistant", "milestone", "scrypted", "synology", "unifi", "zoneminder"}
+	c.VMS = nil
+	read := func(n *node) error {
+		var index int
+		err := value(d, &index, func(s string) (int, error) { return choose(vmsSpelling.Replace(s), names...) })(n)
+		if err == nil && !slices.Contains(c.VMS, names[index]) {
+			c.VMS = append(c.VMS, names[index])
+			slices.Sort(c.VMS)
+		}
+		return err
+	}
+	if n.shape == scalarShape {
+		return read(n)
+	}
+	return d.each(n, sequenceShape, read)
+}
+
+var vmsSpelling = strings.NewReplacer(" ", "-", "_", "-")
 
 func (c *Camera) readClass(d *decoder, n *node) error {
 	var class mapping.Class

@@ -37,6 +37,7 @@ func (p *Probe) Report(name string, sources []*Findings) (string, error) {
 		r.printf("    metadata: %s\n", scalar(metadata.Address.WithPassword()))
 	}
 	r.printf("    onvif: \":8001\"   # Each camera needs a port of its own.\n")
+	r.printf("    # vms: milestone   # Name your recorder, if it is this or home-assistant, scrypted, synology, unifi or zoneminder.\n")
 	if p.Transport.Fingerprint != nil {
 		r.printf("    fingerprint: \"%x\"\n", p.Transport.Fingerprint)
 	}

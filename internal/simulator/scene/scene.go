@@ -12,7 +12,8 @@ const (
 	Width     = 640
 	Height    = 360
 	FrameRate = 25
-	Frames    = 8 * FrameRate
+	// Frames leaves the picture empty for longer than a track takes to time out.
+	Frames = 9 * FrameRate
 )
 
 // The yard is a field and the gate a line, both in pixels from the left.

@@ -32,7 +32,8 @@ function facts(camera) {
 
 function advice(camera) {
   const unmapped = (key, names) => names ? [`Not mapped yet, under ${key}: ${names.join(", ")}`] : [];
-  return [...unmapped("classes", camera.unmapped_classes), ...unmapped("rules", camera.unmapped_rules), ...camera.notices ?? []]
+  const unused = camera.unused_rules ? [`Under rules, nothing has matched so far: ${camera.unused_rules.join(", ")}`] : [];
+  return [...unmapped("classes", camera.unmapped_classes), ...unmapped("rules", camera.unmapped_rules), ...unused, ...camera.notices ?? []]
     .map(text => element("li", {}, text));
 }
 

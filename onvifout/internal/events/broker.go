@@ -23,23 +23,42 @@ type Broker struct {
 	// properties is in order of appearance, and index finds them by identity.
 	properties []*metadata.Event
 	index      map[string]*metadata.Event
+	// topics starts with as many as were declared.
 	topics     []*metadata.Topic
+	declared   int
 	rules      []metadata.Rule
 	knownRules map[metadata.Rule]struct{}
 
 	subscriptions []*Subscription
 }
 
-// NewBroker returns a Broker that knows the given topics and rules.
-func NewBroker(topics []*metadata.Topic, rules []metadata.Rule, losses *loss.Account, log zerolog.Logger) *Broker {
-	b := &Broker{
-		log: log, losses: losses,
-		index: map[string]*metadata.Event{}, topics: slices.Clone(topics), knownRules: map[metadata.Rule]struct{}{},
+// NewBroker returns a Broker that knows no topics.
+func NewBroker(losses *loss.Account, log zerolog.Logger) *Broker {
+	return &Broker{log: log, losses: losses, index: map[string]*metadata.Event{}, knownRules: map[metadata.Rule]struct{}{}}
+}
+
+// Declare replaces the topics and rules that are known in advance. Those that
+// the properties have, and a source's own topics, stay known.
+func (b *Broker) Declare(topics []*metadata.Topic, rules []metadata.Rule) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	learned := b.topics[b.declared:]
+	b.topics = slices.Clone(topics)
+	b.declared = len(topics)
+	for _, topic := range learned {
+		if !slices.ContainsFunc(topics, func(t *metadata.Topic) bool { return t.Name == topic.Name }) {
+			b.topics = append(b.topics, topic)
+		}
 	}
+
+	b.rules = nil
+	clear(b.knownRules)
 	for _, rule := range rules {
 		b.learnRule(rule)
 	}
-	return b
+	for _, p := range b.properties {
+		b.learn(p)
+	}
 }
 
 // Publish records events and queues them for the subscribers.

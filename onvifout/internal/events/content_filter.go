@@ -114,7 +114,6 @@ func (p *contentParser) existence() predicate[*metadata.Event] {
 	if group >= 0 && !p.accept("//") {
 		p.expect("/")
 	}
-	// The bridge sends no ElementItems, so a test for one is never met.
 	simple := !p.accept("ElementItem")
 	if simple {
 		p.expect("SimpleItem")
@@ -127,13 +126,27 @@ func (p *contentParser) existence() predicate[*metadata.Event] {
 	p.expect(")")
 
 	return func(e *metadata.Event) bool {
-		for i, items := range [...][]metadata.Item{e.Source, e.Key, e.Data} {
-			if simple && (group < 0 || group == i) && slices.ContainsFunc(items, test) {
+		groups := [...][]metadata.Item{e.Source, e.Key, e.Data}
+		if !simple {
+			groups = [...][]metadata.Item{nil, nil, elementsOf(e)}
+		}
+		for i, items := range groups {
+			if (group < 0 || group == i) && slices.ContainsFunc(items, test) {
 				return true
 			}
 		}
 		return false
 	}
+}
+
+func elementsOf(e *metadata.Event) []metadata.Item {
+	switch {
+	case e.Recognition == nil:
+		return nil
+	case e.Recognition.Vehicle.Type == "":
+		return []metadata.Item{{Name: "LicensePlateInfo"}}
+	}
+	return []metadata.Item{{Name: "LicensePlateInfo"}, {Name: "VehicleInfo"}}
 }
 
 func (p *contentParser) comparison() predicate[metadata.Item] {

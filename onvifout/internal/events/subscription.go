@@ -145,6 +145,11 @@ func (s *Subscription) expire() {
 	}
 }
 
+// Client names the subscriber for the log.
+func (s *Subscription) Client() string {
+	return s.client
+}
+
 // Terms returns the terms as they are now.
 func (s *Subscription) Terms() Terms {
 	s.broker.mutex.Lock()

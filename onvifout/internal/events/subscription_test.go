@@ -17,7 +17,7 @@ import (
 )
 
 func newBroker() *Broker {
-	return NewBroker(nil, nil, loss.NewAccount(zerolog.Nop()), zerolog.Nop())
+	return NewBroker(loss.NewAccount(zerolog.Nop()), zerolog.Nop())
 }
 
 func inAMinute() Terms {

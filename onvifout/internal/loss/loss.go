@@ -21,6 +21,7 @@ const (
 	SlowSubscriber Kind = "a subscriber is too slow, and has lost events"
 	Displaced      Kind = "there are too many subscriptions, so one in use has been ended"
 	Undelivered    Kind = "an event was not delivered"
+	Unreachable    Kind = "a subscriber cannot be reached, so its events wait"
 )
 
 // An Account logs the first loss of a kind at once, and sums up those that follow.

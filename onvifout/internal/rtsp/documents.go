@@ -15,6 +15,8 @@ import (
 const (
 	// signOfLife is how often an empty document is sent when the selection leaves nothing.
 	signOfLife = 900 * time.Millisecond
+	// mostAhead allows for video that comes a little early. More means that the wall clock was set back.
+	mostAhead = time.Second
 	// maxMissedDeletes is as many tracks as can be live, and so known to a reader.
 	maxMissedDeletes = 10000
 )
@@ -82,10 +84,14 @@ func (m *missedDocuments) take(at time.Time) *metadata.Document {
 
 // Publish sends a document to the readers and its events to the broker. Both
 // happen under one lock, so a new reader gets each change once: in its
-// initial states or as an event.
-func (s *Stream) Publish(d *metadata.Document) {
+// initial states or as an event. Taken is the time of a frame's picture.
+func (s *Stream) Publish(d *metadata.Document, taken time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	now := time.Now()
+	if d.Scene != nil {
+		s.sceneAge = max(now.Sub(taken), -mostAhead)
+	}
 	s.sendStates()
 	if len(d.Events) > 0 {
 		s.config.Broker.Publish(d.Events)
@@ -99,20 +105,27 @@ func (s *Stream) Publish(d *metadata.Document) {
 
 	document, _ := renderings.Get().(*rendering)
 	defer renderings.Put(document)
-	now := time.Now()
 	filled := document.render(d, &s.layout.Selection)
 	if !filled && now.Sub(s.lastSent) < signOfLife {
 		return
 	}
 	s.lastSent = now
-	timestamp := s.tracks[Metadata].timestampAt(now, metadataClockRate)
+	at, timestamp := s.placeDocument(now)
 	for _, r := range s.readers {
-		if r.lanes[Metadata] != nil && (r.needsStates || !r.writeDocument(document, timestamp, now)) {
+		if r.lanes[Metadata] != nil && (r.needsStates || !r.writeDocument(document, timestamp, at)) {
 			r.needsStates = true
 			r.missed.add(d)
 			s.config.Losses.Note(loss.SlowReader, r.client)
 		}
 	}
+}
+
+// placeDocument returns the instant that a document sent now stands for, and its timestamp. Neither goes back.
+func (s *Stream) placeDocument(now time.Time) (time.Time, uint32) {
+	if at := now.Add(-s.sceneAge); at.After(s.lastDocument) {
+		s.lastDocument = at
+	}
+	return s.lastDocument, s.tracks[Metadata].timestampAt(s.lastDocument, metadataClockRate)
 }
 
 // Synchronize repeats the current states to the readers of a profile, or of all if token is empty.
@@ -141,7 +154,7 @@ func (s *Stream) sendStates() {
 		d.Events = append(d.Events, s.config.Broker.States()...)
 		var document rendering
 		document.render(d, &s.layout.Selection)
-		now := time.Now()
-		r.needsStates = !r.writeDocument(&document, s.tracks[Metadata].timestampAt(now, metadataClockRate), now)
+		at, timestamp := s.placeDocument(time.Now())
+		r.needsStates = !r.writeDocument(&document, timestamp, at)
 	}
 }

@@ -44,7 +44,7 @@ type rig struct {
 
 func newStream(name string, log zerolog.Logger) *Stream {
 	losses := loss.NewAccount(log)
-	s := NewStream(StreamConfig{Name: name, Path: name, Videos: 1, Broker: events.NewBroker(nil, nil, losses, log), Losses: losses, Log: log})
+	s := NewStream(StreamConfig{Name: name, Path: name, Videos: 1, Broker: events.NewBroker(losses, log), Losses: losses, Log: log})
 	s.SetLayout(layout)
 	writeFrame(s, name, true)
 	return s

@@ -130,7 +130,7 @@ func (r *reader) writeUnit(l *lane, u *media.Unit, timestamp uint32) bool {
 }
 
 // writeDocument reports false if the reader has no room for the document.
-func (r *reader) writeDocument(rendered *rendering, timestamp uint32, now time.Time) bool {
+func (r *reader) writeDocument(rendered *rendering, timestamp uint32, at time.Time) bool {
 	l := r.lanes[Metadata]
 	return r.enqueue(metadataBacklog, func(b []byte) []byte {
 		document := rendered.bytesFor(l)
@@ -139,6 +139,6 @@ func (r *reader) writeDocument(rendered *rendering, timestamp uint32, now time.T
 			left -= len(piece)
 			b = l.appendPacket(b, timestamp, left == 0, extension{}, piece)
 		}
-		return l.appendReport(b, timestamp, now)
+		return l.appendReport(b, timestamp, at)
 	})
 }

@@ -48,7 +48,7 @@ func TestPanicCostsOnlyItsConnection(t *testing.T) {
 	other := r.dial(t)
 	other.play(t, "/a", "0", overTCP)
 
-	r.a.Publish(&metadata.Document{Events: []metadata.Event{state("x", metadata.Initialized)}})
+	r.a.Publish(&metadata.Document{Events: []metadata.Event{state("x", metadata.Initialized)}}, time.Now())
 	broken := layout
 	broken.Selection.Events = func(*metadata.Event) bool { panic("in a handler") }
 	r.a.SetLayout(broken)
@@ -179,7 +179,7 @@ func TestSessionKeepsTheCompressionThatItWasToldOf(t *testing.T) {
 	described.play(t, "/a", "1", overTCP)
 	testkit.Equal(t, "SDP", strings.Contains(string(later.must(t, "DESCRIBE", "/a", "").Body), gzipEncoding), true)
 	later.play(t, "/a", "1", overTCP)
-	r.a.Publish(&metadata.Document{Scene: &metadata.Scene{}})
+	r.a.Publish(&metadata.Document{Scene: &metadata.Scene{}}, time.Now())
 	for range 2 {
 		testkit.Equal(t, "first bytes", []string{playing.document()[:2], described.document()[:2], later.document()[:2]}, []string{"<?", "<?", "\x1F\x8B"})
 	}

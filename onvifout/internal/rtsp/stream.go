@@ -72,8 +72,11 @@ type Stream struct {
 	groups  [slotCount]*group
 	// lastSent is when the last document went out.
 	lastSent time.Time
-	// sceneTime is the time of the last document with a frame.
+	// sceneTime is the time of the last document with a frame, and sceneAge how old its picture was.
 	sceneTime time.Time
+	sceneAge  time.Duration
+	// lastDocument is the instant that the last document stood for.
+	lastDocument time.Time
 }
 
 // NewStream returns a Stream without tracks or profiles.
@@ -200,6 +203,9 @@ func (s *Stream) position(lanes [slotCount]*lane) (start time.Time, timestamps [
 	}
 	if earliest := now.Add(-time.Second); start.Before(earliest) {
 		start = earliest
+	}
+	if documents := now.Add(-s.sceneAge); lanes[Metadata] != nil && documents.Before(start) {
+		start = documents
 	}
 	start = start.Add(-time.Duration(start.Nanosecond()) % time.Millisecond) // Range is in milliseconds.
 

@@ -79,17 +79,17 @@ func TestReaderWaitsForAKeyFrameAfterANewConnection(t *testing.T) {
 func TestStalledReaderLearnsOfWhatEndedMeanwhile(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := newStream("a", zerolog.Nop())
-		s.Publish(&metadata.Document{Events: []metadata.Event{state("ended", metadata.Initialized)}})
+		s.Publish(&metadata.Document{Events: []metadata.Event{state("ended", metadata.Initialized)}}, time.Now())
 		r, payloads := join(s, Metadata)
 		large := &metadata.Document{Scene: &metadata.Scene{Details: []metadata.Detail{{Text: strings.Repeat("x", 1<<20)}}}}
 		for s.config.Losses.Total(loss.SlowReader) == 0 {
-			s.Publish(large)
+			s.Publish(large, time.Now())
 		}
-		s.Publish(&metadata.Document{Scene: &metadata.Scene{Deleted: []int{7}}, Events: []metadata.Event{state("ended", metadata.Deleted)}})
+		s.Publish(&metadata.Document{Scene: &metadata.Scene{Deleted: []int{7}}, Events: []metadata.Event{state("ended", metadata.Deleted)}}, time.Now())
 
 		r.start()
 		synctest.Wait()
-		s.Publish(&metadata.Document{Scene: &metadata.Scene{}})
+		s.Publish(&metadata.Document{Scene: &metadata.Scene{}}, time.Now())
 		synctest.Wait()
 		for _, text := range []string{`<tt:Delete ObjectId="7"/>`, `PropertyOperation="Deleted"`} {
 			testkit.Equal(t, text, strings.Count(payloads.String(), text), 1)

@@ -33,7 +33,7 @@ func (c *Camera) analyticsOperations() soap.Operations {
 }
 
 func (c *Camera) analyticsCapabilities(out soap.Node) {
-	out.Flags(true, "RuleSupport", "AnalyticsModuleSupport", "SupportedMetadata").Flags(c.Description.Grids, "CellBasedSceneDescriptionSupported").
+	out.Flags(true, "RuleSupport", "AnalyticsModuleSupport", "SupportedMetadata").Flags(c.description().Grids, "CellBasedSceneDescriptionSupported").
 		Flags(false, "RuleOptionsSupported", "AnalyticsModuleOptionsSupported")
 }
 
@@ -136,7 +136,7 @@ func (c *Camera) getSupportedMetadata(r *soap.Request, out soap.Node) error {
 	if err := getModuleOptions(r, out); err != nil {
 		return err
 	}
-	sample := metadata.Document{Time: time.Now(), Scene: sampleScene(&c.Description)}
+	sample := metadata.Document{Time: time.Now(), Scene: sampleScene(c.description())}
 	xml := sample.Append(nil)
 	// The frame's content is what lies between its start tag and the last end tag of a Frame.
 	_, content, _ := bytes.Cut(xml, []byte(`Source="`+metadata.SceneModule+`">`))

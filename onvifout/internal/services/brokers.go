@@ -48,7 +48,7 @@ func (c *Camera) applyBrokers() {
 	for _, b := range c.Store.Get(c.Name).Brokers {
 		wanted = append(wanted, forwarding{target: targetOf(b), filter: b.Filter})
 	}
-	if c.ctx.Err() != nil {
+	if c.workers.ctx.Err() != nil {
 		wanted = nil
 	}
 

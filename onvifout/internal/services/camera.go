@@ -2,7 +2,6 @@
 package services
 
 import (
-	"context"
 	"net/http"
 	"net/netip"
 	"sync"
@@ -10,10 +9,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
@@ -31,6 +27,7 @@ type Config struct {
 	// Discovery says whether the bridge does WS-Discovery at all.
 	Discovery bool
 
+	*Hub
 	Store *settings.Store
 	Guard *access.Guard
 }
@@ -38,13 +35,14 @@ type Config struct {
 // A Camera is the services of one virtual camera.
 type Camera struct {
 	Config
-	Broker *events.Broker
 	Stream *rtsp.Stream
-	Losses *loss.Account
 
 	// changing keeps a change and its effects together.
 	changing  sync.Mutex
 	source    atomic.Pointer[virtual.SourceInfo]
+	presented atomic.Pointer[virtual.Presentation]
+	// guessed says that a client may have been told of video that was not known yet.
+	guessed   atomic.Bool
 	snapshots snapshots
 
 	// These are guarded by changing.
@@ -54,10 +52,7 @@ type Camera struct {
 
 	profileChanged, configurationChanged *metadata.Topic
 
-	// ctx ends the work that outlives a request.
-	ctx     context.Context //nolint:containedctx // It is the camera's lifetime.
-	cancel  context.CancelFunc
-	workers sync.WaitGroup
+	workers crew
 }
 
 // NewCamera returns a camera whose stream is ready for its sources.
@@ -72,18 +67,28 @@ func NewCamera(config Config) *Camera {
 			Name: "tns1:Media/ConfigurationChanged", Namespace: metadata.StandardTopics, Source: []metadata.Item{token, kind},
 		},
 	}
-	c.ctx, c.cancel = context.WithCancel(context.Background())
+	c.workers.start(config.Log)
 	c.source.Store(&virtual.SourceInfo{})
-	topics := append([]*metadata.Topic{c.profileChanged, c.configurationChanged}, config.Description.Topics...)
-	c.Losses = loss.NewAccount(config.Log)
-	c.Broker = events.NewBroker(topics, config.Description.Rules, c.Losses, config.Log)
 	c.Stream = rtsp.NewStream(rtsp.StreamConfig{
 		Name: config.Name, Path: config.Path, Videos: config.Videos, Multicast: config.Multicast,
 		Broker: c.Broker, Losses: c.Losses, Log: config.Log,
 	})
-	c.applySettings()
+	c.Present(config.Presentation)
 	c.applyBrokers()
 	return c
+}
+
+// Present changes what the camera tells clients of itself.
+func (c *Camera) Present(p virtual.Presentation) {
+	c.changing.Lock()
+	defer c.changing.Unlock()
+	c.presented.Store(&p)
+	c.Broker.Declare(append([]*metadata.Topic{c.profileChanged, c.configurationChanged}, p.Description.Topics...), p.Description.Rules)
+	c.applySettings()
+}
+
+func (c *Camera) description() *metadata.Description {
+	return &c.presented.Load().Description
 }
 
 // Handler returns the handler of all the camera's paths.
@@ -120,26 +125,12 @@ func (c *Camera) SetSource(info virtual.SourceInfo) {
 	c.source.Store(&info)
 }
 
-// Close ends the subscriptions and waits for what they have started.
+// Close stops the event brokers and waits for the camera's own work. The Hub goes on.
 func (c *Camera) Close() {
-	c.changing.Lock()
-	c.cancel()
-	c.applyBrokers()
-	c.changing.Unlock()
-	c.Broker.Close()
-	c.workers.Wait()
-}
-
-// spawn runs work that Close waits for, unless the camera is closed already.
-func (c *Camera) spawn(work func()) {
+	c.workers.stop()
 	c.changing.Lock()
 	defer c.changing.Unlock()
-	if c.ctx.Err() == nil {
-		c.workers.Go(func() {
-			defer guard.Contain(c.Log, func() {})
-			work()
-		})
-	}
+	c.applyBrokers()
 }
 
 // change stores a change of the settings, and lets it reach the live sessions.
@@ -160,7 +151,7 @@ func (c *Camera) notify(topic *metadata.Topic, values ...string) {
 	for i, value := range values {
 		e.Source = append(e.Source, metadata.Item{Name: topic.Source[i].Name, Value: value})
 	}
-	c.Stream.Publish(&metadata.Document{Events: []metadata.Event{e}})
+	c.Stream.Publish(&metadata.Document{Events: []metadata.Event{e}}, e.Time)
 }
 
 // An answer is the function behind an operation.

@@ -70,6 +70,9 @@ func writeMessageDescription(out soap.Node, topic *metadata.Topic) {
 			group.Add("SimpleItemDescription").Attr("Name", item.Name).Attr("Type", item.Value)
 		}
 	}
+	for _, item := range topic.Elements {
+		out.Ensure("tt:Data").Add("ElementItemDescription").Attr("Name", item.Name).Attr("Type", item.Value)
+	}
 }
 
 func (c *Camera) createPullPoint(r *soap.Request, out soap.Node) error {

@@ -15,7 +15,7 @@ func (c *Camera) mediaOperations() soap.Operations {
 		"GetAudioOutputs": viewer(nothing),
 		"GetProfiles":     viewer(c.getProfiles),
 		"GetProfile":      viewer(c.getProfile),
-		"CreateProfile":   operator(c.createOlderProfile),
+		"CreateProfile":   c.profileCreation(c.createOlderProfile),
 		"DeleteProfile":   operator(func(r *soap.Request, _ soap.Node) error { return c.deleteProfile(r.Text("ProfileToken")) }),
 		"GetStreamUri":    viewer(c.getOlderStreamURI),
 

@@ -14,7 +14,7 @@ const allKinds = "All"
 func (c *Camera) media2Operations() soap.Operations {
 	operations := soap.Operations{
 		"GetProfiles":              viewer(c.getNewerProfiles),
-		"CreateProfile":            operator(c.createNewerProfile),
+		"CreateProfile":            c.profileCreation(c.createNewerProfile),
 		"DeleteProfile":            operator(func(r *soap.Request, _ soap.Node) error { return c.deleteProfile(r.Text("Token")) }),
 		"AddConfiguration":         operator(c.addConfiguration),
 		"RemoveConfiguration":      operator(c.removeConfiguration),

@@ -35,9 +35,11 @@ func newCamera(t *testing.T) (*Camera, testkit.Client) {
 	mapper := mapping.New(bosch.Format(), mapping.Options{Rules: map[string]mapping.Rule{"2": {Name: "Gate", Type: "line"}}})
 	c := NewCamera(Config{
 		CameraConfig: virtual.CameraConfig{
-			Name: "cam", Path: "cam", Videos: 2, Identity: virtual.Identity{Model: "m"}.Derive("cam"), Description: mapper.Describe(),
-			Multicast: netip.MustParseAddrPort("239.0.1.1:5000"), Reboot: func() {},
+			Name: "cam", Path: "cam", Videos: 2, Identity: virtual.Identity{Model: "m"}.Derive("cam"),
+			Presentation: virtual.Presentation{Description: mapper.Describe()},
+			Multicast:    netip.MustParseAddrPort("239.0.1.1:5000"), Reboot: func() {},
 		},
+		Hub:       NewHub(zerolog.Nop()),
 		Addresses: Addresses{RTSP: netip.MustParseAddrPort("0.0.0.0:8554")}, Announce: func() {}, Discovery: true,
 		Store: testkit.Must(settings.Open("")),
 		Guard: access.NewGuard(access.Policy{Users: []access.User{{Name: "a", Password: "p", Role: access.Administrator}}}, zerolog.Nop()),
@@ -50,10 +52,11 @@ func newCamera(t *testing.T) (*Camera, testkit.Client) {
 	}
 	c.Stream.Publish(testkit.Must(mapper.Map(&vendorin.Frame{Signals: []vendorin.Signal{
 		{Kind: vendorin.Input, ID: "0"}, {Kind: vendorin.Relay, ID: "0"}, {Kind: vendorin.Rule, Name: hostile},
-	}}, time.Now())))
+	}}, time.Now())), time.Now())
 
 	server := httptest.NewServer(c.Handler())
 	t.Cleanup(server.Close)
+	t.Cleanup(c.Hub.Close)
 	t.Cleanup(c.Close)
 	return c, testkit.Client{URL: server.URL + DevicePath, User: "a", Password: "p", Answers: &testkit.Answers{}}
 }
@@ -141,7 +144,7 @@ EACH trt:Get@Configuration | ConfigurationToken{#} | token="#"
 EACH trt:Get@Configuration || ter:NoConfig
 EACH trt:Set@Configuration | <Configuration token="x"/> | ter:NoConfig
 trt:GetVideoEncoderConfiguration | ConfigurationToken{video_sub} | UseCount>2<
-trt:GetStreamUri | <StreamSetup>Stream{RTP-Multicast} <Transport>Protocol{UDP}</Transport></StreamSetup> ProfileToken{mine} | rtsp://127.0.0.1:8554/cam/mine/multicast<
+trt:GetStreamUri | <StreamSetup>Stream{RTP-Multicast} <Transport>Protocol{UDP}</Transport></StreamSetup> ProfileToken{mine} | :8554/cam/mine/multicast<
 trt:GetStreamUri | <StreamSetup>Stream{RTP-Multicast} <Transport>Protocol{HTTP}</Transport></StreamSetup> ProfileToken{mine} | ter:InvalidStreamSetup
 EACH trt:Remove@Configuration | ProfileToken{mine} | Response
 trt:GetProfile | ProfileToken{mine} | Mine</tt:Name></trt:Profile>
@@ -331,9 +334,10 @@ func FuzzRequest(f *testing.F) {
 			t.Skip("it would look up a host")
 		}
 		c := NewCamera(Config{
-			CameraConfig: virtual.CameraConfig{Name: "cam", Reboot: func() {}}, Announce: func() {},
+			CameraConfig: virtual.CameraConfig{Name: "cam", Reboot: func() {}}, Announce: func() {}, Hub: NewHub(zerolog.Nop()),
 			Store: testkit.Must(settings.Open("")), Guard: access.NewGuard(access.Policy{Anonymous: true}, zerolog.Nop()),
 		})
+		defer c.Hub.Close()
 		defer c.Close()
 		// What one request stores, the next one returns.
 		for _, body := range []string{message, testkit.Envelope("", "trt:GetProfiles", "")} {

@@ -124,8 +124,8 @@ func (v *view) writeAudioEncoderOptions(out soap.Node) {
 }
 
 func (c *Camera) writeMetadataOptions(out soap.Node) {
-	out.Flags(c.Description.Position, "GeoLocation").IntAttr("MaxContentFilterSize", events.MaxFilterSize)
+	out.Flags(c.description().Position, "GeoLocation").IntAttr("MaxContentFilterSize", events.MaxFilterSize)
 	out.Add("tt:PTZStatusFilterOptions").Bool("PanTiltStatusSupported", false).Bool("ZoomStatusSupported", false).
-		Bool("PanTiltPositionSupported", c.Description.PTZ).Bool("ZoomPositionSupported", false)
+		Bool("PanTiltPositionSupported", c.description().PTZ).Bool("ZoomPositionSupported", false)
 	out.Add("tt:Extension").Text("CompressionType", "None").Text("CompressionType", "GZIP")
 }

@@ -181,3 +181,12 @@ func olderName(k kind) string {
 	}
 	return k
 }
+
+// profileCreation suits Synology, which first tries without signing, and takes a refusal of that for a wrong password.
+func (c *Camera) profileCreation(a answer) soap.Operation {
+	operation := operator(a)
+	if c.presented.Load().NoUnsignedProfiles {
+		operation.Unsigned = soap.Receiver("no profile is made for a request without a login", "ter:Action", "ter:MaxNVTProfiles")
+	}
+	return operation
+}

@@ -1,39 +1,26 @@
 package services
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
-	"net/http"
 	"net/netip"
 	"net/url"
 	"slices"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
 const (
-	notifyAction  = notificationAction + "NotificationConsumer/Notify"
-	notifyTimeout = 10 * time.Second
-	notifyBatch   = 100
 	// firstNotifyDelay lets the answer to Subscribe arrive before the first Notify.
 	firstNotifyDelay = 100 * time.Millisecond
 	longestRetry     = 5 * time.Second
 )
-
-// A consumer is where a subscription's events are posted.
-type consumer struct {
-	url        string
-	version    soap.Version
-	parameters soap.Field
-	client     *http.Client
-}
 
 func (c *Camera) subscribe(r *soap.Request, out soap.Node) error {
 	terms, err := readTerms(r)
@@ -50,7 +37,8 @@ func (c *Camera) subscribe(r *soap.Request, out soap.Node) error {
 	if err != nil {
 		return err
 	}
-	c.spawn(func() { c.push(s, target) })
+	hub := c.Hub
+	hub.pushers.spawn(func() { hub.push(s, target) })
 	return nil
 }
 
@@ -68,17 +56,7 @@ func (c *Camera) consumerOf(r *soap.Request) (*consumer, error) {
 		return nil, errors.New("notifications go only to the subscriber's own address, and to those under `notify_networks:`")
 	}
 
-	transport := &http.Transport{
-		DisableKeepAlives: true, // A connection closed while idle would repeat or lose a batch.
-		DialContext: func(ctx context.Context, network, hostPort string) (net.Conn, error) {
-			_, port, _ := net.SplitHostPort(hostPort)
-			return new(net.Dialer).DialContext(ctx, network, net.JoinHostPort(candidates[at].Unmap().String(), port))
-		},
-	}
-	return &consumer{url: target.String(), version: r.Version, parameters: reference.Child("ReferenceParameters"), client: &http.Client{
-		Transport: transport, Timeout: notifyTimeout,
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}, nil
+	return newConsumer(target.String(), candidates[at].Unmap(), r.Version, reference.Child("ReferenceParameters")), nil
 }
 
 func (c *Camera) mayNotify(r *soap.Request, ip netip.Addr) bool {
@@ -86,57 +64,49 @@ func (c *Camera) mayNotify(r *soap.Request, ip netip.Addr) bool {
 	return err == nil && ip == client.Addr().Unmap() || slices.ContainsFunc(c.NotifyNetworks, func(p netip.Prefix) bool { return p.Contains(ip) })
 }
 
-// push posts the events in order, repeating a batch until it is taken or the subscription ends.
-func (c *Camera) push(s *events.Subscription, target *consumer) {
+// push posts the events in order, one at a time: ZoneMinder refuses a Notify with several.
+func (h *Hub) push(s *events.Subscription, target *consumer) {
 	defer s.Cancel()
-	var batch []*metadata.Event
-	for delay := firstNotifyDelay; ; {
-		select {
-		case <-time.After(delay):
-		case <-s.Context().Done():
-			return
-		case <-c.ctx.Done():
+	defer target.client.CloseIdleConnections()
+	ctx := s.Context()
+	if !sleep(ctx, firstNotifyDelay) {
+		return
+	}
+	for {
+		next, _ := s.Pull(h.pushers.ctx, 1)
+		if next == nil {
 			return
 		}
-		if batch == nil {
-			if batch, _ = s.Pull(c.ctx, notifyBatch); batch == nil {
-				return
-			}
-		}
-		err := target.post(c.ctx, batch)
+		h.deliver(ctx, s, target, next[0])
+	}
+}
+
+// deliver waits for a consumer that cannot be reached. An event that it has refused or not answered is lost.
+func (h *Hub) deliver(ctx context.Context, s *events.Subscription, target *consumer, e *metadata.Event) {
+	for delay := firstNotifyDelay; ; delay = min(2*delay, longestRetry) {
+		err := target.post(ctx, e)
 		s.SetFailing(err != nil)
-		if err != nil {
-			c.Log.Debug().Err(err).Msg("cannot notify a subscriber")
-			delay = min(2*delay+firstNotifyDelay, longestRetry)
-		} else {
-			batch, delay = nil, 0
+		if err == nil || ctx.Err() != nil {
+			return
+		}
+		who := fmt.Sprintf("%s, %s: %v", s.Client(), e.Topic.Name, err)
+		if !errors.Is(err, errUnreachable) {
+			h.Losses.Note(loss.Undelivered, who)
+			return
+		}
+		h.Losses.Note(loss.Unreachable, who)
+		if !sleep(ctx, delay) {
+			return
 		}
 	}
 }
 
-func (t *consumer) post(ctx context.Context, batch []*metadata.Event) error {
-	message := soap.NewMessage(t.version)
-	message.Header.Text("wsa:Action", notifyAction).Text("wsa:To", t.url).Import(t.parameters)
-	if err := writeMessages(message.Body.Add("wsnt:Notify"), batch); err != nil {
-		return err
+// sleep reports false if ctx has ended first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-ctx.Done():
+		return false
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, t.url, bytes.NewReader(message.Bytes()))
-	if err != nil {
-		return errors.Unwrap(err)
-	}
-	t.version.SetRequestHeaders(request.Header, notifyAction)
-	response, err := t.client.Do(request)
-	if err != nil {
-		// Notify is one-way, and some consumers hang up without an answer.
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		return errors.Unwrap(err) // The outer error repeats the URL, which may hold a secret.
-	}
-	response.Body.Close()
-	// Any other refusal would be the same the next time.
-	if response.StatusCode >= http.StatusBadGateway {
-		return fmt.Errorf("the consumer answered %d", response.StatusCode)
-	}
-	return nil
 }

@@ -14,7 +14,7 @@ func (v *view) restrictions() []string {
 		}
 	}
 	config := v.metadataConfig()
-	offered := &v.camera.Description
+	offered := v.camera.description()
 	note(!config.Analytics, "switched Analytics off in the metadata configuration", "no reader gets boxes")
 	note(v.module() == "", "deleted the analytics module", "no reader gets boxes")
 	note(!config.Events, "switched Events off in the metadata configuration", "the metadata track has no events")

@@ -27,6 +27,9 @@ func ruleTypeOf(topic *metadata.Topic) (ruleType, bool) {
 		"tns1:RuleEngine/CellMotionDetector/Motion":           {name: "tt:CellMotionDetector"},
 		"tns1:RuleEngine/TamperDetector/Tamper":               {name: "br:TamperDetector"},
 		"tns1:RuleEngine/ObjectDetection/Object":              {name: "tt:ObjectDetection"},
+		"tns1:RuleEngine/CountAggregation/OccupancyCounter":   {"tt:OccupancyCounting", "Segments", "tt:Polyline"},
+		"tns1:RuleEngine/Recognition/LicensePlate":            {name: "tt:LicensePlateRecognition"},
+		"tns1:RuleEngine/AudioDetector/Class":                 {name: "tt:AudioClassDetector"},
 		"tnsbridge:Analytics/Alarm":                           {name: "br:Alarm"},
 	}[topic.Name]
 	return t, ok

@@ -9,7 +9,6 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vivotek"
@@ -17,8 +16,9 @@ import (
 
 func TestARuleTypeIsSupportedOnceItHasARule(t *testing.T) {
 	mapper := mapping.New(vivotek.Format(), mapping.Options{})
-	c := &Camera{Broker: events.NewBroker(mapper.Describe().Topics, nil, nil, zerolog.Nop())}
-	defer c.Broker.Close()
+	c := &Camera{Config: Config{Hub: NewHub(zerolog.Nop())}}
+	defer c.Hub.Close()
+	c.Broker.Declare(mapper.Describe().Topics, nil)
 	supported := func() string {
 		answer := soap.NewMessage(soap.V12)
 		testkit.Check(c.getSupportedRules(nil, answer.Body.Add("tan:GetSupportedRulesResponse")))

@@ -52,7 +52,7 @@ func (c *Camera) snapshot() ([]byte, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if time.Since(s.taken) > snapshotReuse {
-		ctx, cancel := context.WithTimeout(c.ctx, snapshotTimeout)
+		ctx, cancel := context.WithTimeout(c.workers.ctx, snapshotTimeout)
 		defer cancel()
 		s.picture, s.err = c.takeSnapshot(ctx)
 		s.taken = time.Now()

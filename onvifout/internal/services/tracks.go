@@ -13,6 +13,12 @@ import (
 
 const nominalFrameRate = 25
 
+// guessedVideo stands for that of a camera that has never connected, since clients cannot add one without an encoder.
+func guessedVideo(slot int) settings.Video {
+	size := [...][2]int{{1920, 1080}, {640, 360}}[slot]
+	return settings.Video{Codec: "H264", Profile: "Main", Width: size[0], Height: size[1], FrameRate: nominalFrameRate}
+}
+
 func videoInfoOf(t *media.Track) settings.Video {
 	if t == nil || t.Width <= 0 || t.Height <= 0 {
 		return settings.Video{}
@@ -39,7 +45,7 @@ func videoInfoOf(t *media.Track) settings.Video {
 // VideoChanged stores the description of the video, and tells clients if it is not what they knew.
 func (c *Camera) VideoChanged(slot rtsp.Slot) {
 	// The disk is too slow for the goroutine that carries the video.
-	c.spawn(func() {
+	c.workers.spawn(func() {
 		var before, now settings.Video
 		err := c.Store.Update(c.Name, func(s *settings.Settings) error {
 			before, now = s.Videos[slot], videoInfoOf(c.Stream.Track(slot))
@@ -48,6 +54,9 @@ func (c *Camera) VideoChanged(slot rtsp.Slot) {
 		})
 		if err != nil {
 			c.Log.Warn().Err(err).Msg("changes by ONVIF clients will be refused")
+		}
+		if c.guessed.Load() {
+			before = cmp.Or(before, guessedVideo(int(slot)))
 		}
 		if before.Codec != "" && now.Codec != "" && before != now {
 			c.notify(c.configurationChanged, [...]string{mainEncoderToken, subEncoderToken}[slot], videoEncoder)

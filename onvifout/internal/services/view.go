@@ -66,13 +66,23 @@ func (c *Camera) mediaView(r *soap.Request) *view {
 	c.Stream.AwaitVideo(firstVideoWait)
 	v := c.view()
 	v.media1 = r.Namespace() == soap.Media
+	for slot := range c.Videos {
+		video := &v.videos[slot]
+		if v.Videos[slot].Codec == "" && *video == guessedVideo(slot) {
+			c.guessed.Store(true)
+		}
+		// Recorders that ask this service find the true codec in the stream.
+		if v.media1 && video.Codec == "H265" && c.presented.Load().H265AsH264 {
+			video.Codec = "H264"
+		}
+	}
 	return v
 }
 
 func (c *Camera) viewOf(s *settings.Settings) *view {
 	v := &view{Settings: s, camera: c, audio: audioInfoOf(c.Stream.Track(rtsp.Audio))}
 	for slot := range c.Videos {
-		v.videos[slot] = cmp.Or(videoInfoOf(c.Stream.Track(rtsp.Slot(slot))), s.Videos[slot])
+		v.videos[slot] = cmp.Or(videoInfoOf(c.Stream.Track(rtsp.Slot(slot))), s.Videos[slot], guessedVideo(slot))
 	}
 	return v
 }
@@ -118,7 +128,7 @@ func (v *view) metadataConfig() settings.Metadata {
 	if v.Metadata != nil {
 		return *v.Metadata
 	}
-	d := &v.camera.Description
+	d := v.camera.description()
 	return settings.Metadata{Analytics: true, Events: true, PTZ: d.PTZ, GeoLocation: d.Position, Polygons: d.Polygons}
 }
 

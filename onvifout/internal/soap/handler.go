@@ -29,6 +29,8 @@ type Operation struct {
 	Answer func(r *Request, out Node) error
 	// Action is the response's wsa:Action, where one must be sent.
 	Action string
+	// Unsigned, if set, is the answer to a request that has no credentials.
+	Unsigned *Fault
 }
 
 // Operations are those of one namespace, by name.
@@ -103,6 +105,9 @@ func (c *call) answer() (*Message, error) {
 	c.Log.Debug().Str("client", c.request.RemoteAddr).Str("operation", fmt.Sprintf("%.80s", c.name)).Bool("known", known).Msg("ONVIF request")
 	if !known {
 		return nil, NotSupported("the bridge does not implement this operation")
+	}
+	if operation.Unsigned != nil && c.token == nil && c.request.Header.Get("Authorization") == "" {
+		return nil, operation.Unsigned
 	}
 	login, err := c.authorize(operation.Role)
 	if err != nil {

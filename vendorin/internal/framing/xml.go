@@ -20,13 +20,17 @@ var errTooLarge = fmt.Errorf("a record is larger than the limit of %d MiB", vend
 type XML struct {
 	// Names are the local names of the records' root elements.
 	Names []string
+	// Between, if set, is given the bytes outside the records, in their turn.
+	Between func([]byte)
 
 	buffer []byte
 	// next is where the search resumes, and start where the open record begins.
 	next, start int
 	// gap is where the bytes after the previous record begin.
-	gap  int
-	open bool
+	gap int
+	// passed is how far Between has been given them.
+	passed int
+	open   bool
 	// inRootTag says that the open record's start tag has not ended yet.
 	inRootTag bool
 	charset
@@ -63,6 +67,9 @@ func (x *XML) Feed(p *vendorin.Payload, handle func(Record) error) error {
 		}
 	}
 
+	if !x.open {
+		x.pass(x.next)
+	}
 	// Some cameras set the marker on every packet, so it proves nothing.
 	if p.End && p.Carrier != vendorin.Packet {
 		errs = append(errs, x.abandon("the end of its input")...)
@@ -71,9 +78,26 @@ func (x *XML) Feed(p *vendorin.Payload, handle func(Record) error) error {
 	return errors.Join(errs...)
 }
 
+// Open returns what has come of a record that has not ended, or nil.
+func (x *XML) Open() []byte {
+	if !x.open {
+		return nil
+	}
+	return x.buffer[x.start:]
+}
+
+func (x *XML) pass(end int) {
+	if x.Between != nil && x.passed < end {
+		x.Between(x.buffer[x.passed:end])
+	}
+	x.passed = end
+}
+
 func (x *XML) abandon(cause string) []error {
 	wasOpen := x.open
-	x.buffer, x.next, x.gap, x.open = x.buffer[:0], 0, 0, false
+	x.buffer = x.buffer[:0]
+	x.next, x.gap, x.passed = 0, 0, 0
+	x.open = false
 	if wasOpen {
 		return []error{errors.New("a record is cut short by " + cause)}
 	}
@@ -85,6 +109,7 @@ func (x *XML) scan() (Record, bool, error) {
 	for {
 		if x.open && x.next-x.start > vendorin.MaxRecordSize {
 			x.open = false
+			x.passed = x.next
 			return Record{}, false, errTooLarge
 		}
 		if x.open && x.inRootTag {
@@ -113,6 +138,9 @@ func (x *XML) scan() (Record, bool, error) {
 			return x.finish()
 		case kind == opening:
 			interrupted := x.open
+			if !interrupted {
+				x.pass(tagStart)
+			}
 			x.start, x.open, x.inRootTag = tagStart, true, true
 			if interrupted {
 				return Record{}, false, errors.New("a record is cut short by the next one")
@@ -139,7 +167,8 @@ func (x *XML) skipRootTag() bool {
 
 func (x *XML) finish() (Record, bool, error) {
 	before := x.buffer[max(0, x.start-keptBefore, x.gap):x.start]
-	x.open, x.gap = false, x.next
+	x.open = false
+	x.gap, x.passed = x.next, x.next
 	if x.next-x.start > vendorin.MaxRecordSize {
 		return Record{}, false, errTooLarge
 	}
@@ -214,5 +243,6 @@ func (x *XML) compact() {
 	if drop := keep - keptBefore; drop > 0 {
 		x.buffer = x.buffer[:copy(x.buffer, x.buffer[drop:])]
 		x.next, x.start, x.gap = x.next-drop, max(x.start-drop, 0), max(x.gap-drop, 0)
+		x.passed = max(x.passed-drop, 0)
 	}
 }

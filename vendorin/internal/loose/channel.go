@@ -21,13 +21,13 @@ type Channel struct {
 
 // Takes reports whether a record belongs to the camera. One that names no
 // channel belongs to all. If channels mix, the frame gets a notice. The error,
-// which comes at most once, is the suspicion that no record ever will belong.
+// which comes at most once, is advice: perhaps no record ever will belong.
 func (c *Channel) Takes(f *vendorin.Frame, channel string) (bool, error) {
 	switch {
 	case channel == "":
 	case c.Wanted != "" && !strings.EqualFold(channel, c.Wanted) && ID(channel) != ID(c.Wanted):
 		if c.passed++; c.passed == suspicious && c.first == "" {
-			return false, fmt.Errorf("so far all records are for other cameras, such as %.40q; is `camera_id: %s` right?", channel, c.Wanted)
+			return false, vendorin.Advice(fmt.Sprintf("the first records were all for other cameras, such as %.40q; is `camera_id: %s` right?", channel, c.Wanted))
 		}
 		return false, nil
 	case c.first == "":

@@ -5,6 +5,7 @@ import (
 	"hash/fnv"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -22,10 +23,10 @@ func ID(words ...string) vendorin.ID {
 	return vendorin.ID(hash.Sum64() | 1<<63)
 }
 
-var dateTime = regexp.MustCompile(`(?i)^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?) ?(?:(Z)|([+-])(\d\d?)(?::?(\d\d))?)?$`)
+var dateTime = regexp.MustCompile(`(?i)^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+?)?) ?(?:(Z)|([+-])(\d\d?)(?::?(\d\d))?|(\d\d?):(\d\d))?$`)
 
 // Time reads ISO 8601 as cameras write it: perhaps with an offset like -8:00,
-// or with none, which means the source's zone. No text gives no time.
+// one that lacks its plus, or none, which means the source's zone. No text gives no time.
 func Time(text string, options vendorin.Options) (time.Time, error) {
 	if text == "" {
 		return time.Time{}, nil
@@ -38,11 +39,11 @@ func Time(text string, options vendorin.Options) (time.Time, error) {
 	switch {
 	case err != nil:
 		return time.Time{}, fmt.Errorf("there is no such time as %.40q", text)
-	case parts[3] == "" && parts[4] == "":
+	case parts[3]+parts[4]+parts[7] == "":
 		return options.Local(t), nil
 	}
-	hours, _ := strconv.Atoi(parts[5]) // Absent means zero.
-	minutes, _ := strconv.Atoi(parts[6])
+	hours, _ := strconv.Atoi(parts[5] + parts[7]) // Absent means zero.
+	minutes, _ := strconv.Atoi(parts[6] + parts[8])
 	offset := time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute
 	if parts[4] == "-" {
 		return t.Add(offset), nil
@@ -72,6 +73,28 @@ func Optional(number *float64) vendorin.Optional[float64] {
 		return vendorin.Optional[float64]{}
 	}
 	return vendorin.Some(*number)
+}
+
+// PlateNumber returns "" for the words by which cameras say that they have read none.
+func PlateNumber(text string) string {
+	switch strings.ToLower(strings.Trim(text, " -_*0")) {
+	case "", "unknown", "unlicensed", "noplate", "no plate", "none", "无车牌", "未识别":
+		return ""
+	}
+	return strings.TrimSpace(text)
+}
+
+// Percent returns a likelihood, unless the number is none or on another scale.
+func Percent(number float64) vendorin.Optional[float64] {
+	if number <= 0 || number > 100 {
+		return vendorin.Optional[float64]{}
+	}
+	return vendorin.Some(number / 100)
+}
+
+// HasPrefix reports whether a text starts with any of the prefixes.
+func HasPrefix(text string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(text, prefix) })
 }
 
 // Name cuts a name that a decoder is to remember.

@@ -1,0 +1,226 @@
+package mapping
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+const (
+	maxTracks = 10000
+	maxLayers = 64
+)
+
+var errTooManyTracks = fmt.Errorf("there are more live tracks than the limit of %d", maxTracks)
+
+// A scene is the live tracks of one camera.
+type scene struct {
+	describer describer
+	// trackTimeout, if set, replaces the one that follows the source's pace.
+	trackTimeout time.Duration
+
+	ids      ids
+	byVendor map[vendorin.ID]*track
+	// live is in order of appearance.
+	live   []*track
+	layers map[string]*layer
+	// frame numbers the current frame.
+	frame uint64
+
+	// These belong to the current document. Listed are the frame's tracks, and sources their objects in it.
+	listed  []*track
+	sources []*vendorin.Object
+	out     metadata.Scene
+	ptz     metadata.PTZ
+	scratch metadata.Object
+}
+
+// A layer is one of the trackers that share a stream. Most streams have one.
+type layer struct {
+	// wholeFrame numbers its last frame that was not partial.
+	wholeFrame uint64
+	pace       pace
+}
+
+func newScene() *scene {
+	return &scene{ids: ids{taken: map[int]struct{}{}}, byVendor: map[vendorin.ID]*track{}, layers: map[string]*layer{"": {}}}
+}
+
+func (s *scene) configure(options Options) {
+	s.describer = newDescriber(options)
+	s.trackTimeout = options.TrackTimeout
+	for _, t := range s.live {
+		t.votes = t.votes[:0] // Its class may have another name now.
+	}
+}
+
+func (s *scene) begin() {
+	out := &s.out
+	*out = metadata.Scene{Objects: out.Objects[:0], Deleted: out.Deleted[:0], Grids: out.Grids[:0], Details: out.Details[:0]}
+	s.listed = s.listed[:0]
+	s.sources = s.sources[:0]
+}
+
+func (s *scene) layerOf(name string) *layer {
+	if s.layers[name] == nil {
+		if len(s.layers) == maxLayers || len(name) > longestName {
+			return s.layers[""]
+		}
+		s.layers[name] = &layer{}
+	}
+	return s.layers[name]
+}
+
+// apply takes a frame's news. The error says that some objects found no room.
+func (s *scene) apply(f *vendorin.Frame, now instant) (overflow error) {
+	s.frame++
+	in := s.layerOf(f.Layer)
+	if !f.Partial {
+		in.wholeFrame = s.frame
+		in.pace.note(now, len(f.Objects) > 0 || slices.ContainsFunc(f.Signals, recursWithObjects))
+	}
+	for i := range f.Objects {
+		if err := s.see(&f.Objects[i], in, f.Partial, now); err != nil {
+			overflow = err
+		}
+	}
+	s.relate()
+	for _, id := range f.Ended {
+		if t := s.byVendor[id]; t != nil {
+			t.ended = true
+		}
+	}
+
+	for i := range f.Grids {
+		s.out.Grids = append(s.out.Grids, placeGrid(&f.Grids[i]))
+	}
+	if f.PTZ.Valid {
+		s.ptz = metadata.PTZ(f.PTZ.Value)
+		s.out.PTZ = &s.ptz
+	}
+	if s.describer.extensions {
+		addDetails(&s.out.Details, f.Details)
+	}
+	return overflow
+}
+
+func recursWithObjects(signal vendorin.Signal) bool {
+	return signal.Recurs == vendorin.WithObjects
+}
+
+func (s *scene) see(o *vendorin.Object, in *layer, partial bool, now instant) error {
+	t := s.byVendor[o.ID]
+	if t != nil && t.lastFrame == s.frame {
+		return nil // The frame lists it twice.
+	}
+	if !s.describer.describe(&s.scratch, o) {
+		return nil
+	}
+	if t == nil {
+		if len(s.live) >= maxTracks {
+			return errTooManyTracks
+		}
+		t = &track{vendorID: o.ID, id: s.ids.take(o.ID), firstFrame: s.frame}
+		s.byVendor[o.ID] = t
+		s.live = append(s.live, t)
+	}
+
+	// The two trade their memory, so the scene is kept without a copy.
+	t.object, s.scratch = s.scratch, t.object
+	t.object.ID = t.id
+	t.layer = in
+	t.lastFrame = s.frame
+	t.lastSeen = now
+	t.hold = o.Hold
+	t.vote()
+	if partial {
+		keepUnsaid(&t.object, &s.scratch, o)
+	}
+	t.watchPlace(now)
+	s.listed = append(s.listed, t)
+	s.sources = append(s.sources, o)
+	return nil
+}
+
+// keepUnsaid gives an object the shape and classes that it had, where the news about it has none.
+func keepUnsaid(now, before *metadata.Object, news *vendorin.Object) {
+	if !news.Box.Valid && len(news.Polygon) == 0 {
+		now.HasShape = before.HasShape
+		now.Box = before.Box
+		now.Centre = before.Centre
+		now.Polygon = append(now.Polygon, before.Polygon...)
+		now.Idle = now.Idle || before.Idle
+	}
+	if len(news.Classes) == 0 {
+		now.Classes = append(now.Classes, before.Classes...)
+		now.LegacyClasses = append(now.LegacyClasses, before.LegacyClasses...)
+		now.Vehicle = before.Vehicle
+	}
+}
+
+// empty ends every track.
+func (s *scene) empty() {
+	for _, t := range s.live {
+		t.ended = true
+	}
+	s.sweep(0)
+}
+
+// timeout returns how long something that a layer lists may go unlisted.
+func (s *scene) timeout(in *layer) time.Duration {
+	if s.trackTimeout > 0 {
+		return s.trackTimeout
+	}
+	return in.pace.timeout()
+}
+
+func (s *scene) deadlineOf(t *track) instant {
+	limit := s.timeout(t.layer)
+	switch {
+	case t.hold > 0:
+		limit = max(t.hold, s.trackTimeout)
+	case t.object.Idle:
+		limit = max(limit, shortestIdleTimeout)
+	}
+	return t.lastSeen.add(limit)
+}
+
+func (s *scene) nextDeadline() instant {
+	next := never
+	for _, t := range s.live {
+		next = min(next, s.deadlineOf(t))
+	}
+	return next
+}
+
+// sweep deletes the tracks that have ended or timed out.
+func (s *scene) sweep(now instant) {
+	s.live = slices.DeleteFunc(s.live, func(t *track) bool {
+		if !t.ended && now < s.deadlineOf(t) {
+			return false
+		}
+		delete(s.byVendor, t.vendorID)
+		s.ids.release(t.id)
+		s.out.Deleted = append(s.out.Deleted, t.id)
+		t.ended = true
+		t.parent = nil
+		return true
+	})
+}
+
+// draw puts in the document the frame's objects, and then the others that are still in view.
+func (s *scene) draw(now instant) {
+	for _, t := range s.listed {
+		s.out.Objects = append(s.out.Objects, t.object)
+	}
+	for _, t := range s.live {
+		isListed := len(s.listed) > 0 && t.lastFrame == s.frame
+		if !isListed && !t.ended && t.isInView() && now < s.deadlineOf(t) {
+			t.object.HasParent = t.parent != nil && !t.parent.ended
+			s.out.Objects = append(s.out.Objects, t.object)
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package onvif
+
+import (
+	"cmp"
+	"strings"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/loose"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/internal/xmltree"
+)
+
+const (
+	plateTopic = "RuleEngine/Recognition/LicensePlate"
+	// plateHold keeps in view a vehicle that is known only from its plate's event.
+	plateHold = 3 * time.Second
+)
+
+// addPlate makes a vehicle without a box of a plate's event, and reports false if it names no plate.
+func (d *decoder) addPlate(e *vendorin.Event, data *xmltree.Element) bool {
+	var read vendorin.Object
+	for item := range data.All("ElementItem") {
+		if info := item.Child("LicensePlateInfo"); info != nil {
+			readPlate(&read, info)
+		}
+		readClasses(&read, item)
+	}
+	plate := &read.Plate
+	plate.Number = cmp.Or(plate.Number, loose.PlateNumber(vendorin.ValueOf(e.Data, "PlateNumber", "LicensePlate", "LicensePlateInfo")))
+	plate.Likelihood = cmp.Or(plate.Likelihood, likelihood(xmltree.Value(vendorin.ValueOf(e.Data, "Likelihood"))))
+	if plate.Number == "" {
+		return false
+	}
+	if len(read.Classes) == 0 {
+		read.Classes = []vendorin.Class{{Name: "Vehicle"}}
+	}
+	read.ID = loose.ID("plate", plate.Number)
+	read.Hold = plateHold
+	if !e.Initial && !e.Gone {
+		d.frame.AddObject(0).CopyFrom(&read)
+	}
+	return true
+}
+
+// addClassState reads the states by which some cameras say that a class is in view.
+func addClassState(f *vendorin.Frame, path string, e *vendorin.Event) {
+	step, isRule := strings.CutPrefix(path, "RuleEngine/MyRuleDetector/")
+	class := map[string]string{"PeopleDetect": "Human", "VehicleDetect": "Vehicle", "DogCatDetect": "Animal", "FaceDetect": "HumanFace"}[step]
+	if isRule && class != "" && (e.State.Valid || e.Gone) {
+		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.ClassesInView, ID: step, Active: e.Active, Classes: []string{class}})
+	}
+}
