@@ -8,12 +8,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
 )
 
 func listenFlags(cmd *cobra.Command, options *bridge.ListenOptions, duration time.Duration) {
 	cmd.Flags().DurationVarP(&options.Duration, "duration", "d", duration, "how long to listen")
-	cmd.Flags().DurationVar(&options.Timeout, "timeout", source.DefaultTimeout, "how long each answer may take; the first picture may take twice as long")
+	cmd.Flags().DurationVar(&options.Timeout, "timeout", 5*time.Second, "how long each answer may take; the first picture may take twice as long")
 	cmd.Flags().BoolVar(&options.UDP, "udp", false, "read RTSP over UDP, without trying TCP first")
 	cmd.Flags().StringVar(&options.Fingerprint, "fingerprint", "", "the `SHA-256` of a self-signed certificate to trust")
 }
