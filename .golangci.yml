@@ -51,7 +51,7 @@ linters:
         text: (Close|Flush)` is not checked
       # Tests run tools, read their own files and hold made-up passwords.
       - linters: [gosec, bodyclose]
-        path: (_test\.go|internal/testkit/)
+        path: (_test\.go|internal/lab/testkit/)
 
 formatters:
   enable: [gofumpt, goimports]

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func (r *running) as(user string) testkit.Client {

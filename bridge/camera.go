@@ -11,10 +11,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )

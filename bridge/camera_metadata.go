@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -39,7 +39,7 @@ type counts struct {
 func (c *camera) guarded(step func()) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	defer guard.Recover(c.restartPipeline)
+	defer panics.Recover(c.restartPipeline)
 	if !c.closed {
 		step()
 	}
@@ -48,13 +48,13 @@ func (c *camera) guarded(step func()) {
 func (c *camera) restartPipeline(cause error) {
 	if c.counts.restarts++; c.counts.restarts&(c.counts.restarts-1) == 0 {
 		// A record that always crashes must not fill the disk, so only the 1st, 2nd, 4th… is logged.
-		crash, _ := errors.AsType[*guard.PanicError](cause)
+		crash, _ := errors.AsType[*panics.PanicError](cause)
 		c.log.Error().Err(cause).Uint64("count", c.counts.restarts).Str("stack", crash.Stack).Msg("restarting the camera's pipeline")
 	}
 	c.damaged(cause)
 
 	// The mapper knows which alarms and tracks to end, so it is replaced only if it is what broke.
-	defer guard.Recover(func(error) { c.pipeline = newPipeline(c.pipeline.format, c.current, c, c.log) })
+	defer panics.Recover(func(error) { c.pipeline = newPipeline(c.pipeline.format, c.current, c, c.log) })
 	c.startAfresh()
 }
 

@@ -21,7 +21,7 @@ import (
 
 	"github.com/icholy/digest"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // These tests hold the bridge to what real clients are known to demand. Those

@@ -13,7 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )

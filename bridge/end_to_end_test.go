@@ -15,9 +15,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator/scene"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/scene"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // zeepFindings are what testdata/zeep_client.py prints.
@@ -105,7 +105,7 @@ func payloadsOf(stream []byte) (payloads []byte) {
 
 func TestRealSamplesEndToEnd(t *testing.T) {
 	t.Parallel()
-	clip := testkit.Root("internal/simulator/clip.h264")
+	clip := testkit.Root("internal/lab/simulator/clip.h264")
 	const h264 = "application/x-rtp,media=video ! rtph264depay wait-for-keyframe=true ! h264parse ! video/x-h264,stream-format=byte-stream,alignment=au"
 	for name, c := range map[string]struct {
 		keys                        func(*testing.T) string
@@ -209,7 +209,7 @@ func TestOtherCodecsPassThrough(t *testing.T) {
 func TestClipIsTheScene(t *testing.T) {
 	testkit.Equal(t, "pictures", len(simulator.Clip()), scene.Frames)
 	const frame = 80
-	picture := testkit.Run(t, nil, testkit.Tool(t, "ffmpeg"), "-v", "error", "-i", testkit.Root("internal/simulator/clip.h264"),
+	picture := testkit.Run(t, nil, testkit.Tool(t, "ffmpeg"), "-v", "error", "-i", testkit.Root("internal/lab/simulator/clip.h264"),
 		"-vf", fmt.Sprintf(`select=eq(n\,%d)`, frame), "-frames:v", "1", "-pix_fmt", "rgb24", "-f", "rawvideo", "-")
 	moment := scene.At(frame)
 	for _, figure := range []*scene.Figure{moment.Person(), moment.Car()} {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func TestEverySampleConvertsToValidONVIF(t *testing.T) {

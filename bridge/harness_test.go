@@ -14,8 +14,8 @@ import (
 	"github.com/rs/zerolog"
 	"go.uber.org/goleak"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 const (

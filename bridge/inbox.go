@@ -7,8 +7,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -156,7 +156,7 @@ func (l *link) setState(failure error) {
 // logChange says what is new about the link. A source that stays away is logged once.
 func (l *link) logChange(up bool, failure error) {
 	log := l.camera.log.With().Stringer(l.key, l.address).Logger()
-	switch crash, crashed := errors.AsType[*guard.PanicError](failure); {
+	switch crash, crashed := errors.AsType[*panics.PanicError](failure); {
 	case up && !l.up:
 		log.Info().Msg("connected")
 	case failure == nil || !l.up && l.failure != nil && l.failure.Error() == failure.Error():

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 

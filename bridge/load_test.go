@@ -19,9 +19,9 @@ import (
 
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
 // playAndStall returns a reader that has had some video, and reads no more until resume is called.

@@ -10,7 +10,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/ntp"
 	"github.com/pion/rtp"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // checkOverTime holds a reader's documents of the simulator's scene to the rules of docs/mapping.md.

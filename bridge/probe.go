@@ -11,7 +11,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/probe"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 )
 
 // ListenOptions say how Probe and Record listen to a source.

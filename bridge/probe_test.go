@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 var (

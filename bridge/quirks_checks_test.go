@@ -3,8 +3,8 @@ package bridge
 import (
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // keepsAlive would run out of patience at the pace of the usual timeout.

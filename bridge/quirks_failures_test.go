@@ -9,9 +9,9 @@ import (
 
 	"github.com/pion/rtp"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
 )
 
 // losing leaves out the second packet of each key frame's first slice, or of every picture's.

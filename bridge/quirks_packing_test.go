@@ -7,8 +7,8 @@ import (
 
 	"github.com/pion/rtp"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
 // A packing is a camera's way to cut a picture into packets. These get their numbers and timestamps later.

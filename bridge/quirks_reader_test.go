@@ -11,10 +11,10 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph265"
 	"github.com/pion/rtp"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/rtpjpeg"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
 )
 
 func (r *running) cameraStatus() web.Camera {

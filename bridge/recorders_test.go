@@ -3,7 +3,7 @@ package bridge
 import (
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func TestACameraThatHasNeverConnectedCanBeAdded(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 

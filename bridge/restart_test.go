@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 const inYard = "<events><event><id>1</id><rule_id>5</rule_id><rule_type>presence</rule_type></event></events>"

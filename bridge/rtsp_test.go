@@ -17,7 +17,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/bluenviron/gortsplib/v5/pkg/conn"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // A rawRTSP client sends requests as they are written.
@@ -108,7 +108,7 @@ func TestTunnel(t *testing.T) {
 	inTunnel := strings.Replace(address, "http", "rtsp", 1)
 
 	t.Run("ffmpeg", func(t *testing.T) {
-		playWithFFmpeg(t, withLogin(inTunnel), "http", pictureSums(t, "-i", testkit.Root("internal/simulator/clip.h264")))
+		playWithFFmpeg(t, withLogin(inTunnel), "http", pictureSums(t, "-i", testkit.Root("internal/lab/simulator/clip.h264")))
 	})
 	t.Run("on the RTSP port", func(t *testing.T) { r.play(t, testkit.ReaderOptions{Tunnel: true}).AwaitVideo(t, 3) })
 	t.Run("line breaks, and a POST for each request", func(t *testing.T) {

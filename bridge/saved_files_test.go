@@ -10,9 +10,9 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator/scene"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/scene"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func TestRecordingsAsPeopleSaveThem(t *testing.T) {

@@ -13,10 +13,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/onvifout"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func setMetadata(t *testing.T, c testkit.Client, attributes, content string) {
@@ -112,7 +112,7 @@ func TestSnapshotsFromTheVideo(t *testing.T) {
 		"JPEG": func() string { return "source: " + testkit.Shared(t, "samples/axis/fw5.40_multipart.mjpg") },
 		"H.264, when the URL fails": func() string {
 			testkit.Tool(t, "ffmpeg")
-			return "snapshot: 'http://admin:" + password + "@127.0.0.1:1/', source: " + testkit.Root("internal/simulator/clip.h264")
+			return "snapshot: 'http://admin:" + password + "@127.0.0.1:1/', source: " + testkit.Root("internal/lab/simulator/clip.h264")
 		},
 	} {
 		r := startBridge(t, "format: axis, "+keys())

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 )
 
 // lossMemory is how long a loss keeps a camera from being healthy.

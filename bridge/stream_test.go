@@ -12,8 +12,8 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/ntp"
 	"github.com/pion/rtp"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator/scene"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/scene"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // videoTimes returns the time that RTCP gives each video packet.

@@ -13,8 +13,8 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
-	"github.com/onvif-bridge/onvif-bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 var screenshots = flag.String("screenshots", "", "a `folder` for pictures of the status page")

@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // A zoneMinder is Debian's, with a database and folders of the test's own.

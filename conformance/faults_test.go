@@ -9,7 +9,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/conformance"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // A fault must fail its case, and for its reason.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/conformance"
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // The columns of the manual's table, after the group.

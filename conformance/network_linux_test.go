@@ -12,7 +12,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/conformance"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // These addresses exist only in the test's own network namespace.

@@ -20,7 +20,7 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // An edit rewrites text on its way. The nil one leaves it alone.

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func TestSharesNoCodeWithTheBridge(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"

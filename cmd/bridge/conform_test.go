@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func TestConformUsage(t *testing.T) {

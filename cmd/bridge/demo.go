@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
 )
 
 type demo struct {

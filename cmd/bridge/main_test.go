@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // asProgram makes the test binary the program, for tests that need a process.

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // startProgram runs a command as a process, and returns all its output.

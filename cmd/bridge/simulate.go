@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
 )
 
 const (

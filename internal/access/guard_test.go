@@ -14,7 +14,7 @@ import (
 	"github.com/icholy/digest"
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func newGuard() *Guard {

@@ -9,7 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 const recorder = "192.0.2.1:1"

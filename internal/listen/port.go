@@ -12,7 +12,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 )
 
 // greetingTimeout is how long a new connection may stay silent.
@@ -98,7 +98,7 @@ func (p *Port) admit(conn net.Conn) *counted {
 
 func (p *Port) greet(raw *counted, handle func(*Conn)) {
 	const tlsHandshake = 0x16
-	defer guard.Contain(p.options.Log, func() { raw.Close() })
+	defer panics.Contain(p.options.Log, func() { raw.Close() })
 	_ = raw.SetDeadline(time.Now().Add(greetingTimeout)) // If it is closed, the read says so.
 	c, err := peek(raw)
 	if err == nil && c.Head[0] == tlsHandshake && p.options.TLS != nil {

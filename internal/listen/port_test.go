@@ -8,8 +8,8 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
 func TestConnectionsAreCapped(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/rtpjpeg"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
 func noise(width, height int) []byte {

@@ -10,8 +10,8 @@ import (
 	"testing/iotest"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/socket"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
 func TestWritesStayWholeAndInOrderPastAFullSocket(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/bosch"
 )

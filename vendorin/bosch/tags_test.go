@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/bosch"
 )

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func pathsOf(names ...string) []string {

@@ -15,7 +15,7 @@ import (
 	"github.com/goccy/go-yaml/parser"
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 )
 
 const maxNesting = 64

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )

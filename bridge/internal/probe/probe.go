@@ -14,7 +14,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 

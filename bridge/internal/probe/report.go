@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 

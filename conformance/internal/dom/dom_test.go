@@ -3,7 +3,7 @@ package dom
 import (
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func TestStyles(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 var camera = target{endpoint: "urn:uuid:ab", urls: []string{"http://192.0.2.1/"}, scopes: []string{"onvif://www.onvif.org/hardware/D1-566"}}

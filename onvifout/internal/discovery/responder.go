@@ -14,8 +14,8 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/net/ipv4"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 )
 
 const (
@@ -192,7 +192,7 @@ func (r *Responder) listen() {
 }
 
 func (r *Responder) answer(message []byte, client *net.UDPAddr, arrival *ipv4.ControlMessage) {
-	defer guard.Contain(r.log, func() {})
+	defer panics.Contain(r.log, func() {})
 	q := parseQuery(message)
 	if q == nil {
 		return
@@ -217,7 +217,7 @@ func (r *Responder) answer(message []byte, client *net.UDPAddr, arrival *ipv4.Co
 		default:
 			r.pending.Add(1)
 			time.AfterFunc(rand.N(longestDelay), func() {
-				defer guard.Contain(r.log, func() {})
+				defer panics.Contain(r.log, func() {})
 				defer r.pending.Add(-1)
 				r.send(r.sequence.match(q, target), link, client)
 			})

@@ -8,8 +8,8 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
@@ -67,7 +67,7 @@ func (f *Forwarder) Stop() {
 
 func (f *Forwarder) run(ctx context.Context) {
 	defer close(f.done)
-	defer guard.Contain(f.log, func() { f.trouble.Store(new("an internal error has stopped the events")) })
+	defer panics.Contain(f.log, func() { f.trouble.Store(new("an internal error has stopped the events")) })
 	for retry, again := shortestRetry, false; ; retry = min(2*retry, longestRetry) {
 		client, err := mqtt.Dial(ctx, f.target.Broker)
 		if began := time.Now(); err == nil {

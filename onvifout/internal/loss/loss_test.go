@@ -8,7 +8,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 func TestFirstLossIsLoggedAtOnceAndTheRestAreSummedUp(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/internal/socket"
 )
 
@@ -69,7 +69,7 @@ func (c *conn) SetReadDeadline(time.Time) error {
 }
 
 func (c *conn) Read(b []byte) (n int, err error) {
-	defer guard.Contain(c.log, func() { err = io.EOF })
+	defer panics.Contain(c.log, func() { err = io.EOF })
 	for len(c.unread) == 0 {
 		if err := c.awaitMessage(); err != nil {
 			return 0, err
@@ -99,7 +99,7 @@ func (c *conn) awaitMessage() error {
 }
 
 func (c *conn) Write(response []byte) (n int, err error) {
-	defer guard.Contain(c.log, func() { err = io.ErrClosedPipe })
+	defer panics.Contain(c.log, func() { err = io.ErrClosedPipe })
 	c.writing.Lock()
 	defer c.writing.Unlock()
 	c.overdue.Stop()

@@ -10,7 +10,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 )
 
 var (
@@ -28,7 +28,7 @@ type handler struct {
 }
 
 func (h *handler) answer(sc *gortsplib.ServerConn, respond func(*conn) *base.Response) (response *base.Response) {
-	defer guard.Contain(h.server.config.Log, func() {
+	defer panics.Contain(h.server.config.Log, func() {
 		response = status(base.StatusInternalServerError)
 		sc.Close()
 	})
@@ -176,7 +176,7 @@ func (h *handler) OnGetParameter(*gortsplib.ServerHandlerOnGetParameterCtx) (*ba
 }
 
 func (h *handler) OnRequest(sc *gortsplib.ServerConn, request *base.Request) {
-	defer guard.Contain(h.server.config.Log, sc.Close)
+	defer panics.Contain(h.server.config.Log, sc.Close)
 	c := connOf(sc)
 	c.request = string(request.Method)
 	c.cause = nil
@@ -198,7 +198,7 @@ func (h *handler) OnRequest(sc *gortsplib.ServerConn, request *base.Request) {
 }
 
 func (h *handler) OnResponse(sc *gortsplib.ServerConn, response *base.Response) {
-	defer guard.Contain(h.server.config.Log, sc.Close)
+	defer panics.Contain(h.server.config.Log, sc.Close)
 	response.Header["Server"] = base.HeaderValue{access.Realm}
 	c := connOf(sc)
 	before := c.beforeResponse
@@ -218,7 +218,7 @@ func (h *handler) OnConnClose(ctx *gortsplib.ServerHandlerOnConnCloseCtx) {
 }
 
 func (h *handler) OnSessionClose(ctx *gortsplib.ServerHandlerOnSessionCloseCtx) {
-	defer guard.Contain(h.server.config.Log, func() {})
+	defer panics.Contain(h.server.config.Log, func() {})
 	if s := sessionOf(ctx.Session); s != nil {
 		s.close()
 	}

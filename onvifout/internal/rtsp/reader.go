@@ -7,8 +7,8 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 )
 
 const (
@@ -49,7 +49,7 @@ func (r *reader) start() {
 }
 
 func (r *reader) drain() {
-	defer guard.Contain(r.log, r.fail)
+	defer panics.Contain(r.log, r.fail)
 	for {
 		r.mutex.Lock()
 		batch := r.pending

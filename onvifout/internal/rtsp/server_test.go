@@ -17,7 +17,7 @@ import (
 	"github.com/pion/rtcp"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 

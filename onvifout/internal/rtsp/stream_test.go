@@ -10,8 +10,8 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/rs/zerolog"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )

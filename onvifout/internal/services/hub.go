@@ -6,7 +6,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/guard"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 )
@@ -53,7 +53,7 @@ func (c *crew) spawn(work func()) {
 	defer c.mutex.Unlock()
 	if c.ctx.Err() == nil {
 		c.running.Go(func() {
-			defer guard.Contain(c.log, func() {})
+			defer panics.Contain(c.log, func() {})
 			work()
 		})
 	}

@@ -16,9 +16,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
-	"github.com/onvif-bridge/onvif-bridge/internal/simulator"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"

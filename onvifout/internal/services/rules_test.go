@@ -7,7 +7,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"

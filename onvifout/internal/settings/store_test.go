@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 // The file is as its release wrote it, with every field set. Never edit it: add one for a new version.

@@ -13,8 +13,8 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
-	"github.com/onvif-bridge/onvif-bridge/internal/testkit"
 )
 
 // serve starts a device with the operations Echo, Refuse and Crash.

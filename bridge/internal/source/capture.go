@@ -1,0 +1,149 @@
+package source
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/ip4defrag"
+	"github.com/gopacket/gopacket/layers"
+	"github.com/gopacket/gopacket/pcapgo"
+	"github.com/gopacket/gopacket/tcpassembly"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
+)
+
+const (
+	pcapngMagic = "\x0A\x0D\x0D\x0A"
+	// longestPacket is Wireshark's own limit.
+	longestPacket = 1 << 18
+	// patience is how long, by the capture's clock, a missing packet is waited for.
+	patience = 500 * time.Millisecond
+)
+
+func isCapture(head []byte) bool {
+	for _, magic := range [...]string{pcapngMagic, "\xD4\xC3\xB2\xA1", "\xA1\xB2\xC3\xD4", "\x4D\x3C\xB2\xA1", "\xA1\xB2\x3C\x4D"} {
+		if bytes.HasPrefix(head, []byte(magic)) {
+			return true
+		}
+	}
+	return false
+}
+
+// A packetReader returns the next packet of a capture, and how to decode it.
+type packetReader func() ([]byte, gopacket.CaptureInfo, layers.LinkType, error)
+
+func openCapture(w *window) (packetReader, error) {
+	if !w.startsWith(pcapngMagic) {
+		reader, err := pcapgo.NewReader(w)
+		if err != nil {
+			return nil, err
+		}
+		reader.SetSnaplen(longestPacket)
+		return func() ([]byte, gopacket.CaptureInfo, layers.LinkType, error) {
+			data, info, err := reader.ReadPacketData()
+			return data, info, reader.LinkType(), err
+		}, nil
+	}
+
+	reader, err := pcapgo.NewNgReader(&blockLimiter{w: w}, pcapgo.NgReaderOptions{WantMixedLinkType: true})
+	if err != nil {
+		return nil, err
+	}
+	return func() (data []byte, info gopacket.CaptureInfo, link layers.LinkType, err error) {
+		defer panics.Recover(func(error) { err = errors.New("a block is damaged") })
+		if data, info, err = reader.ReadPacketData(); err == nil {
+			link, _ = info.AncillaryData[0].(layers.LinkType)
+		}
+		return data, info, link, err
+	}, nil
+}
+
+// readCapture reads pcap and pcapng: RTP over UDP, and RTSP with its interleaved packets.
+func (r *receiver) readCapture(w *window) error {
+	next, err := openCapture(w)
+	if err != nil {
+		return fmt.Errorf("the capture's header is damaged: %w", err)
+	}
+	c := newCapture(r)
+	defer c.finish()
+	for {
+		data, info, link, err := next()
+		if err != nil {
+			if !errors.Is(err, io.EOF) && w.failure() == nil {
+				r.sink.Damaged(fmt.Errorf("the rest of the capture is damaged or cut off: %w", err))
+			}
+			return w.failure()
+		}
+		if r.pacer != nil {
+			r.pacer.awaitPacket(info.Timestamp)
+		}
+		c.advance(info.Timestamp)
+		if info.CaptureLength < info.Length {
+			r.sink.Damaged(errors.New("a packet was captured only in part; capture without a length limit"))
+			continue
+		}
+		c.readPacket(gopacket.NewPacket(data, link, gopacket.DecodeOptions{Lazy: true, NoCopy: true}))
+	}
+}
+
+// A capture is the state of reading one.
+type capture struct {
+	flows
+	fragments *ip4defrag.IPv4Defragmenter
+	segments  *tcpassembly.Assembler
+	swept     time.Time
+}
+
+func newCapture(r *receiver) *capture {
+	c := &capture{flows: newFlows(r), fragments: ip4defrag.NewIPv4Defragmenter()}
+	c.segments = tcpassembly.NewAssembler(tcpassembly.NewStreamPool(c))
+	c.segments.MaxBufferedPagesPerConnection, c.segments.MaxBufferedPagesTotal = 256, 4096
+	return c
+}
+
+// New makes the capture a tcpassembly.StreamFactory.
+func (c *capture) New(hosts, ports gopacket.Flow) tcpassembly.Stream {
+	return &rtspConversation{flows: &c.flows, key: flowKey{hosts: hosts, ports: ports}}
+}
+
+func (c *capture) advance(now time.Time) {
+	if c.clock = now; now.Sub(c.swept).Abs() < patience {
+		return
+	}
+	c.swept = now
+	c.segments.FlushWithOptions(tcpassembly.FlushOptions{T: now.Add(-patience)})
+	c.fragments.DiscardOlderThan(now.Add(-patience))
+	c.release(now.Add(-patience))
+}
+
+func (c *capture) readPacket(packet gopacket.Packet) {
+	network := packet.NetworkLayer()
+	if network == nil {
+		return
+	}
+	if ip, ok := network.(*layers.IPv4); ok && (ip.Flags&layers.IPv4MoreFragments != 0 || ip.FragOffset != 0) {
+		whole, err := c.fragments.DefragIPv4WithTimestamp(ip, c.clock)
+		if err != nil || whole == nil {
+			return
+		}
+		packet = gopacket.NewPacket(whole.Payload, whole.NextLayerType(), gopacket.Lazy)
+	}
+	switch transport := packet.TransportLayer().(type) {
+	case *layers.UDP:
+		// Low ports are those of DNS, NTP and the like, which can look like RTP.
+		if transport.SrcPort >= 1024 && transport.DstPort >= 1024 {
+			c.readRTP(flowKey{hosts: network.NetworkFlow(), ports: transport.TransportFlow()}, transport.Payload)
+		}
+	case *layers.TCP:
+		c.segments.AssembleWithTimestamp(network.NetworkFlow(), transport, c.clock)
+	}
+}
+
+func (c *capture) finish() {
+	c.segments.FlushAll()
+	c.flows.finish()
+}

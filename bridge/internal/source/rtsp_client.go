@@ -1,0 +1,117 @@
+package source
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"net"
+	"time"
+
+	"github.com/bluenviron/gortsplib/v5"
+	"github.com/bluenviron/gortsplib/v5/pkg/base"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
+	"github.com/onvif-bridge/onvif-bridge/internal/socket"
+	"github.com/onvif-bridge/onvif-bridge/internal/trust"
+)
+
+// newClient returns a gortsplib client that reads the camera through the bridge's repairs.
+func (s *rtspSource) newClient() *gortsplib.Client {
+	login := &rtspLogin{address: s.address}
+	return &gortsplib.Client{
+		Scheme:    s.address.Scheme(),
+		Host:      s.address.url().Host,
+		Protocol:  &s.protocol,
+		UserAgent: "onvif-bridge",
+		// Silence is for watch to judge, and slow answers for the timer of that name.
+		ReadTimeout:           365 * 24 * time.Hour,
+		InitialUDPReadTimeout: time.Hour,
+		WriteTimeout:          connectTimeout,
+		WriteQueueSize:        8,
+		AnyPortEnable:         true,
+		DialContext:           s.dial,
+		DialTLSContext:        s.dialTLS,
+		ListenPacket:          s.listen,
+		OnRequest: func(request *base.Request) {
+			login.onRequest(request)
+			s.noteRequest(request)
+		},
+		OnResponse: func(response *base.Response) {
+			defer panics.Recover(s.fail) // This is gortsplib's goroutine.
+			s.slowAnswer.Stop()
+			login.onResponse(response)
+			s.answers.repair(response)
+		},
+		OnServerResponse: func(response *base.Response) {
+			if s.answers.session != "" {
+				response.Header["Session"] = base.HeaderValue{s.answers.session}
+			}
+		},
+		OnPacketsLost: func(uint64) {}, // The tracks count gaps themselves.
+		OnDecodeError: func(err error) {
+			s.mutex.Lock()
+			defer s.mutex.Unlock()
+			s.session.sink.Damaged(err)
+		},
+	}
+}
+
+// noteRequest gives each step the whole timeout. Keep-alives need no answer.
+func (s *rtspSource) noteRequest(request *base.Request) {
+	isKeepAlive := s.playing && request.Method != base.Play
+	if isKeepAlive {
+		return
+	}
+	s.answers.request = request
+	s.slowAnswer.Reset(s.answerTimeout())
+	if request.Method == base.Play {
+		s.playing = true
+		s.channels.open.Store(s.protocol == gortsplib.ProtocolTCP)
+	}
+}
+
+func (s *rtspSource) answerTimeout() time.Duration {
+	return max(s.session.options.Timeout, DefaultTimeout)
+}
+
+func (s *rtspSource) giveUp() {
+	s.fail(fmt.Errorf("the source does not answer RTSP requests within %s; %s", s.answerTimeout(), slowAdvice))
+}
+
+func (s *rtspSource) connect(ctx context.Context, network, hostPort string) (net.Conn, error) {
+	conn, err := s.address.dial(ctx, network, hostPort)
+	if err != nil {
+		return nil, err
+	}
+	s.camera = conn.RemoteAddr().(*net.TCPAddr).IP
+	s.answers.session = "" // A redirect starts anew.
+	return socket.Buffered(conn), nil
+}
+
+func (s *rtspSource) dial(ctx context.Context, network, hostPort string) (net.Conn, error) {
+	conn, err := s.connect(ctx, network, hostPort)
+	if err != nil {
+		return nil, err
+	}
+	return newRTSPConn(conn, &s.channels), nil
+}
+
+func (s *rtspSource) dialTLS(ctx context.Context, network, hostPort string) (net.Conn, error) {
+	conn, err := s.connect(ctx, network, hostPort)
+	if err != nil {
+		return nil, err
+	}
+	config := trust.Config(s.session.options.Fingerprint)
+	config.ServerName = s.address.url().Hostname()
+	return newRTSPConn(tls.Client(conn, config), &s.channels), nil
+}
+
+// listen opens the two ports of a track. RTP's is the even one.
+func (s *rtspSource) listen(network, address string) (net.PacketConn, error) {
+	opened, err := listenUDP(network, address)
+	if err != nil {
+		return nil, err
+	}
+	s.sockets[opened.LocalAddr().(*net.UDPAddr).Port%2] = opened
+	return opened, nil
+}
