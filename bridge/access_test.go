@@ -77,7 +77,8 @@ func TestBaseNotification(t *testing.T) {
 	}
 	consumer.Listener.Close()
 	var err error
-	if consumer.Listener, err = net.Listen("tcp", "127.0.0.2:0"); err != nil {
+	consumer.Listener, err = net.Listen("tcp", "127.0.0.2:0")
+	if err != nil {
 		testkit.Missing(t, "a second loopback address")
 	}
 	consumer.Start()

@@ -74,9 +74,12 @@ func (s *service) startCamera(c *config.Camera, before estate) (*camera, error) 
 		Presentation: c.Presentation(cam.pipeline.mapper.Describe()), Legacy: before.out, Log: cam.log,
 		Reboot: func() { s.requestRestart(c.Name) },
 	}
-	settings.Identity.Manufacturer, settings.Identity.Model, settings.Identity.Firmware = "onvif-bridge", format.Vendor+" bridge", Version()
+	settings.Identity.Manufacturer = "onvif-bridge"
+	settings.Identity.Model = format.Vendor + " bridge"
+	settings.Identity.Firmware = Version()
 	for _, l := range cam.links {
-		if l.camera = cam; l.options.Video {
+		l.camera = cam
+		if l.options.Video {
 			settings.Videos++
 		}
 	}
@@ -89,7 +92,8 @@ func (s *service) startCamera(c *config.Camera, before estate) (*camera, error) 
 
 	var err error
 	cam.mutex.Lock() // A record may be posted as soon as the port is open.
-	if cam.out, err = s.server.AddCamera(settings); err == nil {
+	cam.out, err = s.server.AddCamera(settings)
+	if err == nil {
 		cam.timer = time.AfterFunc(idleInterval, cam.keepTime)
 	}
 	if err == nil && before.mapper != nil {

@@ -46,7 +46,8 @@ func (c *camera) guarded(step func()) {
 }
 
 func (c *camera) restartPipeline(cause error) {
-	if c.counts.restarts++; c.counts.restarts&(c.counts.restarts-1) == 0 {
+	c.counts.restarts++
+	if c.counts.restarts&(c.counts.restarts-1) == 0 {
 		// A record that always crashes must not fill the disk, so only the 1st, 2nd, 4th… is logged.
 		crash, _ := errors.AsType[*panics.PanicError](cause)
 		c.log.Error().Err(cause).Uint64("count", c.counts.restarts).Str("stack", crash.Stack).Msg("restarting the camera's pipeline")
@@ -65,7 +66,8 @@ func (c *camera) startAfresh() {
 
 func (c *camera) payload(p *vendorin.Payload, at source.Moment) {
 	c.guarded(func() {
-		if c.monitor.Record(p.Data); !c.lastHeard.IsZero() {
+		c.monitor.Record(p.Data)
+		if !c.lastHeard.IsZero() {
 			c.lastHeard = time.Now()
 		}
 		c.pipeline.decode(p, at)
@@ -77,7 +79,8 @@ func (c *camera) doubtFormat(p *vendorin.Payload) {
 	if c.counts.frames > 0 || p.Carrier != vendorin.Stream || len(p.Data) == 0 {
 		return
 	}
-	if c.firstData = cmp.Or(c.firstData, time.Now()); time.Since(c.firstData) > firstFrameWait {
+	c.firstData = cmp.Or(c.firstData, time.Now())
+	if time.Since(c.firstData) > firstFrameWait {
 		c.pipeline.notice("the source sends data, but so far no " + c.config.Format + " metadata for this camera; `probe URL` finds its format")
 	}
 }
@@ -134,7 +137,8 @@ func (c *camera) timeOf(f *vendorin.Frame, at source.Moment) time.Time {
 	if f.Heartbeat {
 		c.lastHeard = time.Now()
 	}
-	if c.lastFrame = time.Now(); c.silent {
+	c.lastFrame = time.Now()
+	if c.silent {
 		c.silent = false
 		c.updateOutage()
 	}
@@ -142,7 +146,8 @@ func (c *camera) timeOf(f *vendorin.Frame, at source.Moment) time.Time {
 }
 
 func (c *camera) publish(f *vendorin.Frame, d *metadata.Document) {
-	if c.counts.frames++; f.Device != c.device && f.Device != (vendorin.Device{}) {
+	c.counts.frames++
+	if f.Device != c.device && f.Device != (vendorin.Device{}) {
 		c.device = f.Device
 		c.out.SetSource(virtual.SourceInfo(f.Device))
 	}
@@ -176,7 +181,8 @@ func (c *camera) damaged(err error) {
 }
 
 func (c *camera) noteError(err error) {
-	c.lastError, c.lastErrorTime = err, time.Now()
+	c.lastError = err
+	c.lastErrorTime = time.Now()
 }
 
 // keepTime does what no payload prompts: empty frames, timeouts and the summary of damage.
@@ -222,6 +228,7 @@ func (c *camera) logDamage() {
 	n := &c.counts
 	if n.damaged > n.damageLogged && time.Since(n.damageLoggedAt) >= damageInterval {
 		c.log.Warn().Uint64("count", n.damaged-n.damageLogged).AnErr("last", n.lastDamage).Msg("damaged records were skipped")
-		n.damageLogged, n.damageLoggedAt = n.damaged, time.Now()
+		n.damageLogged = n.damaged
+		n.damageLoggedAt = time.Now()
 	}
 }

@@ -64,7 +64,8 @@ func Convert(ctx context.Context, in io.Reader, out io.Writer, options ConvertOp
 		}
 		return in.Read(b)
 	}), format, c)
-	switch err = cmp.Or(err, c.out.Flush()); {
+	err = cmp.Or(err, c.out.Flush())
+	switch {
 	case err != nil || c.Frames > 0:
 	case c.FirstDamage != nil:
 		err = fmt.Errorf("nothing in the input is readable: %w", c.FirstDamage)
@@ -107,7 +108,8 @@ func (c *conversion) publish(_ *vendorin.Frame, d *metadata.Document) {
 }
 
 func (c *conversion) damaged(err error) {
-	if c.Summary.Damaged++; c.FirstDamage == nil {
+	c.Summary.Damaged++
+	if c.FirstDamage == nil {
 		c.FirstDamage = err
 	}
 }

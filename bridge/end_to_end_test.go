@@ -98,7 +98,8 @@ func playWithGStreamer(t *testing.T, url, pipeline string) string {
 func payloadsOf(stream []byte) (payloads []byte) {
 	for len(stream) > 0 {
 		end := 2 + int(binary.BigEndian.Uint16(stream))
-		payloads, stream = append(payloads, stream[2+12:end]...), stream[end:]
+		payloads = append(payloads, stream[2+12:end]...)
+		stream = stream[end:]
 	}
 	return payloads
 }

@@ -86,7 +86,8 @@ func TestCameraFailsAndReturns(t *testing.T) {
 			alarm(t, camera, raised)
 			camera.Become(healthy)
 			returned := time.Now()
-			if reader.AwaitVideo(t, 1); time.Since(returned) > 10*time.Second {
+			reader.AwaitVideo(t, 1)
+			if time.Since(returned) > 10*time.Second {
 				t.Errorf("video was back after %s", time.Since(returned))
 			}
 			reader.AwaitValue(t, "Tamper", "IsTamper", "true")

@@ -80,7 +80,9 @@ func (f *feed) hangUp(cause error) {
 func (f *feed) lost(err error) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	f.connected, f.failure, f.onProbation = false, err, nil
+	f.connected = false
+	f.failure = err
+	f.onProbation = nil
 	for _, l := range f.links {
 		l.lost(err)
 	}
@@ -115,7 +117,9 @@ func (f *feed) Connected(audio *media.Track) {
 }
 
 func (f *feed) confirm(audio *media.Track) {
-	f.connected, f.failure, f.onProbation = true, nil, nil
+	f.connected = true
+	f.failure = nil
+	f.onProbation = nil
 	for _, l := range f.links {
 		l.connected(audio)
 	}

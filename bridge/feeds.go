@@ -47,7 +47,8 @@ func (fs *feeds) attach(l *link) (detach func()) {
 func (f *feed) join(l *link) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	if f.links = append(f.links, l); f.connected {
+	f.links = append(f.links, l)
+	if f.connected {
 		l.connected(nil)
 	} else if f.failure != nil {
 		l.lost(f.failure)
@@ -60,7 +61,8 @@ func (fs *feeds) detach(f *feed, l *link) bool {
 	defer fs.mutex.Unlock()
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	if f.links = slices.DeleteFunc(f.links, func(other *link) bool { return other == l }); len(f.links) > 0 {
+	f.links = slices.DeleteFunc(f.links, func(other *link) bool { return other == l })
+	if len(f.links) > 0 {
 		return false
 	}
 	fs.shared = slices.DeleteFunc(fs.shared, func(other *feed) bool { return other == f })

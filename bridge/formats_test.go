@@ -40,7 +40,8 @@ func TestEachFormatFromSourceToPullPoint(t *testing.T) {
 		t.Log(camera.Name)
 		topic, item := "ObjectsInside", "IsInside"
 		if camera.Format == "axis" || camera.Format == "vivotek" {
-			topic, item = "MotionRegionDetector/Motion", "State"
+			topic = "MotionRegionDetector/Motion"
+			item = "State"
 		}
 		var events []testkit.Event
 		testkit.Eventually(t, topic+" to go on and off", func() bool {
@@ -107,7 +108,8 @@ func TestJSONFromFileHTTPAndMQTT(t *testing.T) {
 
 	var reader *testkit.Reader
 	for _, camera := range r.Cameras {
-		if reader = testkit.Play(t, withLogin(camera.RTSP), testkit.ReaderOptions{}); camera.Name == "mqtt" {
+		reader = testkit.Play(t, withLogin(camera.RTSP), testkit.ReaderOptions{})
+		if camera.Name == "mqtt" {
 			reader.AwaitValue(t, "SignalLoss", "State", "false")
 			broker.Publish(t, "detector/yard", state("mqtt"))
 		}

@@ -86,7 +86,8 @@ func startService(t *testing.T, s *service, config *Config, options Options) *ru
 		}
 	})
 	t.Cleanup(func() {
-		if r.stop(); strings.Contains(r.log.String(), password) {
+		r.stop()
+		if strings.Contains(r.log.String(), password) {
 			t.Error("a password is in the log")
 		}
 		if t.Failed() {

@@ -60,7 +60,8 @@ func (c *camera) decodePost(body []byte, format vendorin.Format) error {
 			piece := &vendorin.Payload{Carrier: vendorin.Stream, Data: body[:n], End: n == len(body)}
 			err = c.pipeline.decodeAside(decoder, piece, source.Moment{Time: time.Now()})
 		})
-		if body = body[n:]; err != nil && len(errs) < mostErrors {
+		body = body[n:]
+		if err != nil && len(errs) < mostErrors {
 			errs = append(errs, err)
 		}
 	}

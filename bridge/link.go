@@ -47,7 +47,10 @@ type link struct {
 func planLinks(c *config.Camera, format vendorin.Format) []*link {
 	video := source.Options{Video: true, UDP: c.UDP, TCP: c.TCP, Timeout: c.Timeout, Fingerprint: c.Fingerprint, Decoding: c.Decoding()}
 	analytics := video
-	analytics.Video, analytics.Format, analytics.Follow, analytics.Timeout = false, format, c.Follow, silenceOf(c, format)
+	analytics.Video = false
+	analytics.Format = format
+	analytics.Follow = c.Follow
+	analytics.Timeout = silenceOf(c, format)
 
 	var links []*link
 	switch main := (&link{key: "source", address: c.Source, options: video}); {
@@ -57,7 +60,8 @@ func planLinks(c *config.Camera, format vendorin.Format) []*link {
 	case holdsOnlyMetadata(c.Source, format):
 		return []*link{{key: "source", address: c.Source.OrPath(format.Path), options: analytics}}
 	default:
-		main.options.Format, main.options.Follow = format, c.Follow
+		main.options.Format = format
+		main.options.Follow = c.Follow
 		links = append(links, main)
 	}
 	if !c.Substream.IsZero() {

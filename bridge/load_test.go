@@ -45,7 +45,8 @@ func (r *running) playAndStall(t *testing.T) (reader *testkit.Reader, resume fun
 func countOn(t *testing.T, last int, xml []byte) int {
 	t.Helper()
 	for _, piece := range bytes.Split(xml, []byte(`Name="Count" Value="`))[1:] {
-		if last++; string(piece[:bytes.IndexByte(piece, '"')]) != strconv.Itoa(last) {
+		last++
+		if string(piece[:bytes.IndexByte(piece, '"')]) != strconv.Itoa(last) {
 			t.Fatalf("event %d is %.10s", last, piece)
 		}
 	}
@@ -80,7 +81,8 @@ func TestEveryEventOnceAndInOrderBesideStalledClients(t *testing.T) {
 		}
 		testkit.Eventually(t, "the stream", func() bool {
 			for _, document := range reader.Documents()[documents:] {
-				streamed, documents = countOn(t, streamed, document), documents+1
+				streamed = countOn(t, streamed, document)
+				documents = documents + 1
 			}
 			return streamed >= pulled
 		})
@@ -152,7 +154,8 @@ func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 			if len(picture) != pictureSize || afterGap && picture[0]&0x1F != 5 {
 				t.Fatalf("a picture of %d bytes and type %d follows after %d", len(picture), picture[0]&0x1F, p.Timestamp-previous)
 			}
-			if previous = p.Timestamp; afterGap {
+			previous = p.Timestamp
+			if afterGap {
 				gaps++
 			}
 		}

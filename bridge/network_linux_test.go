@@ -27,7 +27,8 @@ func inNamespace(t *testing.T) bool {
 	t.Parallel()
 	testkit.Tool(t, "ip")
 	again := exec.CommandContext(t.Context(), testkit.Must(os.Executable()), "-test.v", "-test.run=^"+t.Name()+"$")
-	again.Env, again.SysProcAttr = append(os.Environ(), variable+"=1"), &syscall.SysProcAttr{Unshareflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWNS}
+	again.Env = append(os.Environ(), variable+"=1")
+	again.SysProcAttr = &syscall.SysProcAttr{Unshareflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWNS}
 	switch out, err := again.CombinedOutput(); {
 	case os.IsPermission(err):
 		testkit.Missing(t, "the right to make network namespaces")
@@ -87,7 +88,8 @@ func (l lan) run(t *testing.T, stdin, program string, args ...string) string {
 	cmd.Stdin = strings.NewReader(stdin)
 	var out []byte
 	var err error
-	if l.do(func() { out, err = cmd.CombinedOutput() }); err != nil {
+	l.do(func() { out, err = cmd.CombinedOutput() })
+	if err != nil {
 		t.Fatalf("%s: %v\n%s", program, err, out)
 	}
 	return string(out)
@@ -143,7 +145,8 @@ func TestDiscoveryOfTwoAddressesForProtectAndHomeAssistant(t *testing.T) {
 			for _, scope := range []string{"/Profile/Streaming", "/name/", "/hardware/", "/mac/"} {
 				testkit.Equal(t, scope, strings.Contains(heard[host].Text("Scopes"), scope), true)
 			}
-			all, endpoints = append(all, heard[host].Body), append(endpoints, heard[host].Text("Address"))
+			all = append(all, heard[host].Body)
+			endpoints = append(endpoints, heard[host].Text("Address"))
 		}
 		return endpoints
 	}

@@ -73,7 +73,8 @@ func (p *pipeline) resetDecoder() {
 }
 
 func (p *pipeline) decode(payload *vendorin.Payload, at source.Moment) {
-	p.moment, p.timestamp = at, payload.Timestamp
+	p.moment = at
+	p.timestamp = payload.Timestamp
 	p.report(p.decoder.Decode(payload, p.emit))
 }
 

@@ -49,15 +49,18 @@ func Probe(ctx context.Context, name string, urls []string, options ListenOption
 		return "", errors.New("a camera has one URL or two")
 	}
 	p := &probe.Probe{Formats: Formats(), Duration: duration, Transport: transport}
-	found, errs := make([]*probe.Findings, len(urls)), make([]error, len(urls))
+	found := make([]*probe.Findings, len(urls))
+	errs := make([]error, len(urls))
 	var listening sync.WaitGroup
 	for i, url := range urls {
 		listening.Go(func() {
 			address, err := source.ParseAddress(url, "")
-			if errs[i] = err; err != nil {
+			errs[i] = err
+			if err != nil {
 				return
 			}
-			if found[i], err = p.Examine(ctx, address); err != nil {
+			found[i], err = p.Examine(ctx, address)
+			if err != nil {
 				errs[i] = fmt.Errorf("%s: %w", address, err)
 			}
 		})

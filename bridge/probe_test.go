@@ -76,7 +76,8 @@ func TestProbeSaysWhatItFindsOrWhatToSwitchOn(t *testing.T) {
 	for _, format := range Formats() {
 		testkit.Fails(t, err, format.Hint)
 	}
-	if testkit.Fails(t, err, "Its video: H264"); strings.Contains(err.Error(), "p@ss") {
+	testkit.Fails(t, err, "Its video: H264")
+	if strings.Contains(err.Error(), "p@ss") {
 		t.Error("the error holds the password")
 	}
 
@@ -114,7 +115,8 @@ func TestRecordingsConvertAndReplay(t *testing.T) {
 	r := startYAML(t, onLoopback+withUsers+"cameras:\n"+entries.String())
 	for _, camera := range r.Cameras {
 		reader := testkit.Play(t, withLogin(camera.RTSP), testkit.ReaderOptions{})
-		if reader.Await(t, 0, `"IsMotion" Value="true"`); camera.Name == "bosch" {
+		reader.Await(t, 0, `"IsMotion" Value="true"`)
+		if camera.Name == "bosch" {
 			reader.AwaitVideo(t, 30)
 		}
 		reader.Close()

@@ -23,7 +23,8 @@ func (s *service) reload(path string) {
 		err = checkNewPorts(before, next.values)
 	}
 	if err == nil {
-		if err = s.apply(next.values); err != nil {
+		err = s.apply(next.values)
+		if err != nil {
 			if err := s.apply(before); err != nil {
 				s.log.Error().Err(err).Msg("cannot return to the previous configuration; retrying")
 			}
@@ -72,7 +73,8 @@ func checkNewPorts(before, next *config.Config) error {
 func (s *service) apply(c *config.Config) (err error) {
 	var secure *tls.Config
 	if c.TLS.Certificate != "" {
-		if secure, err = listen.TLSConfig(c.TLS.Certificate, c.TLS.Key); err != nil {
+		secure, err = listen.TLSConfig(c.TLS.Certificate, c.TLS.Key)
+		if err != nil {
 			return err
 		}
 	}
@@ -104,7 +106,8 @@ func (s *service) apply(c *config.Config) (err error) {
 	if err == nil {
 		err = s.addCameras(c)
 	}
-	if s.ready.Store(err == nil); err != nil {
+	s.ready.Store(err == nil)
+	if err != nil {
 		return err
 	}
 	for _, camera := range s.cameras {

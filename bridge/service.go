@@ -47,7 +47,8 @@ type service struct {
 }
 
 func (s *service) run(ctx context.Context, c *Config, options Options) error {
-	s.guard, s.restarts = access.NewGuard(c.values.Access, s.log), make(chan string, 64)
+	s.guard = access.NewGuard(c.values.Access, s.log)
+	s.restarts = make(chan string, 64)
 	s.estates = map[string]estate{}
 	saved, stopWatching := watchFile(c.path, s.log)
 	defer stopWatching()

@@ -18,7 +18,8 @@ func (s *service) Ready() bool {
 
 func (s *service) Status(host string) web.Status {
 	s.mutex.Lock()
-	cameras, status := slices.Clone(s.cameras), web.Status{ReloadError: errorText(s.reloadError)}
+	cameras := slices.Clone(s.cameras)
+	status := web.Status{ReloadError: errorText(s.reloadError)}
 	s.mutex.Unlock()
 	for _, c := range cameras {
 		status.Cameras = append(status.Cameras, c.status(host))
@@ -63,7 +64,9 @@ func (c *camera) status(host string) web.Camera {
 		VideoFrames: c.videoFrames.Load(), MetadataFrames: n.frames, Events: n.events, Damaged: n.damaged, Dropped: out.Dropped,
 		LostEvents: out.LostEvents, Reconnects: n.reconnects, Restarts: n.restarts,
 	}
-	status.Health, status.LastError, status.LastErrorTime = c.health(), errorText(c.lastError), c.lastErrorTime
+	status.Health = c.health()
+	status.LastError = errorText(c.lastError)
+	status.LastErrorTime = c.lastErrorTime
 	if out.LastLossTime.After(status.LastErrorTime) {
 		status.LastError = out.LastLoss
 		status.LastErrorTime = out.LastLossTime
@@ -72,7 +75,8 @@ func (c *camera) status(host string) web.Camera {
 		status.Health = web.Degraded
 	}
 	status.Notices = slices.Concat(out.Restrictions, c.pipeline.notices)
-	status.UnmappedClasses, status.UnmappedRules = slices.Clone(c.pipeline.unmapped["class"]), slices.Clone(c.pipeline.unmapped["rule"])
+	status.UnmappedClasses = slices.Clone(c.pipeline.unmapped["class"])
+	status.UnmappedRules = slices.Clone(c.pipeline.unmapped["rule"])
 	status.UnusedRules = c.pipeline.mapper.UnusedRules()
 	for _, l := range c.links {
 		status.Sources = append(status.Sources, web.Source{Key: l.key, Address: l.address.String(), Up: l.up, Error: errorText(l.failure)})

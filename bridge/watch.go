@@ -40,7 +40,8 @@ func watchFile(path string, log zerolog.Logger) (saved <-chan struct{}, stop fun
 		for awaitEvent(watcher) {
 			_ = watcher.Add(path) // A replaced file is a new one to watch, and a missing one is awaited in its folder.
 			var changed bool
-			if content, changed = settle(path, content); changed {
+			content, changed = settle(path, content)
+			if changed {
 				select {
 				case changes <- struct{}{}:
 				default:
@@ -68,7 +69,8 @@ func awaitEvent(watcher *fsnotify.Watcher) (open bool) {
 func settle(path string, known []byte) (content []byte, changed bool) {
 	for last := known; ; last = content {
 		var err error
-		if content, err = config.ReadFile(path); err != nil {
+		content, err = config.ReadFile(path)
+		if err != nil {
 			return nil, false
 		}
 		if bytes.Equal(content, last) {

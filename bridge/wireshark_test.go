@@ -53,7 +53,8 @@ func TestCapturesByWireshark(t *testing.T) {
 			capture := exec.CommandContext(t.Context(), dumpcap, append(c.flags, "-p", "-c", "300", "-f", "host 127.0.0.1 and tcp port "+host.Port(), "-w", file)...)
 			capture.Stderr = said
 			testkit.Check(capture.Start())
-			if said.Await(t, "File:"); !c.midStream {
+			said.Await(t, "File:")
+			if !c.midStream {
 				play()
 			}
 			testkit.Check(capture.Wait())

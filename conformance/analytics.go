@@ -35,7 +35,8 @@ func analyticsCases() []testCase {
 
 // named returns an element whose text or attribute is a type's name, with the namespace that the name needs.
 func named(format, qualified string) string {
-	namespace, declaration := spelledNamespace.FindString(qualified), ""
+	namespace := spelledNamespace.FindString(qualified)
+	declaration := ""
 	if namespace != "" {
 		qualified = "vendor:" + strings.TrimPrefix(qualified, namespace)
 		declaration = ` xmlns:vendor="` + dom.Escape(strings.Trim(namespace, "{}")) + `"`

@@ -74,7 +74,8 @@ func TestEveryFormat(t *testing.T) {
 			}
 		})
 	}
-	if cameras.Wait(); left == 0 && !t.Failed() {
+	cameras.Wait()
+	if left == 0 && !t.Failed() {
 		checkManual(t, all)
 	}
 }

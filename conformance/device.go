@@ -54,7 +54,8 @@ func newDevice(options Options) (*device, error) {
 	if password, given := entry.User.Password(); given && options.Password == "" {
 		options.Password = password
 	}
-	if entry.User = nil; strings.Trim(entry.Path, "/") == "" {
+	entry.User = nil
+	if strings.Trim(entry.Path, "/") == "" {
 		entry.Path = entryPath
 	}
 	return &device{Options: options, entry: entry, services: map[string]*dom.Node{}}, nil
@@ -62,7 +63,8 @@ func newDevice(options Options) (*device, error) {
 
 // connect learns the device's clock, its login and its services.
 func (d *device) connect(ctx context.Context) (err error) {
-	if d.route, err = route.Find(ctx, d.entry, d.TLS); err != nil {
+	d.route, err = route.Find(ctx, d.entry, d.TLS)
+	if err != nil {
 		return fmt.Errorf("cannot reach the device: %w", err)
 	}
 	d.client = soap.Client{HTTP: d.route.HTTP(), User: d.User, Password: d.Password}

@@ -75,7 +75,8 @@ func (e engine) checkDescriptions(t *trial) {
 func (e engine) checkInstances(t *trial) {
 	for _, config := range e.configurations(t) {
 		// In this order, an instance that appears meanwhile fails neither comparison.
-		instances, descriptions := e.instances(t, config), e.descriptions(t, config)
+		instances := e.instances(t, config)
+		descriptions := e.descriptions(t, config)
 		for _, instance := range instances {
 			at := slices.Index(typesOf(descriptions, "@Name"), instance.QName("@Type"))
 			t.require(at >= 0, "%q is of the unsupported type %s", instance.Text("@Name"), instance.QName("@Type"))
@@ -96,7 +97,8 @@ func (e engine) checkOptions(t *trial) {
 	t.needAnalytics(e.spell("#OptionsSupported"))
 	argument, own, foreign := "<Type%s>%s</Type>", "@AnalyticsModule", "@RuleType"
 	if e == rules {
-		argument, own, foreign = "<RuleType%s>%s</RuleType>", foreign, own
+		argument = "<RuleType%s>%s</RuleType>"
+		own, foreign = foreign, own
 	}
 	for _, config := range e.configurations(t) {
 		all := t.call(e.spell("tan:Get#Options"), ofConfiguration(config)).All("*")

@@ -86,7 +86,10 @@ func quickFaults() []fault {
 		{"a long URI", "MEDIA2_RTSS-1-1-3", "longer than 128", reply("GetStreamUri", "</tr2:Uri>", "?"+strings.Repeat("x", 128)+"$0")},
 		{"another codec in the SDP", "RTSS-1-1-43", "is described as", tamper{response: replace("H264/", "H265/")}},
 		{"another payload type", "MEDIA2_RTSS-1-1-3", "payload type", tamper{packet: onRTP(func(p []byte) { p[1] ^= 1 })}},
-		{"sequence numbers that stand still", "MEDIA2_RTSS-1-1-3", "sequence number", tamper{packet: onRTP(func(p []byte) { p[2], p[3] = 0, 0 })}},
+		{"sequence numbers that stand still", "MEDIA2_RTSS-1-1-3", "sequence number", tamper{packet: onRTP(func(p []byte) {
+			p[2] = 0
+			p[3] = 0
+		})}},
 		{"no tunnel", "MEDIA2_RTSS-1-1-2", "does not start with http", request("GetStreamUri", "RtspOverHttp", "RTSP")},
 		{"no metadata track", "MEDIA2_RTSS-4-1-3", "no metadata track", tamper{response: replace("vnd.onvif", "vnd.other")}},
 		{"a stream without a password", "STREAM-7", "not 401", tamper{response: replace("401 Unauthorized", "200 OK")}},

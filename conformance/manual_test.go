@@ -53,7 +53,8 @@ func (g group) String() string {
 		if length > 1 {
 			span += fmt.Sprint("–", first+length-1)
 		}
-		cells[g[first]], numbers = append(cells[g[first]], span), numbers[length:]
+		cells[g[first]] = append(cells[g[first]], span)
+		numbers = numbers[length:]
 	}
 	row := ""
 	for _, cell := range cells {

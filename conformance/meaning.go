@@ -54,7 +54,8 @@ func checkFrameTimes(t *trial) {
 	t.eachFrame(func(frame *dom.Node, clock time.Time) {
 		at := frame.Time("@UtcTime")
 		t.require(!at.IsZero(), "a frame has no valid UtcTime")
-		if frames++; !clock.IsZero() {
+		frames++
+		if !clock.IsZero() {
 			lags = append(lags, clock.Sub(at).Abs())
 		}
 	})
@@ -74,7 +75,9 @@ func checkTracks(t *trial) {
 		for _, object := range frame.All("Object") {
 			id := idOf(object)
 			t.require(!gone[id], "object %s is back after its Delete", id)
-			if owed[id], seen = now, true; object.Has("Behaviour/Idle") || object.Has("Behaviour/Removed") {
+			owed[id] = now
+			seen = true
+			if object.Has("Behaviour/Idle") || object.Has("Behaviour/Removed") {
 				delete(owed, id) // It may go unlisted until it changes.
 			}
 		}

@@ -64,7 +64,8 @@ func testInsideNamespace(t *testing.T) {
 	}
 
 	everything := options(camera.ONVIF, needsNetwork)
-	everything.Multicast, everything.Disruptive = true, true
+	everything.Multicast = true
+	everything.Disruptive = true
 	results := run(t, everything)
 	for _, r := range results {
 		// The bridge leaves its host's clock alone.

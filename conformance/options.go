@@ -75,7 +75,8 @@ func checkEncoderOptions(t *trial) {
 	}
 	for _, argument := range arguments {
 		for _, options := range media2.options(t, videoEncoder, argument) {
-			lengths, rates := t.numbers(options.Text("@GovLengthRange")), t.numbers(options.Text("@FrameRatesSupported"))
+			lengths := t.numbers(options.Text("@GovLengthRange"))
+			rates := t.numbers(options.Text("@FrameRatesSupported"))
 			t.require(!options.Has("@GovLengthRange") || len(lengths) == 2 && slices.IsSorted(lengths), "GovLengthRange is no range")
 			slices.Reverse(rates)
 			t.require(slices.IsSorted(rates), "FrameRatesSupported does not start with the highest")

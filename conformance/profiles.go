@@ -18,7 +18,8 @@ func reference(k kind, config *dom.Node) string {
 
 // createProfile returns a new profile, which is deleted afterwards if the case has not done so.
 func (m mediaService) createProfile(t *trial, references ...string) *dom.Node {
-	existing, limit := len(m.profiles(t)), t.capabilities(string(m)).Number("ProfileCapabilities@MaximumNumberOfProfiles")
+	existing := len(m.profiles(t))
+	limit := t.capabilities(string(m)).Number("ProfileCapabilities@MaximumNumberOfProfiles")
 	full := float64(existing) >= limit
 	t.need(!full, "the device has no room for another profile")
 	arguments := dom.Value("Name", scratchName) + strings.Join(references, "")

@@ -128,17 +128,22 @@ func startProxyAt(t *testing.T, listener net.Listener, camera bridge.CameraAddre
 			return
 		}
 		edited := active.request.apply(string(asked))
-		r.Body, r.ContentLength = io.NopCloser(strings.NewReader(edited)), int64(len(edited))
+		r.Body = io.NopCloser(strings.NewReader(edited))
+		r.ContentLength = int64(len(edited))
 		(&httputil.ReverseProxy{
 			// The Host header stays, so the bridge names the proxy in its answers.
-			Rewrite:   func(p *httputil.ProxyRequest) { p.Out.URL.Scheme, p.Out.URL.Host = "http", device.Host },
+			Rewrite: func(p *httputil.ProxyRequest) {
+				p.Out.URL.Scheme = "http"
+				p.Out.URL.Host = device.Host
+			},
 			Transport: &http.Transport{DisableKeepAlives: true},
 			ErrorLog:  log.New(io.Discard, "", 0),
 			ModifyResponse: func(response *http.Response) error {
 				defer response.Body.Close()
 				answer, err := io.ReadAll(response.Body)
 				response.Body = io.NopCloser(strings.NewReader(active.reply.apply(toRelay.Replace(string(answer)))))
-				if response.Header.Del("Content-Length"); spoil.withoutChallenge {
+				response.Header.Del("Content-Length")
+				if spoil.withoutChallenge {
 					response.Header.Del("WWW-Authenticate")
 				}
 				return err
@@ -208,7 +213,8 @@ func readResponse(in *bufio.Reader) string {
 	head := ""
 	for !strings.HasSuffix(head, "\r\n\r\n") {
 		line, err := in.ReadString('\n')
-		if head += line; err != nil {
+		head += line
+		if err != nil {
 			return head
 		}
 	}
@@ -226,11 +232,13 @@ type joiner struct {
 func (j *joiner) add(data []byte, e edit) []byte {
 	var p rtp.Packet
 	testkit.Check(p.Unmarshal(data))
-	if j.text.Write(p.Payload); !p.Marker {
+	j.text.Write(p.Payload)
+	if !p.Marker {
 		return nil
 	}
 	j.sequence++
-	p.Payload, p.SequenceNumber = []byte(e(j.text.String())), j.sequence
+	p.Payload = []byte(e(j.text.String()))
+	p.SequenceNumber = j.sequence
 	j.text.Reset()
 	return testkit.Must(p.Marshal())
 }

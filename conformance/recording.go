@@ -53,9 +53,11 @@ func (t *trial) record() *recording {
 	r.readStream(media2.open(t, profile, transport))
 	for deadline, more := time.Now().Add(patience), beside != nil; more && time.Now().Before(deadline); {
 		batch := beside.pull(time.Second, batchSize)
-		r.pulled, more = append(r.pulled, batch...), len(batch) == batchSize
+		r.pulled = append(r.pulled, batch...)
+		more = len(batch) == batchSize
 	}
-	r.complete, t.soap.Last = true, soap.Exchange{}
+	r.complete = true
+	t.soap.Last = soap.Exchange{}
 	return r
 }
 

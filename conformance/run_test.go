@@ -77,7 +77,8 @@ func TestRun(t *testing.T) {
 		_, err = conformance.Run(t.Context(), conformance.Options{URL: camera.ONVIF, User: "admin", Password: "wrong"})
 		testkit.Fails(t, err, "refuses the user name")
 		inURL := options(strings.Replace(strings.TrimSuffix(camera.ONVIF, "/onvif/device_service"), "://", "://admin:"+password+"@", 1), "^SECURITY")
-		inURL.User, inURL.Password = "", ""
+		inURL.User = ""
+		inURL.Password = ""
 		requirePassed(t, inURL)
 	})
 

@@ -164,7 +164,8 @@ func (s *subscription) awaitStates(states ...notification) []notification {
 	var wanted []func(notification) bool
 	var names []string
 	for _, state := range states {
-		wanted, names = append(wanted, func(n notification) bool { return n.restates(state) }), append(names, state.property())
+		wanted = append(wanted, func(n notification) bool { return n.restates(state) })
+		names = append(names, state.property())
 	}
 	return s.await("the state of "+strings.Join(names, " and "), wanted...)
 }

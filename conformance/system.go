@@ -45,7 +45,8 @@ func systemCases() []testCase {
 			t.distinct(relays, "@token")
 		}},
 		{"DEVICE-5-1-2", "the relays are as many as GetCapabilities says", func(t *trial) {
-			listed, claimed := len(t.relays()), t.olderCapabilities("Device").Text("Device/IO/RelayOutputs")
+			listed := len(t.relays())
+			claimed := t.olderCapabilities("Device").Text("Device/IO/RelayOutputs")
 			t.require(strconv.Itoa(listed) == claimed, "%d relays are listed and %q claimed", listed, claimed)
 		}},
 		{"DEVICE-5-1-11", "settings for an unknown relay are refused", func(t *trial) {

@@ -39,7 +39,10 @@ func (d *device) start(ctx context.Context, c testCase) *trial {
 		began := time.Now()
 		t.isolated(func() { c.check(t) })
 		// The device is put back after an interruption too.
-		t.ctx, t.undoing, t.soap.Login, t.soap.Style = context.WithoutCancel(ctx), true, d.client.Login, dom.UsualPrefixes
+		t.ctx = context.WithoutCancel(ctx)
+		t.undoing = true
+		t.soap.Login = d.client.Login
+		t.soap.Style = dom.UsualPrefixes
 		for _, steps := range slices.Backward(t.undo) {
 			t.isolated(steps)
 		}
@@ -82,8 +85,10 @@ func (t *trial) fail(format string, args ...any) {
 		if t.examined != nil {
 			t.soap.Last = soap.Exchange{Reply: t.examined.String()}
 		}
-		t.result.Outcome, t.result.Reason = Failed, reason
-		t.result.Request, t.result.Reply = t.printable(t.soap.Last.Request), t.printable(t.soap.Last.Reply)
+		t.result.Outcome = Failed
+		t.result.Reason = reason
+		t.result.Request = t.printable(t.soap.Last.Request)
+		t.result.Reply = t.printable(t.soap.Last.Reply)
 	}
 	runtime.Goexit()
 }
@@ -106,7 +111,8 @@ func (t *trial) succeed(what string, err error) {
 // need skips the case unless it applies.
 func (t *trial) need(applies bool, reason string) {
 	if !applies {
-		t.result.Outcome, t.result.Reason = Skipped, t.printable(reason)
+		t.result.Outcome = Skipped
+		t.result.Reason = t.printable(reason)
 		runtime.Goexit()
 	}
 }

@@ -24,7 +24,8 @@ func checkUseCounts(k kind) check {
 
 // requireUseCount compares a configuration's count with the one that it had when it was read.
 func (t *trial) requireUseCount(k kind, config *dom.Node, more float64, after string) {
-	want, got := config.Number("UseCount")+more, media1.configuration(t, k, config).Number("UseCount")
+	want := config.Number("UseCount") + more
+	got := media1.configuration(t, k, config).Number("UseCount")
 	t.require(got == want, "after %s UseCount is %v, not %v", after, got, want)
 }
 

@@ -46,7 +46,8 @@ func render(folder string) (map[string]runtime.Object, error) {
 	objects := map[string]runtime.Object{}
 	for _, resource := range rendered.Resources() {
 		name := resource.GetKind() + "/" + resource.GetName()
-		if objects[name], _, err = decoder.Decode(must(resource.AsYAML()), nil, nil); err != nil {
+		objects[name], _, err = decoder.Decode(must(resource.AsYAML()), nil, nil)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 	}
@@ -88,7 +89,8 @@ func groups(t *testing.T, folder string) (all []group) {
 		for _, mount := range g.bridge.VolumeMounts {
 			volume := pod.Volumes[slices.IndexFunc(pod.Volumes, func(v core.Volume) bool { return v.Name == mount.Name })]
 			if volume.ConfigMap != nil {
-				g.config, g.mounts["config"] = object[*core.ConfigMap](t, objects, "ConfigMap/"+volume.ConfigMap.Name), mount.MountPath
+				g.config = object[*core.ConfigMap](t, objects, "ConfigMap/"+volume.ConfigMap.Name)
+				g.mounts["config"] = mount.MountPath
 			} else {
 				object[*core.PersistentVolumeClaim](t, objects, "PersistentVolumeClaim/"+volume.PersistentVolumeClaim.ClaimName)
 				g.mounts["claim"] = mount.MountPath

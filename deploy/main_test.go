@@ -155,7 +155,9 @@ func start(t *testing.T, args ...string) process {
 	log := must(os.CreateTemp(t.TempDir(), "log"))
 	defer log.Close()
 	p := process{exec.CommandContext(context.Background(), args[0], args[1:]...), log.Name()}
-	p.Stdout, p.Stderr, p.SysProcAttr = log, log, &syscall.SysProcAttr{Setpgid: true}
+	p.Stdout = log
+	p.Stderr = log
+	p.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	check(p.Start())
 	t.Cleanup(func() {
 		if p.ProcessState == nil {

@@ -172,7 +172,8 @@ func TestEveryTopic(t *testing.T) {
 	format, f := vendorin.Format{Features: vendorin.HasObjects | vendorin.HasPlates}, &vendorin.Frame{}
 	format.RuleTypes = []vendorin.RuleType{"alarm", "line", "field", "loitering", "abandoned", "removed"}
 	for kind := vendorin.Motion; kind <= vendorin.Activity; kind++ {
-		format.Signals, f.Signals = append(format.Signals, kind), append(f.Signals, vendorin.Signal{Kind: kind, ID: "0", Active: true})
+		format.Signals = append(format.Signals, kind)
+		f.Signals = append(f.Signals, vendorin.Signal{Kind: kind, ID: "0", Active: true})
 	}
 	for _, ruleType := range format.RuleTypes {
 		f.Signals = append(f.Signals, with(rule(ruleType, true, 1), func(s *vendorin.Signal) { s.Name = `<a> & "b"` }))
@@ -183,7 +184,8 @@ func TestEveryTopic(t *testing.T) {
 	declared, d := m.Describe().Topics, testkit.Must(m.Map(f, at(0)))
 	sent := map[*metadata.Topic]bool{}
 	for _, e := range d.Events {
-		if sent[e.Topic] = true; !slices.Contains(declared, e.Topic) || e.Topic.Name == "" || len(e.Data) != len(e.Topic.Data) {
+		sent[e.Topic] = true
+		if !slices.Contains(declared, e.Topic) || e.Topic.Name == "" || len(e.Data) != len(e.Topic.Data) {
 			t.Errorf("%q is not as declared", e.Topic.Name)
 		}
 	}

@@ -116,7 +116,8 @@ func tidy(given *vendorin.Event) *vendorin.Event {
 			for item.Name = cut(item.Name); taken[item.Name]; {
 				item.Name += "_"
 			}
-			taken[item.Name], (*items)[i] = true, vendorin.Item{Name: item.Name, Value: cut(item.Value)}
+			taken[item.Name] = true
+			(*items)[i] = vendorin.Item{Name: item.Name, Value: cut(item.Value)}
 		}
 	}
 	return &e

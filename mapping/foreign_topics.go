@@ -24,7 +24,8 @@ var errTooManyTopics = fmt.Errorf("the source has more topics than the limit of 
 // bind returns a prefix that no message of the bridge's uses for anything else, and its namespace.
 func bind(prefix string, declared map[string]string) metadata.Item {
 	namespace := declared[prefix]
-	if prefix = xmlName(prefix); namespace == metadata.StandardTopics || prefix == "tns1" {
+	prefix = xmlName(prefix)
+	if namespace == metadata.StandardTopics || prefix == "tns1" {
 		return metadata.Item{Name: "tns1", Value: metadata.StandardTopics}
 	}
 	if !strings.HasPrefix(prefix, "tns") || prefix == "tnsbridge" {
@@ -38,17 +39,21 @@ func bind(prefix string, declared map[string]string) metadata.Item {
 }
 
 func nameTopic(e *vendorin.Event) *metadata.Topic {
-	t, steps := &metadata.Topic{Property: e.Property}, strings.SplitN(e.Topic, "/", maxTopicSteps)
+	t := &metadata.Topic{Property: e.Property}
+	steps := strings.SplitN(e.Topic, "/", maxTopicSteps)
 	for i, step := range steps {
 		prefix, name, prefixed := strings.Cut(step, ":")
 		if !prefixed {
-			prefix, name = "camera", step
+			prefix = "camera"
+			name = step
 		}
-		if steps[i] = xmlName(name); !prefixed && i > 0 {
+		steps[i] = xmlName(name)
+		if !prefixed && i > 0 {
 			continue
 		}
 		bound := bind(prefix, e.Namespaces)
-		switch steps[i] = bound.Name + ":" + steps[i]; {
+		steps[i] = bound.Name + ":" + steps[i]
+		switch {
 		case i == 0:
 			t.Namespace = bound.Value
 		case !strings.HasPrefix(steps[0], bound.Name+":") && !slices.ContainsFunc(t.Inner, func(other metadata.Item) bool { return other.Name == bound.Name }):
@@ -72,7 +77,9 @@ func (f *foreign) topicOf(e *vendorin.Event, isOwn func(string) bool) (topic *me
 		return nil, false
 	}
 	grown := *cmp.Or(known, topic)
-	grown.Source, grown.Key, grown.Data = declare(grown.Source, e.Source), declare(grown.Key, e.Key), declare(grown.Data, e.Data)
+	grown.Source = declare(grown.Source, e.Source)
+	grown.Key = declare(grown.Key, e.Key)
+	grown.Data = declare(grown.Data, e.Data)
 	switch items := len(grown.Source) + len(grown.Key) + len(grown.Data); {
 	case items > maxTopicItems:
 		return nil, false

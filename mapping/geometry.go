@@ -79,7 +79,8 @@ func appendAnticlockwise(out []metadata.Point, in []vendorin.Point) []metadata.P
 	for _, point := range in {
 		p := normalise(point)
 		area += previous.X*p.Y - p.X*previous.Y
-		out, previous = append(out, p), p
+		out = append(out, p)
+		previous = p
 	}
 	const negligible = 1e-9
 	switch {

@@ -38,7 +38,8 @@ func (s *ids) take(vendor vendorin.ID) int {
 }
 
 func (s *ids) release(id int) {
-	if s.ended = append(s.ended, id); len(s.ended) <= rememberedIDs {
+	s.ended = append(s.ended, id)
+	if len(s.ended) <= rememberedIDs {
 		return
 	}
 	oldest := s.ended[0]

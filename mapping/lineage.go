@@ -43,7 +43,8 @@ func (s *scene) addSplit(from, to *track) {
 		if from.lastFrame == s.frame {
 			split.To = []int{from.id}
 		}
-		at, s.out.Splits = len(s.out.Splits), append(s.out.Splits, split)
+		at = len(s.out.Splits)
+		s.out.Splits = append(s.out.Splits, split)
 	}
 	s.out.Splits[at].To = append(s.out.Splits[at].To, to.id)
 }
@@ -52,7 +53,8 @@ func (s *scene) addMerge(ids []vendorin.ID, into *track) {
 	var from []int
 	for _, id := range ids {
 		if t := s.byVendor[id]; t != nil && t != into && t.mergedInto != vendorin.Some(into.id) {
-			t.mergedInto, from = vendorin.Some(into.id), append(from, t.id)
+			t.mergedInto = vendorin.Some(into.id)
+			from = append(from, t.id)
 		}
 	}
 	if len(from) == 0 {

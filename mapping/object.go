@@ -48,8 +48,11 @@ func (d *describer) describe(out *metadata.Object, in *vendorin.Object) bool {
 	setTraits(out, in)
 
 	if p := &in.Position.Value; in.Position.Valid && math.Abs(p.Latitude) <= 90 && math.Abs(p.Longitude) <= 180 {
-		out.HasPosition, out.Latitude, out.Longitude = true, p.Latitude, p.Longitude
-		out.HasElevation, out.Elevation = p.Elevation.Valid, p.Elevation.Value
+		out.HasPosition = true
+		out.Latitude = p.Latitude
+		out.Longitude = p.Longitude
+		out.HasElevation = p.Elevation.Valid
+		out.Elevation = p.Elevation.Value
 	}
 	if in.Height.Valid {
 		if len(out.Classes) > 0 && out.Classes[0].Type == human {
@@ -102,7 +105,8 @@ func addDetail(details *[]metadata.Detail, name string) *metadata.Detail {
 func addDetails(out *[]metadata.Detail, in vendorin.Details) {
 	for i := range in {
 		d := addDetail(out, in[i].Name)
-		d.Text, d.Numbers = in[i].Text, append(d.Numbers, in[i].Numbers...)
+		d.Text = in[i].Text
+		d.Numbers = append(d.Numbers, in[i].Numbers...)
 		addDetails(&d.Children, in[i].Children)
 	}
 }

@@ -133,7 +133,8 @@ func TestIDsNeverCollideAndEndOnce(t *testing.T) {
 				if ended[o.ID] || inFrame[o.ID] || o.ID < 0 || o.ID > math.MaxInt32 {
 					t.Fatalf("id %d is used twice or does not fit", o.ID)
 				}
-				live[o.ID], inFrame[o.ID] = true, true
+				live[o.ID] = true
+				inFrame[o.ID] = true
 			}
 			for _, id := range d.Scene.Deleted {
 				if !live[id] {

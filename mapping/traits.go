@@ -19,7 +19,8 @@ func setTraits(out *metadata.Object, in *vendorin.Object) {
 	}
 	// ONVIF has room for these only beside a vehicle's type.
 	if out.Vehicle.Type != "" {
-		out.Brand, out.Model = in.Brand, in.Model
+		out.Brand = in.Brand
+		out.Model = in.Model
 	} else if in.Brand != "" || in.Model != "" {
 		addDetail(&out.Details, "vehicle").Text = strings.TrimSpace(in.Brand + " " + in.Model)
 	}
@@ -41,18 +42,24 @@ func fitTraits(in vendorin.Details, rules []traitRule, prefix, path string, misf
 				continue
 			}
 			trait := metadata.Trait{Name: prefix + rule.name}
-			if taken[i] = rule.kind == groupTrait && in[i].Text == ""; taken[i] {
+			taken[i] = rule.kind == groupTrait && in[i].Text == ""
+			if taken[i] {
 				trait.Children = fitTraits(in[i].Children, rule.children, prefix, path+"/"+rule.name, misfits)
-			} else if taken[i] = fitLeaf(&trait, &in[i], rule.kind); !taken[i] {
+			} else {
+				taken[i] = fitLeaf(&trait, &in[i], rule.kind)
+			}
+			if !taken[i] {
 				continue
 			}
-			if out = append(out, trait); !rule.repeats {
+			out = append(out, trait)
+			if !rule.repeats {
 				break
 			}
 		}
 	}
 	for i, misfit := range in {
-		if misfit.Name = path + "/" + misfit.Name; !taken[i] {
+		misfit.Name = path + "/" + misfit.Name
+		if !taken[i] {
 			addDetails(misfits, vendorin.Details{misfit})
 		}
 	}

@@ -32,7 +32,8 @@ type server struct {
 func NewServer(config virtual.ServerConfig) (virtual.Server, error) {
 	s := &server{config: config}
 	var err error
-	if s.store, err = settings.Open(config.StateFile); err != nil {
+	s.store, err = settings.Open(config.StateFile)
+	if err != nil {
 		return nil, fmt.Errorf("state: %w", err)
 	}
 	s.rtsp, err = rtsp.NewServer(rtsp.Config{

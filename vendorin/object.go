@@ -109,7 +109,9 @@ func (o *Object) CopyFrom(src *Object) {
 	o.Colours = append(own.Colours[:0], src.Colours...)
 	o.SplitFrom = append(own.SplitFrom[:0], src.SplitFrom...)
 	o.MergedFrom = append(own.MergedFrom[:0], src.MergedFrom...)
-	o.Face, o.Body, o.Details = own.Face[:0], own.Body[:0], own.Details[:0]
+	o.Face = own.Face[:0]
+	o.Body = own.Body[:0]
+	o.Details = own.Details[:0]
 	o.Face.Append(src.Face)
 	o.Body.Append(src.Body)
 	o.Details.Append(src.Details)

@@ -48,10 +48,12 @@ func newConform() *cobra.Command {
 }
 
 func (c *conform) prepare(address string) (err error) {
-	if c.options.URL = address; !strings.HasPrefix(address, "http://") && !strings.HasPrefix(address, "https://") {
+	c.options.URL = address
+	if !strings.HasPrefix(address, "http://") && !strings.HasPrefix(address, "https://") {
 		return errors.New("the device's address must start with http:// or https://")
 	}
-	if c.options.Select, err = regexp.Compile(c.pattern); err != nil {
+	c.options.Select, err = regexp.Compile(c.pattern)
+	if err != nil {
 		return fmt.Errorf("--run: %w", err)
 	}
 	if info, err := os.Stat(c.options.Schemas); c.options.Schemas != "" && (err != nil || !info.IsDir()) {
@@ -158,7 +160,8 @@ func newJUnitSuite(results []conformance.Result, unfinished error, took time.Dur
 		suite.Cases = append(suite.Cases, c)
 	}
 	if unfinished != nil {
-		suite.Cases, suite.Errors = append(suite.Cases, junitCase{Class: "conform", Name: "the run", Error: &junitNote{Message: unfinished.Error()}}), 1
+		suite.Cases = append(suite.Cases, junitCase{Class: "conform", Name: "the run", Error: &junitNote{Message: unfinished.Error()}})
+		suite.Errors = 1
 	}
 	suite.Tests = len(suite.Cases)
 	return suite

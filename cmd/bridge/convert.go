@@ -74,7 +74,9 @@ func convert(cmd *cobra.Command, path string, options bridge.ConvertOptions) err
 		if err != nil {
 			return err
 		}
-		in.reader, in.total, options.Start = file, info.Size(), info.ModTime()
+		in.reader = file
+		in.total = info.Size()
+		options.Start = info.ModTime()
 	}
 	// Progress would garble documents that go to the same terminal.
 	if isTerminal(cmd.ErrOrStderr()) && !isTerminal(cmd.OutOrStdout()) {
@@ -114,7 +116,8 @@ type progress struct {
 
 func (p *progress) Read(b []byte) (int, error) {
 	n, err := p.reader.Read(b)
-	if p.read += int64(n); p.terminal != nil && time.Since(p.shown) > 200*time.Millisecond {
+	p.read += int64(n)
+	if p.terminal != nil && time.Since(p.shown) > 200*time.Millisecond {
 		p.shown = time.Now()
 		text := fmt.Sprintf("%.1f MB", float64(p.read)/1e6)
 		if p.total > 0 {

@@ -29,7 +29,8 @@ func newRecord(logs *logFlags) *cobra.Command {
 			if path == "-" {
 				out.writer = cmd.OutOrStdout()
 			}
-			log, err := logs.logger(cmd.ErrOrStderr()), bridge.Record(cmd.Context(), args[0], out, options)
+			log := logs.logger(cmd.ErrOrStderr())
+			err := bridge.Record(cmd.Context(), args[0], out, options)
 			switch failed := out.close(); {
 			case failed != nil:
 				return failed
@@ -61,7 +62,8 @@ type recording struct {
 
 func (r *recording) Write(b []byte) (n int, err error) {
 	if r.writer == nil {
-		if r.file, r.err = os.Create(r.path); r.err != nil {
+		r.file, r.err = os.Create(r.path)
+		if r.err != nil {
 			return 0, r.err
 		}
 		r.writer = r.file

@@ -16,7 +16,8 @@ import (
 func startProgram(t *testing.T, args ...string) (*exec.Cmd, *testkit.Buffer) {
 	t.Helper()
 	out, cmd := &testkit.Buffer{}, exec.CommandContext(t.Context(), testkit.Must(os.Executable()), args...)
-	cmd.Stdout, cmd.Stderr = out, out
+	cmd.Stdout = out
+	cmd.Stderr = out
 	testkit.Check(cmd.Start())
 	return cmd, out
 }

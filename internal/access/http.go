@@ -61,7 +61,8 @@ func digestResponse(c *digest.Credentials, method, password string) string {
 		sum := md5.Sum([]byte(strings.Join(parts, ":"))) //nolint:gosec // See the import.
 		return hex.EncodeToString(sum[:])
 	}
-	secret, request := hash(c.Username, Realm, password), hash(method, c.URI)
+	secret := hash(c.Username, Realm, password)
+	request := hash(method, c.URI)
 	if c.QOP == "" {
 		return hash(secret, c.Nonce, request)
 	}

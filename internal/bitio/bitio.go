@@ -103,10 +103,12 @@ type Writer struct {
 func (w *Writer) Put(n int, v int64) {
 	for n > 0 {
 		if w.free == 0 {
-			w.Data, w.free = append(w.Data, 0), 8
+			w.Data = append(w.Data, 0)
+			w.free = 8
 		}
 		step := min(n, w.free)
-		n, w.free = n-step, w.free-step
+		n = n - step
+		w.free = w.free - step
 		w.Data[len(w.Data)-1] |= byte(v>>n&(1<<step-1)) << w.free
 	}
 }

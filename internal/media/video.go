@@ -169,14 +169,18 @@ func (v *Video) describe(codec Codec, known [][]byte) {
 		t.Format = &format.H264{PayloadTyp: videoPayloadType, PacketizationMode: 1, SPS: sets[0], PPS: sets[1]}
 		var sps h264.SPS
 		if sps.Unmarshal(sets[0]) == nil {
-			t.Width, t.Height, t.FrameRate = sps.Width(), sps.Height(), sps.FPS()
+			t.Width = sps.Width()
+			t.Height = sps.Height()
+			t.FrameRate = sps.FPS()
 		}
 	case H265:
 		t.Parameters = sets
 		t.Format = &format.H265{PayloadTyp: videoPayloadType, VPS: sets[0], SPS: sets[1], PPS: sets[2]}
 		var sps h265.SPS
 		if sps.Unmarshal(sets[1]) == nil {
-			t.Width, t.Height, t.FrameRate = sps.Width(), sps.Height(), sps.FPS()
+			t.Width = sps.Width()
+			t.Height = sps.Height()
+			t.FrameRate = sps.FPS()
 		}
 	case MPEG4:
 		t.Parameters = sets[:1]

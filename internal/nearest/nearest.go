@@ -8,7 +8,8 @@ import "strings"
 func Of(word string, choices []string) (best string, edits int) {
 	for i, choice := range choices {
 		if d := distance([]rune(strings.ToLower(word)), []rune(strings.ToLower(choice))); i == 0 || d < edits {
-			best, edits = choice, d
+			best = choice
+			edits = d
 		}
 	}
 	return best, edits

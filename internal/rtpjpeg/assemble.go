@@ -20,7 +20,8 @@ func Assemble(packets []*rtp.Packet) ([]byte, error) {
 		if i == 0 {
 			out = fileHeader(packet, h)
 		}
-		out, offset = append(out, h.data...), offset+len(h.data)
+		out = append(out, h.data...)
+		offset = offset + len(h.data)
 	}
 	end := []byte{0xFF, jpegseg.EndOfImage}
 	return append(bytes.TrimSuffix(out, end), end...), nil

@@ -24,7 +24,8 @@ func (t *huffmanTables) read(b []byte) error {
 		if len(b) < size {
 			return errors.New("a Huffman table is damaged")
 		}
-		t[b[0]>>4&1][b[0]&3], b = b[1:size], b[size:]
+		t[b[0]>>4&1][b[0]&3] = b[1:size]
+		b = b[size:]
 	}
 	return nil
 }
@@ -81,7 +82,8 @@ func codesOf(table []byte) *[256]code {
 			codes[symbol] = code{i + 1, next}
 			next++
 		}
-		next, symbols = next<<1, symbols[count:]
+		next = next << 1
+		symbols = symbols[count:]
 	}
 	return &codes
 }

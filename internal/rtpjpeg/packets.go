@@ -47,7 +47,8 @@ func readHeader(payload []byte) (header, bool) {
 			return header{}, false
 		}
 		end := 4 + int(binary.BigEndian.Uint16(h.data[2:]))
-		h.tables, h.data = h.data[:end], h.data[end:]
+		h.tables = h.data[:end]
+		h.data = h.data[end:]
 	}
 	return h, true
 }
@@ -59,9 +60,12 @@ func (h header) split(packets []*rtp.Packet, template rtp.Header, limit int) []*
 		binary.BigEndian.PutUint32(payload, uint32(h.fixed[0])<<24|uint32(offset))
 		n := min(len(data), max(limit-len(payload)-len(template.GetExtension(0)), 1))
 		packet := &rtp.Packet{Header: template, Payload: append(payload, data[:n]...)}
-		data, tables, offset = data[n:], nil, offset+n
+		data = data[n:]
+		tables = nil
+		offset = offset + n
 		packet.Marker = template.Marker && len(data) == 0
-		if packets = append(packets, packet); len(data) == 0 {
+		packets = append(packets, packet)
+		if len(data) == 0 {
 			return packets
 		}
 		template = rtp.Header{Marker: template.Marker}
@@ -82,7 +86,8 @@ func Packetize(jpeg []byte, limit int) ([]*rtp.Packet, error) {
 	columns, rows := (p.width+7)/8, (p.height+7)/8
 	template := rtp.Header{Marker: true}
 	if columns > 255 || rows > 255 {
-		columns, rows = 0, 0
+		columns = 0
+		rows = 0
 	}
 	if columns*8 != p.width || rows*8 != p.height {
 		if err := setSize(&template, p.kind, p.width, p.height); err != nil {

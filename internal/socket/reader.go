@@ -44,7 +44,8 @@ func (r *reader) Read(b []byte) (int, error) {
 		}
 	}
 	n := copy(b, r.unread)
-	if r.unread = r.unread[n:]; len(r.unread) == 0 {
+	r.unread = r.unread[n:]
+	if len(r.unread) == 0 {
 		r.release()
 	}
 	return n, r.err
@@ -70,6 +71,7 @@ func (r *reader) fill(fd uintptr) bool {
 func (r *reader) release() {
 	if r.buffer != nil {
 		buffers.Put(r.buffer)
-		r.buffer, r.unread = nil, nil
+		r.buffer = nil
+		r.unread = nil
 	}
 }

@@ -41,7 +41,8 @@ func (d *Document) AppendSelection(b []byte, s *Selection) ([]byte, bool) {
 			continue
 		}
 		if !open {
-			w, open = w.raw(`<tt:Event xmlns:wsnt="http://docs.oasis-open.org/wsn/b-2">`), true
+			w = w.raw(`<tt:Event xmlns:wsnt="http://docs.oasis-open.org/wsn/b-2">`)
+			open = true
 		}
 		w = e.Append(w)
 	}

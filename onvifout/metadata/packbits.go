@@ -10,14 +10,16 @@ func appendPackBits(out, in []byte) []byte {
 			run++
 		}
 		if run > 1 {
-			out, in = append(out, byte(257-run), in[0]), in[run:]
+			out = append(out, byte(257-run), in[0])
+			in = in[run:]
 			continue
 		}
 		literal := 1
 		for literal < min(len(in), longest) && (literal+1 == len(in) || in[literal] != in[literal+1]) {
 			literal++
 		}
-		out, in = append(append(out, byte(literal-1)), in[:literal]...), in[literal:]
+		out = append(append(out, byte(literal-1)), in[:literal]...)
+		in = in[literal:]
 	}
 	return out
 }

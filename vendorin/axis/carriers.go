@@ -76,7 +76,8 @@ func appendSEIBlocks(blocks [][]byte, units []byte) ([][]byte, error) {
 func readSEINumber(b []byte) (int, []byte) {
 	n := 0
 	for i, c := range b {
-		if n += int(c); c != 0xFF {
+		n += int(c)
+		if c != 0xFF {
 			return n, b[i+1:]
 		}
 	}
@@ -89,7 +90,8 @@ func appendListedBlocks(blocks [][]byte, list []byte) ([][]byte, error) {
 		if end > len(list) {
 			return blocks, errors.New("a block is longer than its SEI message")
 		}
-		blocks, list = appendBlock(blocks, list[2:end]), list[end:]
+		blocks = appendBlock(blocks, list[2:end])
+		list = list[end:]
 	}
 	return blocks, nil
 }

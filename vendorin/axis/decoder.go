@@ -52,7 +52,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 	default:
 		return nil
 	}
-	if d.sawBlock = d.sawBlock || len(d.blocks) > 0; !d.sawBlock {
+	d.sawBlock = d.sawBlock || len(d.blocks) > 0
+	if !d.sawBlock {
 		return err
 	}
 

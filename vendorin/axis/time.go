@@ -23,7 +23,9 @@ func readTime(f *vendorin.Frame, body []byte, marked bool) error {
 
 	seconds, hundredths, want := bits>>32, bits>>24&0xFF, 5
 	if marked {
-		seconds, hundredths, want = bits>>48<<16|bits>>31&0xFFFF, bits>>22&0xFF, 6
+		seconds = bits>>48<<16 | bits>>31&0xFFFF
+		hundredths = bits >> 22 & 0xFF
+		want = 6
 	}
 	if size < want {
 		return fmt.Errorf("a time block has only %d bytes", size)

@@ -31,11 +31,13 @@ func (a *assembler) add(tag uint16, continuation, continued, intact bool, piece 
 	case !continuation && !continued:
 		return piece, true, err
 	case !continuation:
-		a.tag, a.buffer = tag, a.buffer[:0]
+		a.tag = tag
+		a.buffer = a.buffer[:0]
 	case len(a.buffer)+len(piece) > vendorin.MaxRecordSize:
 		return nil, false, fmt.Errorf("tag 0x%02X is larger than the limit of %d MiB", tag, vendorin.MaxRecordSize>>20)
 	}
-	a.buffer, a.waiting = append(a.buffer, piece...), continued
+	a.buffer = append(a.buffer, piece...)
+	a.waiting = continued
 	return a.buffer, !continued, err
 }
 

@@ -36,9 +36,12 @@ type clock struct {
 
 func (c *clock) advance(timestamp uint32, recorded time.Time) {
 	c.replayed = c.replayed && timestamp == c.timestamp
-	c.ticks, c.timestamp = c.ticks+int64(int32(timestamp-c.timestamp)), timestamp
+	c.ticks = c.ticks + int64(int32(timestamp-c.timestamp))
+	c.timestamp = timestamp
 	if !recorded.IsZero() {
-		c.origin, c.ticks, c.replayed = recorded, 0, true
+		c.origin = recorded
+		c.ticks = 0
+		c.replayed = true
 	}
 }
 

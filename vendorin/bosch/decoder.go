@@ -69,11 +69,13 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 			d.fail(errors.New("a tag is longer than its packet"))
 			break
 		}
-		header, end := binary.BigEndian.Uint16(rest), 4+int(binary.BigEndian.Uint16(rest[2:])&0xFFF)
+		header := binary.BigEndian.Uint16(rest)
+		end := 4 + int(binary.BigEndian.Uint16(rest[2:])&0xFFF)
 		tag := header & 0x3FFF
 		body, complete, err := d.tags.add(tag, header&0x8000 != 0, header&0x4000 != 0, d.whole, rest[4:end])
 		d.fail(err)
-		if rest = rest[end:]; !complete {
+		rest = rest[end:]
+		if !complete {
 			continue
 		}
 		if tag == frameInfoTag {
@@ -96,7 +98,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 // fail notes damage. What was skipped may have held a flag, so absence proves nothing in this frame.
 func (d *decoder) fail(err error) {
 	if err != nil {
-		d.damage, d.whole = append(d.damage, err), false
+		d.damage = append(d.damage, err)
+		d.whole = false
 	}
 }
 
@@ -105,7 +108,8 @@ func (d *decoder) finishFrame(emit func(*vendorin.Frame)) {
 		return
 	}
 	f := &d.frame
-	f.Timestamp, f.Partial = vendorin.Some(d.timestamp), !d.whole
+	f.Timestamp = vendorin.Some(d.timestamp)
+	f.Partial = !d.whole
 	d.clock.finish(f)
 	d.damage = d.objects.finish(f, d.picture, d.timestamp, d.damage)
 	for kind := range d.hazards {
@@ -122,5 +126,7 @@ func (d *decoder) finishFrame(emit func(*vendorin.Frame)) {
 	}
 	d.tasks.reset()
 	f.Reset()
-	d.open, d.whole, d.size = false, false, 0
+	d.open = false
+	d.whole = false
+	d.size = 0
 }

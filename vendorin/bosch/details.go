@@ -46,7 +46,9 @@ func readDetailTag(details *vendorin.Details, c *config, tag uint16, body []byte
 	case tag == xmlDataTag: // Table 36
 		details.AddBytes("xml", bytes.TrimRight(body, "\x00"))
 	case tag == transparentDataTag: // Table 35: timestamp u32 | flags u16 | data
-		if timestamp, flags := r.Uint(32), r.Uint(16); !r.Short() {
+		timestamp := r.Uint(32)
+		flags := r.Uint(16)
+		if !r.Short() {
 			data := details.AddGroup("transparent_data")
 			data.AddNumbers("timestamp", float64(timestamp))
 			data.AddNumbers("flags", float64(flags))
@@ -69,7 +71,10 @@ func readDetailTag(details *vendorin.Details, c *config, tag uint16, body []byte
 //	length u8 | text | x u8 | y u8 | font size u8 | seconds u8
 func readTextDisplay(details *vendorin.Details, r *bitio.Reader) {
 	raw := r.Bytes(r.Int(8))
-	x, y, size, seconds := r.Uint(8), r.Uint(8), r.Uint(8), r.Uint(8)
+	x := r.Uint(8)
+	y := r.Uint(8)
+	size := r.Uint(8)
+	seconds := r.Uint(8)
 	if r.Short() {
 		return
 	}

@@ -43,14 +43,16 @@ type flags struct {
 func (fl *flags) readAlarmFlags(f *vendorin.Frame, body []byte) {
 	// Firmware before the fire detector sends one byte, and the rest reads as zeros.
 	r := bitio.NewReader(body)
-	fl.alarm, fl.hasAlarm = fl.alarm|uint16(r.Uint(16)), true
+	fl.alarm = fl.alarm | uint16(r.Uint(16))
+	fl.hasAlarm = true
 	f.Details.AddFlag("global_change", fl.alarm&globalChangeFlag != 0)
 	f.Details.AddFlag("reference_image_check_failed", fl.alarm&referenceCheckFlag != 0)
 }
 
 func (fl *flags) readFireAlarm(f *vendorin.Frame, body []byte) {
 	r := bitio.NewReader(body)
-	fl.fire, fl.hasFire = fl.fire|byte(r.Uint(8)), true
+	fl.fire = fl.fire | byte(r.Uint(8))
+	fl.hasFire = true
 	f.Details.AddFlag("illumination_out_of_range", fl.fire&illuminationFlag != 0)
 	f.Details.AddFlag("general_fire_trouble", fl.fire&fireTroubleFlag != 0)
 }
@@ -61,7 +63,10 @@ func (fl *flags) readFireAlarm(f *vendorin.Frame, body []byte) {
 func (fl *flags) readAudio(f *vendorin.Frame, body []byte) error {
 	r := bitio.NewReader(body)
 	r.Skip(64)
-	kind, confidence, direction, alarm := r.Int(8), r.Int(8), r.Int(16), r.Flag()
+	kind := r.Int(8)
+	confidence := r.Int(8)
+	direction := r.Int(16)
+	alarm := r.Flag()
 	if r.Short() {
 		return errShort
 	}

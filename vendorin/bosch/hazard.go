@@ -33,9 +33,13 @@ func (h *hazard) read(p picture, body []byte) error {
 	case p.width == 0:
 		return errNoSize
 	}
-	h.areas, h.listed = h.areas[:0], true
+	h.areas = h.areas[:0]
+	h.listed = true
 	for range count {
-		x, y, width, height := r.Int(16), r.Int(16), r.Int(16), r.Int(16)
+		x := r.Int(16)
+		y := r.Int(16)
+		width := r.Int(16)
+		height := r.Int(16)
 		h.areas = append(h.areas, p.box(x, y, x+width, y+height))
 	}
 	return nil
@@ -47,10 +51,12 @@ func (h *hazard) finish(f *vendorin.Frame, isClear bool) {
 	}
 	for i, area := range h.areas {
 		o := f.AddObject(h.base + vendorin.ID(i))
-		o.Box, o.Classes = vendorin.Some(area), append(o.Classes, vendorin.Class{Name: h.class})
+		o.Box = vendorin.Some(area)
+		o.Classes = append(o.Classes, vendorin.Class{Name: h.class})
 	}
 	for i := len(h.areas); i < h.shown; i++ {
 		f.Ended = append(f.Ended, h.base+vendorin.ID(i))
 	}
-	h.listed, h.shown = false, len(h.areas)
+	h.listed = false
+	h.shown = len(h.areas)
 }

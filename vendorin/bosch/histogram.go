@@ -44,7 +44,8 @@ func readHistogram(o *vendorin.Object, body []byte) error {
 		return nil
 	}
 	// The detail holds pairs of a bin and its value, and serves as the working list.
-	histogram, err := o.Details.AddNumbers("hsv_histogram"), error(nil)
+	histogram := o.Details.AddNumbers("hsv_histogram")
+	err := error(nil)
 	switch {
 	case layout != 0 || id >= len(codes) && id != rawHistogram:
 		err = fmt.Errorf("the histogram's layout %d or code %d is unknown", layout, id)
@@ -80,7 +81,10 @@ func (c *code) appendBins(pairs []float64, data []byte) ([]float64, error) {
 		if value > lastInferred {
 			return append(pairs, float64(bin), float64(max(fullSum-sum, value))), checked(&r)
 		}
-		if pairs, sum, bin = append(pairs, float64(bin), float64(value)), sum+value, bin+1; value > lastPublished && beforeGuess == 0 {
+		pairs = append(pairs, float64(bin), float64(value))
+		sum = sum + value
+		bin = bin + 1
+		if value > lastPublished && beforeGuess == 0 {
 			beforeGuess = len(pairs)
 		}
 	}
@@ -102,7 +106,8 @@ func (c *code) read(r *bitio.Reader) int {
 			r.Skip(length)
 			return value + offset
 		}
-		first, value = (first+count)<<1, value+count
+		first = (first + count) << 1
+		value = value + count
 	}
 	return lastInferred + 1
 }
@@ -118,7 +123,8 @@ func appendColours(colours []vendorin.Colour, pairs []float64) []vendorin.Colour
 		c := binColours[int(pairs[0])]
 		at := slices.IndexFunc(colours, func(other vendorin.Colour) bool { return other.R == c.R && other.G == c.G && other.B == c.B })
 		if at < 0 {
-			at, colours = len(colours), append(colours, c)
+			at = len(colours)
+			colours = append(colours, c)
 		}
 		colours[at].Weight += pairs[1] / sum
 	}
@@ -127,7 +133,9 @@ func appendColours(colours []vendorin.Colour, pairs []float64) []vendorin.Colour
 
 var binColours = func() (colours [histogramBins]vendorin.Colour) {
 	for bin := range colours {
-		sector, saturation, value := float64(bin/16)/2, float64(bin/4%4*64+32)/255, float64(bin%4*64+32)
+		sector := float64(bin/16) / 2
+		saturation := float64(bin/4%4*64+32) / 255
+		value := float64(bin%4*64 + 32)
 		if bin/4%4 == 0 {
 			saturation = 0
 		}

@@ -9,7 +9,12 @@ import (
 //
 //	columns | rows | step x | step y | start x | start y
 func addGrid(f *vendorin.Frame, name string, p picture, r *bitio.Reader, size int) (*vendorin.Grid, error) {
-	columns, rows, stepX, stepY, left, top := r.Int(size), r.Int(size), r.Int(size), r.Int(size), r.Int(size), r.Int(size)
+	columns := r.Int(size)
+	rows := r.Int(size)
+	stepX := r.Int(size)
+	stepY := r.Int(size)
+	left := r.Int(size)
+	top := r.Int(size)
 	switch {
 	case p.width == 0:
 		return nil, errNoSize
@@ -34,7 +39,8 @@ func addGrid(f *vendorin.Frame, name string, p picture, r *bitio.Reader, size in
 // keepGrid takes the last grid back if its cells were cut short, and the details that came with it.
 func keepGrid(f *vendorin.Frame, r *bitio.Reader, details int) error {
 	if r.Short() {
-		f.Grids, f.Details = f.Grids[:len(f.Grids)-1], f.Details[:len(f.Details)-details]
+		f.Grids = f.Grids[:len(f.Grids)-1]
+		f.Details = f.Details[:len(f.Details)-details]
 	}
 	return checked(r)
 }
@@ -86,7 +92,9 @@ func readFlowMap(f *vendorin.Frame, p picture, body []byte) error {
 	for cell := range grid.Columns * grid.Rows {
 		if r.Flag() {
 			grid.Mark(cell)
-			alarm, velocity, direction := r.Uint(1), r.Uint(velocityBits), r.Uint(directionBits)
+			alarm := r.Uint(1)
+			velocity := r.Uint(velocityBits)
+			direction := r.Uint(directionBits)
 			flow.Numbers = append(flow.Numbers, float64(cell), float64(alarm), float64(velocity), float64(direction)*360/float64(int(1)<<directionBits))
 		}
 	}

@@ -52,7 +52,8 @@ type face struct {
 }
 
 func (o *object) forget() {
-	o.tags, o.parts = o.tags[:0], o.parts[:0]
+	o.tags = o.tags[:0]
+	o.parts = o.parts[:0]
 }
 
 // addPart reports whether the part is new to this description.
@@ -82,8 +83,11 @@ func (o *object) keep(kind byte, body []byte) {
 
 // describe fills in all that it can. A damaged tag costs only what it said.
 func (o *object) describe(out *vendorin.Object, p picture, now uint32) (damage error) {
-	out.Parent, out.Idle, out.Removed = o.parent, o.flags&idleFlag != 0, o.flags&removedFlag != 0
-	out.SplitFrom, out.MergedFrom = append(out.SplitFrom, o.splitFrom...), append(out.MergedFrom, o.mergedFrom...)
+	out.Parent = o.parent
+	out.Idle = o.flags&idleFlag != 0
+	out.Removed = o.flags&removedFlag != 0
+	out.SplitFrom = append(out.SplitFrom, o.splitFrom...)
+	out.MergedFrom = append(out.MergedFrom, o.mergedFrom...)
 	for _, t := range o.tags {
 		if err := readObjectTag(out, p, now, t); err != nil {
 			damage = fmt.Errorf("tag 0x%02X: %w", t.kind, err)

@@ -65,7 +65,8 @@ func readObjectTag(o *vendorin.Object, p picture, now uint32, t keptTag) error {
 			details.AddNumbers("subclass", float64(t.body[2]))
 		}
 	case motionTag: // Table 14: x s16 | y s16, in 1/16 pixel | interval u16, in 1/150 s
-		x, y := float64(r.Signed(16))/16, float64(r.Signed(16))/16
+		x := float64(r.Signed(16)) / 16
+		y := float64(r.Signed(16)) / 16
 		details.AddNumbers("motion", x/p.width, y/p.height, float64(r.Uint(16))/150)
 	case statisticsTag: // Table 15: texture u16 | signal u16, in quarters
 		details.AddNumbers("deviation_ratios", float64(r.Uint(16))/4, float64(r.Uint(16))/4)
@@ -94,12 +95,18 @@ func readGlobalPosition(o *vendorin.Object, r *bitio.Reader) error {
 	hasLocal, hasGeodetic := r.Flag(), r.Flag()
 	r.Skip(6)
 	if hasLocal {
-		if x, y, z := metres(), metres(), metres(); !r.Short() {
+		x := metres()
+		y := metres()
+		z := metres()
+		if !r.Short() {
 			o.Details.AddNumbers("position", x, y, z)
 		}
 	}
 	if hasGeodetic {
-		if latitude, longitude, height := degrees(), degrees(), metres(); !r.Short() {
+		latitude := degrees()
+		longitude := degrees()
+		height := metres()
+		if !r.Short() {
 			o.Position = vendorin.Some(vendorin.Position{Latitude: latitude, Longitude: longitude, Elevation: vendorin.Some(height)})
 		}
 	}

@@ -37,13 +37,15 @@ type objects struct {
 func (os *objects) list(id vendorin.ID) *object {
 	o := os.known[id]
 	if o == nil {
-		if o = (&object{id: id}); len(os.known) < maxRemembered {
+		o = (&object{id: id})
+		if len(os.known) < maxRemembered {
 			os.known[id] = o
 		}
 	}
 	// One object past the limit is enough to have the frame refused.
 	if !o.listed && len(os.listed) <= vendorin.MaxObjects {
-		o.listed, os.listed = true, append(os.listed, o)
+		o.listed = true
+		os.listed = append(os.listed, o)
 	}
 	return o
 }
@@ -53,7 +55,9 @@ func (os *objects) list(id vendorin.ID) *object {
 //	id u32 | flags u8 | idle time u32, in ms, if idle | object tags
 func (os *objects) readProperties(body []byte) error {
 	r := bitio.NewReader(body)
-	id, flags, idleTime := r.Uint(32), byte(r.Uint(8)), uint32(0)
+	id := r.Uint(32)
+	flags := byte(r.Uint(8))
+	idleTime := uint32(0)
 	if flags&idleFlag != 0 {
 		idleTime = r.Uint(32)
 	}
@@ -61,7 +65,9 @@ func (os *objects) readProperties(body []byte) error {
 		return errShort
 	}
 	o := os.list(vendorin.ID(id))
-	if o.flags, o.idleTime = flags, idleTime; flags&unchangedFlag == 0 {
+	o.flags = flags
+	o.idleTime = idleTime
+	if flags&unchangedFlag == 0 {
 		o.forget()
 	}
 	for _, part := range o.parts {
@@ -82,7 +88,8 @@ func (os *objects) readExtension(body []byte) error {
 		return os.readTags(whole, body[6:])
 	}
 	part := os.list(vendorin.ID(body[4])<<partShift | whole.id)
-	if part.parent = vendorin.Some(whole.id); whole.addPart(part.id) {
+	part.parent = vendorin.Some(whole.id)
+	if whole.addPart(part.id) {
 		part.forget()
 	}
 	return os.readTags(part, body[6:])
@@ -109,7 +116,10 @@ func (os *objects) readFace(body []byte) error {
 	}
 	o := os.list(faceIDs | vendorin.ID(id))
 	o.forget()
-	if o.face, o.parent, o.flags = vendorin.Some(details), parent, 0; alarm {
+	o.face = vendorin.Some(details)
+	o.parent = parent
+	o.flags = 0
+	if alarm {
 		o.flags = alarmFlag
 	}
 	return os.readTags(o, r.Rest())
@@ -125,7 +135,8 @@ func (os *objects) readTags(o *object, rest []byte) (damage error) {
 		}
 		tag, end := rest[0], 2+int(rest[1]&0x3F)
 		body, complete, err := os.tags.add(uint16(tag), rest[1]&0x80 != 0, rest[1]&0x40 != 0, true, rest[2:end])
-		if rest = rest[end:]; complete {
+		rest = rest[end:]
+		if complete {
 			o.keep(tag, body)
 		}
 		if err != nil {
@@ -142,7 +153,8 @@ func (os *objects) readTags(o *object, rest []byte) (damage error) {
 func (os *objects) readDeleted(f *vendorin.Frame, body []byte, base vendorin.ID) {
 	for ; len(body) >= 4; body = body[4:] {
 		id := base | vendorin.ID(binary.BigEndian.Uint32(body))
-		if f.Ended = append(f.Ended, id); os.known[id] != nil {
+		f.Ended = append(f.Ended, id)
+		if os.known[id] != nil {
 			f.Ended = append(f.Ended, os.known[id].parts...)
 		}
 	}
@@ -159,7 +171,10 @@ func (os *objects) finish(f *vendorin.Frame, p picture, now uint32, damage []err
 				damage = append(damage, fmt.Errorf("object %d: %w", uint32(o.id), err))
 			}
 		}
-		o.listed, o.lastListed, o.splitFrom, o.mergedFrom = false, now, o.splitFrom[:0], o.mergedFrom[:0]
+		o.listed = false
+		o.lastListed = now
+		o.splitFrom = o.splitFrom[:0]
+		o.mergedFrom = o.mergedFrom[:0]
 	}
 	clear(os.listed)
 	os.listed = os.listed[:0]

@@ -28,9 +28,11 @@ func readShape(p picture, r *bitio.Reader) (s shape, err error) {
 	s.box = p.box(left, top, left+r.Int(size)+1, top+r.Int(size)+1)
 	s.centre = p.point(left+r.Int(size), top+r.Int(size))
 	s.base = p.point(r.Signed(position), r.Signed(position))
-	s.x, s.y = left+r.Int(size), top+r.Int(size)
+	s.x = left + r.Int(size)
+	s.y = top + r.Int(size)
 	s.pixels = float64(r.Uint(2*size)) + 1
-	s.deltas, s.deltaBits = r.Int(16), r.Int(4)+1
+	s.deltas = r.Int(16)
+	s.deltaBits = r.Int(4) + 1
 	return s, checked(r)
 }
 
@@ -47,7 +49,8 @@ func (s *shape) appendOutline(points []vendorin.Point, p picture, r *bitio.Reade
 	x, y := s.x, s.y
 	points = append(points, p.point(x, y))
 	for range s.deltas {
-		x, y = x+r.Signed(s.deltaBits), y+r.Signed(s.deltaBits)
+		x = x + r.Signed(s.deltaBits)
+		y = y + r.Signed(s.deltaBits)
 		points = append(points, p.point(x, y))
 	}
 	return points, nil
@@ -58,7 +61,8 @@ func readCurrentShape(o *vendorin.Object, p picture, r *bitio.Reader) error {
 	if err != nil {
 		return err
 	}
-	o.Box, o.Centre = vendorin.Some(s.box), vendorin.Some(s.centre)
+	o.Box = vendorin.Some(s.box)
+	o.Centre = vendorin.Some(s.centre)
 	o.Details.AddNumbers("base", s.base.X, s.base.Y)
 	o.Details.AddNumbers("pixels", s.pixels)
 	o.Polygon, err = s.appendOutline(o.Polygon, p, r)

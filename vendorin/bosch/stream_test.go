@@ -49,7 +49,8 @@ func TestAnySplit(t *testing.T) {
 		for _, timestamp := range []uint32{now, now + 3600} {
 			for rest := everything(size); len(rest) > 0; {
 				n := min(len(rest), 1+size(40))
-				payloads, rest = append(payloads, packet(timestamp, n == len(rest), rest[:n]...)), rest[n:]
+				payloads = append(payloads, packet(timestamp, n == len(rest), rest[:n]...))
+				rest = rest[n:]
 			}
 		}
 		got, err := tryDecode(payloads...)
@@ -71,7 +72,8 @@ func TestLostPacketCostsWhatItCarried(t *testing.T) {
 		var payloads []vendorin.Payload
 		for i := range 3 * len(packets) {
 			p := packet(now+3600*uint32(i/4), i%4 == 3, testkit.Hex(packets[i%4]))
-			if p.Lost = i == 4+lost+1; i != 4+lost {
+			p.Lost = i == 4+lost+1
+			if i != 4+lost {
 				payloads = append(payloads, p)
 			}
 		}
@@ -93,7 +95,8 @@ func TestLossChangesNoState(t *testing.T) {
 		other  = "0011 000c 000c5c10 0005 0001 00000008\n"
 	)
 	payloads := stream(states+other, "", states+other)
-	payloads[1].Data, payloads[1].Lost = testkit.Hex(other), true
+	payloads[1].Data = testkit.Hex(other)
+	payloads[1].Lost = true
 	frames, err := testkit.Decode(bosch.Format(), vendorin.Options{}, payloads...)
 	if err != nil {
 		t.Fatal(err)
@@ -134,7 +137,8 @@ func TestDamagedTagCostsOnlyItself(t *testing.T) {
 
 func TestDamagedObjectStaysInItsFrame(t *testing.T) {
 	payloads := stream("", "", "")
-	payloads[1].Data, payloads[1].Lost = testkit.Hex("0004 0007 00000007 00 12 05"), true
+	payloads[1].Data = testkit.Hex("0004 0007 00000007 00 12 05")
+	payloads[1].Lost = true
 	frames, err := tryDecode(payloads...)
 	testkit.Fails(t, err, "longer than the object")
 	testkit.Equal(t, "frames", frames, []vendorin.Frame{{}, {Partial: true, Objects: []vendorin.Object{{ID: 7}}}, {}})

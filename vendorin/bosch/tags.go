@@ -65,7 +65,8 @@ func (d *decoder) readTag(tag uint16, body []byte) error {
 	}
 	// Even a damaged tag may have put something in the frame, which must not reach the next.
 	if known {
-		d.open, d.size = true, d.size+4+len(body)
+		d.open = true
+		d.size = d.size + 4 + len(body)
 	}
 	return err
 }
@@ -153,7 +154,8 @@ func (d *decoder) readFrameInfo(body []byte) error {
 	if r.Short() {
 		return errShort
 	}
-	if d.whole = true; width > 0 && height > 0 {
+	d.whole = true
+	if width > 0 && height > 0 {
 		d.picture = picture{float64(width), float64(height)}
 	}
 	d.frame.Details.AddNumbers("frame_size", float64(width), float64(height))

@@ -53,11 +53,13 @@ func (ts *tasks) readStates(flags []byte, object vendorin.Optional[vendorin.ID])
 	return eachBit(flags, func(number int) error {
 		at := slices.IndexFunc(ts.on, func(t task) bool { return t.number == number })
 		if at < 0 {
-			if at = len(ts.on); at == maxTasks {
+			at = len(ts.on)
+			if at == maxTasks {
 				return errTooManyTasks
 			}
 			t := reuse.Next(&ts.on)
-			t.number, t.objects = number, t.objects[:0]
+			t.number = number
+			t.objects = t.objects[:0]
 		}
 		if t := &ts.on[at]; object.Valid && len(t.objects) < vendorin.MaxObjects {
 			t.objects = append(t.objects, object.Value)
@@ -129,7 +131,8 @@ func (ts *tasks) report(f *vendorin.Frame, whole bool, now uint32) {
 	// An event that lasts is repeated, and is still one crossing.
 	ts.eventObjects = slices.Grow(ts.eventObjects[:0], len(ts.events))[:len(ts.events)]
 	for i, e := range ts.events {
-		if ts.eventObjects[i] = vendorin.ID(e.object); !slices.Contains(ts.previous, e) {
+		ts.eventObjects[i] = vendorin.ID(e.object)
+		if !slices.Contains(ts.previous, e) {
 			f.Signals = append(f.Signals, vendorin.Signal{
 				Kind: vendorin.Rule, ID: decimal(int(e.id & 0xFFFF)), Pulse: true, Objects: ts.eventObjects[i : i+1], Age: duration(e.start, now),
 			})
@@ -162,5 +165,7 @@ func (ts *tasks) stateOf(t task, now uint32) vendorin.Signal {
 }
 
 func (ts *tasks) reset() {
-	ts.on, ts.events, ts.hasStates = ts.on[:0], ts.events[:0], false
+	ts.on = ts.on[:0]
+	ts.events = ts.events[:0]
+	ts.hasStates = false
 }

@@ -14,7 +14,9 @@ import (
 func readCounters(f *vendorin.Frame, body []byte) error {
 	r := bitio.NewReader(body)
 	for range r.Int(8) {
-		if id, value := r.Int(8), r.Uint(32); !r.Short() {
+		id := r.Int(8)
+		value := r.Uint(32)
+		if !r.Short() {
 			f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Counter, ID: decimal(id), Value: int64(value)})
 		}
 	}
@@ -43,11 +45,15 @@ func readCrowdDensity(f *vendorin.Frame, body []byte) error {
 //	pan u16, tilt u16, zoom u16, in hundredths | task u16 | tracker status u8
 func readDome(f *vendorin.Frame, p picture, body []byte) error {
 	r := bitio.NewReader(body)
-	hasPosition, hasTask, userMode := r.Flag(), r.Flag(), r.Flag()
+	hasPosition := r.Flag()
+	hasTask := r.Flag()
+	userMode := r.Flag()
 	r.Skip(5)
 	var pan, tilt, zoom, task float64
 	if hasPosition {
-		pan, tilt, zoom = float64(r.Uint(16))/100, float64(r.Uint(16))/100, float64(r.Uint(16))/100
+		pan = float64(r.Uint(16)) / 100
+		tilt = float64(r.Uint(16)) / 100
+		zoom = float64(r.Uint(16)) / 100
 	}
 	if hasTask {
 		task = float64(r.Uint(16))
@@ -70,7 +76,8 @@ func readDome(f *vendorin.Frame, p picture, body []byte) error {
 	f.PTZ = vendorin.Some(vendorin.PTZ{Pan: math.Remainder(pan, 360), Tilt: math.Remainder(tilt, 360)})
 	// Zoom is the focal length in sensor widths.
 	if view := func(size float64) float64 { return 360 / math.Pi * math.Atan(size/2/zoom) }; zoom > 0 && p.width > 0 {
-		f.PTZ.Value.HorizontalView, f.PTZ.Value.VerticalView = view(1), view(p.height/p.width)
+		f.PTZ.Value.HorizontalView = view(1)
+		f.PTZ.Value.VerticalView = view(p.height / p.width)
 	}
 	return nil
 }

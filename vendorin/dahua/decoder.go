@@ -58,7 +58,9 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		f.Reset()
 		data = d.text.UTF8(data)
 		f.Notice = d.text.Notice()
-		if f.Partial, f.Heartbeat = true, bytes.EqualFold(head, []byte("Heartbeat")); f.Heartbeat {
+		f.Partial = true
+		f.Heartbeat = bytes.EqualFold(head, []byte("Heartbeat"))
+		if f.Heartbeat {
 			emit(f)
 		}
 		e, isEvent := readHead(string(head))
@@ -83,9 +85,11 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 func readHead(head string) (e event, isEvent bool) {
 	for field := range strings.SplitSeq(head, ";") {
 		name, value, _ := strings.Cut(field, "=")
-		switch value = strings.TrimSpace(value); strings.ToLower(strings.TrimSpace(name)) {
+		value = strings.TrimSpace(value)
+		switch strings.ToLower(strings.TrimSpace(name)) {
 		case "code":
-			e.code, isEvent = value, true
+			e.code = value
+			isEvent = true
 		case "action":
 			e.action = strings.ToLower(value)
 		case "index":
@@ -108,7 +112,8 @@ func (e *event) channel() string {
 func (d *decoder) read(e *event, data []byte) (err error) {
 	f := &d.frame
 	if len(data) > 0 && (data[0] != '[' || !json.Valid(data)) {
-		if err = json.Unmarshal(data, e); err != nil {
+		err = json.Unmarshal(data, e)
+		if err != nil {
 			err = fmt.Errorf("the data of %.40q is damaged: %w", e.code, err)
 		}
 	}

@@ -40,7 +40,8 @@ func (r *records) feed(p *vendorin.Payload, handle handler) error {
 }
 
 func (r *records) step(c byte, handle handler) error {
-	switch r.text = append(r.text, c); {
+	r.text = append(r.text, c)
+	switch {
 	case len(r.text) > vendorin.MaxRecordSize:
 		*r = records{}
 		return fmt.Errorf("a record is larger than the limit of %d MiB", vendorin.MaxRecordSize>>20)
@@ -61,7 +62,8 @@ func (r *records) step(c byte, handle handler) error {
 func (r *records) finish(handle handler) error {
 	head, data := r.text, []byte(nil)
 	if r.data > 0 {
-		head, data = r.text[:r.data-len(dataStart)], r.text[r.data:]
+		head = r.text[:r.data-len(dataStart)]
+		data = r.text[r.data:]
 	}
 	*r = records{text: r.text[:0]}
 	return handle(bytes.TrimSpace(head), bytes.TrimSpace(data))

@@ -72,7 +72,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		if own, err := d.channel.Takes(f, after.Camera); !own {
 			return err
 		}
-		f.Partial, f.Time = true, loose.Unix(max(after.FrameTime, after.EndTime))
+		f.Partial = true
+		f.Time = loose.Unix(max(after.FrameTime, after.EndTime))
 		now := track{id: loose.ID(after.ID), seen: f.Time}
 		switch {
 		case after.FalsePositive:
@@ -97,7 +98,8 @@ func (o *object) plate() vendorin.Plate {
 	var pair []json.RawMessage
 	p, score := vendorin.Plate{}, o.PlateScore
 	if json.Unmarshal(o.Plate, &p.Number) != nil && json.Unmarshal(o.Plate, &pair) == nil && len(pair) == 2 {
-		_, _ = json.Unmarshal(pair[0], &p.Number), json.Unmarshal(pair[1], &score) // What has another type stays unknown.
+		_ = json.Unmarshal(pair[0], &p.Number) // What has another type stays unknown.
+		_ = json.Unmarshal(pair[1], &score)
 	}
 	p.Likelihood = loose.Optional(score)
 	return p
@@ -107,7 +109,10 @@ func (o *object) plate() vendorin.Plate {
 func (d *decoder) addObjects(in *object, raw json.RawMessage) []vendorin.ID {
 	add := func(id vendorin.ID, label string, score *float64, box []float64) *vendorin.Object {
 		o := d.frame.AddObject(id)
-		if o.Box, o.Hold, o.Idle = loose.Corners(box, d.width, d.height), hold, in.Stationary; label != "" {
+		o.Box = loose.Corners(box, d.width, d.height)
+		o.Hold = hold
+		o.Idle = in.Stationary
+		if label != "" {
 			o.Classes = append(o.Classes, vendorin.Class{Name: label, Likelihood: loose.Optional(score)})
 		}
 		return o

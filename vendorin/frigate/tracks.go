@@ -53,7 +53,8 @@ func (ts *tracks) update(f *vendorin.Frame, now track) {
 		s := vendorin.Signal{Kind: vendorin.Rule, Type: vendorin.RuleField, Name: zone, Hold: hold}
 		for _, t := range *ts {
 			if slices.Contains(t.zones, zone) {
-				s.Active, s.Objects = true, append(s.Objects, t.id)
+				s.Active = true
+				s.Objects = append(s.Objects, t.id)
 			}
 		}
 		f.Signals = append(f.Signals, s)

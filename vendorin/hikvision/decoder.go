@@ -88,10 +88,12 @@ func isHeartbeat(alert *xmltree.Element) bool {
 func (d *decoder) read(alert *xmltree.Element) (err error) {
 	f := &d.frame
 	f.Partial = true
-	if f.Time, err = loose.Time(alert.Get("dateTime").String(), d.options); err != nil {
+	f.Time, err = loose.Time(alert.Get("dateTime").String(), d.options)
+	if err != nil {
 		err = fmt.Errorf("dateTime: %w", err)
 	}
-	if f.Heartbeat = isHeartbeat(alert); f.Heartbeat {
+	f.Heartbeat = isHeartbeat(alert)
+	if f.Heartbeat {
 		return err
 	}
 	details := f.Details.AddGroup("alert")

@@ -27,8 +27,10 @@ func readRect(rect *xmltree.Element) (vendorin.Optional[vendorin.Box], error) {
 		return vendorin.Optional[vendorin.Box]{}, nil
 	}
 	var fields xmltree.Fields
-	x, y := fields.Float("X", rect.Get("X")), fields.Float("Y", rect.Get("Y"))
-	width, height := fields.Float("width", rect.Get("width")), fields.Float("height", rect.Get("height"))
+	x := fields.Float("X", rect.Get("X"))
+	y := fields.Float("Y", rect.Get("Y"))
+	width := fields.Float("width", rect.Get("width"))
+	height := fields.Float("height", rect.Get("height"))
 	if fields.Err != nil {
 		return vendorin.Optional[vendorin.Box]{}, fmt.Errorf("%s: %w", rect.Name, fields.Err)
 	}

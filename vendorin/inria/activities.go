@@ -78,14 +78,17 @@ func (d *decoder) readActivities() {
 		objects := d.describeActivity(e)
 		at := slices.IndexFunc(states, func(s vendorin.Signal) bool { return s.Name == key.name })
 		if at < 0 && (seen || end.IsZero()) {
-			at, states = len(states), append(states, signal)
+			at = len(states)
+			states = append(states, signal)
 		}
 		if end.IsZero() {
-			states[at].Active, states[at].Objects = true, append(states[at].Objects, objects...)
+			states[at].Active = true
+			states[at].Objects = append(states[at].Objects, objects...)
 		}
 		// One that is over at first sight, as in the event output, is only a pulse.
 		if !seen {
-			signal.Pulse, signal.Objects = true, objects
+			signal.Pulse = true
+			signal.Objects = objects
 			pulses = append(pulses, signal, accountOf(e, signal))
 		}
 	}

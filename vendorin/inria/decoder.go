@@ -65,14 +65,18 @@ func (d *decoder) readFrame(root *xmltree.Element) (err error) {
 	f := &d.frame
 	f.Reset()
 	f.Notice = d.records.Notice()
-	if f.Time, err = d.timeOf(root); err != nil {
+	f.Time, err = d.timeOf(root)
+	if err != nil {
 		return fmt.Errorf("frame %.20s: %w", root.Attr("frameID"), err)
 	}
 	addNumbers(&f.Details, "frame_id", root, 1, "frameID")
 	f.Details.AddText("camera", root.Attr("camID").String())
 
-	d.mobiles, d.activityList, d.damage = d.mobiles[:0], d.activityList[:0], d.damage[:0]
-	if d.collect(root); len(d.mobiles) > vendorin.MaxObjects {
+	d.mobiles = d.mobiles[:0]
+	d.activityList = d.activityList[:0]
+	d.damage = d.damage[:0]
+	d.collect(root)
+	if len(d.mobiles) > vendorin.MaxObjects {
 		return fmt.Errorf("a frame has %d objects; the limit is %d", len(d.mobiles), vendorin.MaxObjects)
 	}
 	d.lineage.follow(d.mobiles, frameIDOf(root))

@@ -41,7 +41,8 @@ var everything = `<SUVideoFrame ` + stamp(9) + ` camID="02" nbMobiles="5"><ListM
 objectType="OBJECT" specificVisionTask="Plate" camID="00"/></ListActivityCameraCtrl></Activity></ListActivities></SUVideoFrame>`
 
 func sized(o vendorin.Options) vendorin.Options {
-	o.Width, o.Height = 800, 400
+	o.Width = 800
+	o.Height = 400
 	return o
 }
 

@@ -60,7 +60,8 @@ func (d *decoder) addMobile(m *mobile, frameCamera xmltree.Value) error {
 		return nil
 	}
 	o := d.frame.AddObject(m.track)
-	o.SplitFrom, o.MergedFrom = append(o.SplitFrom, m.splitFrom...), append(o.MergedFrom, m.mergedFrom...)
+	o.SplitFrom = append(o.SplitFrom, m.splitFrom...)
+	o.MergedFrom = append(o.MergedFrom, m.mergedFrom...)
 
 	var fields xmltree.Fields
 	if view != nil {
@@ -92,15 +93,20 @@ func (d *decoder) addMobile(m *mobile, frameCamera xmltree.Value) error {
 // readView gives an oblique box its upright hull.
 func (d *decoder) readView(o *vendorin.Object, view *xmltree.Element, fields *xmltree.Fields) {
 	number := func(name string) float64 { return fields.Float(name, view.Attr(name)) }
-	x, y, along, across := number("xCenter"), number("yCenter"), number("length"), number("width")
+	x := number("xCenter")
+	y := number("yCenter")
+	along := number("length")
+	across := number("width")
 	if d.options.LengthAlongY {
 		along, across = across, along
 	}
 	degrees, _ := fields.OptionalFloat("orientation", view.Attr("orientation"))
 	sin, cos := math.Sincos(math.Mod(degrees, 360) * math.Pi / 180)
-	halfWidth, halfHeight := math.Abs(along/2*cos)+math.Abs(across/2*sin), math.Abs(along/2*sin)+math.Abs(across/2*cos)
+	halfWidth := math.Abs(along/2*cos) + math.Abs(across/2*sin)
+	halfHeight := math.Abs(along/2*sin) + math.Abs(across/2*cos)
 
-	w, h := float64(d.options.Width), float64(d.options.Height)
+	w := float64(d.options.Width)
+	h := float64(d.options.Height)
 	o.Box = vendorin.Some(vendorin.Box{Left: x/w - halfWidth/w, Top: y/h - halfHeight/h, Right: x/w + halfWidth/w, Bottom: y/h + halfHeight/h})
 	cogX, hasX := fields.OptionalFloat("xCog", view.Attr("xCog"))
 	if cogY, hasY := fields.OptionalFloat("yCog", view.Attr("yCog")); hasX && hasY {
@@ -125,7 +131,8 @@ func (d *decoder) readWorld(o *vendorin.Object, blob *xmltree.Element, fields *x
 	var velocity [3]float64
 	for i, name := range [...]string{"xSpeed", "ySpeed", "zSpeed"} {
 		var ok bool
-		if velocity[i], ok = fields.OptionalFloat(name, world.Attr(name)); ok {
+		velocity[i], ok = fields.OptionalFloat(name, world.Attr(name))
+		if ok {
 			o.Speed = vendorin.Some(min(math.Hypot(o.Speed.Value, velocity[i]), math.MaxFloat32))
 		}
 	}

@@ -22,8 +22,10 @@ func entries(list string) iter.Seq2[string, vendorin.Optional[float64]] {
 			if end < 0 {
 				end = len(list)
 			}
-			name, share := strings.TrimSpace(list[:end]), vendorin.Optional[float64]{}
-			if list = list[end:]; strings.HasPrefix(list, ":") {
+			name := strings.TrimSpace(list[:end])
+			share := vendorin.Optional[float64]{}
+			list = list[end:]
+			if strings.HasPrefix(list, ":") {
 				digits := strings.TrimLeftFunc(list, func(r rune) bool { return r == ':' || r == ' ' })
 				list = strings.TrimLeftFunc(digits, func(r rune) bool { return r >= '0' && r <= '9' || r == '.' })
 				if percent, err := strconv.ParseFloat(digits[:len(digits)-len(list)], 64); err == nil {
@@ -40,10 +42,12 @@ func entries(list string) iter.Seq2[string, vendorin.Optional[float64]] {
 
 func readClasses(o *vendorin.Object, e *xmltree.Element, fields *xmltree.Fields) {
 	var confidence vendorin.Optional[float64]
-	if confidence.Value, confidence.Valid = fields.OptionalFloat("confidence", e.Attr("confidence")); confidence.Valid {
+	confidence.Value, confidence.Valid = fields.OptionalFloat("confidence", e.Attr("confidence"))
+	if confidence.Valid {
 		o.Details.AddNumbers("confidence", confidence.Value)
 	}
-	types, subtypes := e.Attr("type").String(), e.Attr("subType").String()
+	types := e.Attr("type").String()
+	subtypes := e.Attr("subType").String()
 	o.Details.AddText("type", types)
 
 	leading := 0
@@ -51,7 +55,8 @@ func readClasses(o *vendorin.Object, e *xmltree.Element, fields *xmltree.Fields)
 		if !share.Valid {
 			share = confidence
 		}
-		if o.Classes = append(o.Classes, vendorin.Class{Name: name, Likelihood: share}); share.Value > o.Classes[leading].Likelihood.Value {
+		o.Classes = append(o.Classes, vendorin.Class{Name: name, Likelihood: share})
+		if share.Value > o.Classes[leading].Likelihood.Value {
 			leading = len(o.Classes) - 1
 		}
 	}

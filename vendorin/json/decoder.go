@@ -69,7 +69,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 
 func (d *decoder) read(m *message) (err error) {
 	f := &d.frame
-	switch d.size = [2]float64{float64(d.options.Width), float64(d.options.Height)}; {
+	d.size = [2]float64{float64(d.options.Width), float64(d.options.Height)}
+	switch {
 	case m.Version != nil && *m.Version != version:
 		return fmt.Errorf("version: expected %d", version)
 	case m.Picture == nil:
@@ -78,7 +79,8 @@ func (d *decoder) read(m *message) (err error) {
 	default:
 		d.size = [2]float64(m.Picture)
 	}
-	if f.Time, err = d.readTime(m.Time); err != nil {
+	f.Time, err = d.readTime(m.Time)
+	if err != nil {
 		return fmt.Errorf("time: %w", err)
 	}
 	f.Partial = m.Objects == nil

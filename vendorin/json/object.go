@@ -42,7 +42,8 @@ func (d *decoder) readObject(index int, in *object) error {
 	if in.Class != "" {
 		o.Classes = append(o.Classes, vendorin.Class{Name: string(in.Class), Likelihood: loose.Optional(in.Confidence)})
 	}
-	o.Speed, o.Plate.Number = loose.Optional(in.Speed), in.Plate
+	o.Speed = loose.Optional(in.Speed)
+	o.Plate.Number = in.Plate
 	switch confidence := loose.Optional(in.Confidence).Value; {
 	case confidence < 0 || confidence > 1:
 		return errors.New("confidence: expected a number from 0 to 1")

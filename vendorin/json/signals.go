@@ -52,7 +52,8 @@ func signalOf(in *pulse) (vendorin.Signal, error) {
 	case !known:
 		return s, fmt.Errorf("type: %.40q is none of %s", in.Type, strings.Join(slices.Sorted(maps.Keys(signalTypes)), ", "))
 	case s.Kind == vendorin.Motion && name != "":
-		s.Kind, s.Name = vendorin.Window, name
+		s.Kind = vendorin.Window
+		s.Name = name
 	case s.Kind < vendorin.Window:
 	case name == "":
 		return s, errors.New("name: this type needs one")
@@ -85,7 +86,8 @@ func (d *decoder) readState(_ int, in *state) error {
 	case in.Hold < 0 || in.Hold > year:
 		return errors.New("hold: expected seconds, from 0 up to a year")
 	}
-	s.Active, s.Hold = *in.Active, time.Duration(in.Hold*float64(time.Second))
+	s.Active = *in.Active
+	s.Hold = time.Duration(in.Hold * float64(time.Second))
 	d.frame.Signals = append(d.frame.Signals, s)
 	return nil
 }

@@ -133,7 +133,8 @@ func TestARootThatNeverCloses(t *testing.T) {
 	}
 	s.Take(packet(`<tt:MetadataStream xmlns:acme="urn:acme">`))
 	for n := range 3000 {
-		if s.Take(packet(tag("VideoAnalytics", tag("Frame", object(1, box(0, 1, 1, 0)))))); s.Err != nil || len(s.Documents) != n+1 {
+		s.Take(packet(tag("VideoAnalytics", tag("Frame", object(1, box(0, 1, 1, 0))))))
+		if s.Err != nil || len(s.Documents) != n+1 {
 			t.Fatalf("frame %d: %d documents, error %v", n, len(s.Documents), s.Err)
 		}
 	}

@@ -104,10 +104,12 @@ func readItems(f *vendorin.Frame, group *xmltree.Element) (items []vendorin.Item
 // findState takes a 0 or 1 for a state only under a state's name, as it may be a count.
 func findState(e *vendorin.Event) {
 	for i, item := range e.Data {
-		value, named := strings.ToLower(item.Value), stateName.MatchString(item.Name)
+		value := strings.ToLower(item.Value)
+		named := stateName.MatchString(item.Name)
 		isState := value == "true" || value == "false" || named && slices.Contains([]string{"0", "1", "active", "inactive"}, value)
 		if isState && (named || !e.State.Valid) {
-			e.State, e.Active = vendorin.Some(i), !e.Gone && (value == "true" || value == "1" || value == "active")
+			e.State = vendorin.Some(i)
+			e.Active = !e.Gone && (value == "true" || value == "1" || value == "active")
 		}
 		if isState && named {
 			return
@@ -180,11 +182,13 @@ func nameOf(e *vendorin.Event) string {
 func identify(s *vendorin.Signal, e *vendorin.Event) {
 	switch {
 	case s.Kind < vendorin.Window:
-		s.ID, s.Name = e.Topic+" "+s.Name+" "+vendorin.ValueOf(e.Source, "Source", "VideoSource"), "" // Several can feed one state.
+		s.ID = e.Topic + " " + s.Name + " " + vendorin.ValueOf(e.Source, "Source", "VideoSource")
+		s.Name = "" // Several can feed one state.
 	case s.Kind == vendorin.ClassesInView || s.Kind == vendorin.SoundClass:
 	case s.Kind == vendorin.Rule:
 		s.Name = cmp.Or(s.Name, string(s.Type))
 	case strings.Trim(s.Name, "0123456789") == "":
-		s.ID, s.Name = cmp.Or(s.Name, "0"), ""
+		s.ID = cmp.Or(s.Name, "0")
+		s.Name = ""
 	}
 }

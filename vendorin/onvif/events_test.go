@@ -146,7 +146,8 @@ func TestLimitsOfACamerasOwnTopics(t *testing.T) {
 	testkit.Equal(t, "the length of a value", len(s.Last().Text("Data/SimpleItem/@Value")), 1024)
 	testkit.Equal(t, "65 items", s.Read(notify("acme:Wide", "", "Data"+strings.Repeat(" a=1", 65))), "")
 	for n := range 999 {
-		if s.Read(notify("acme:Topic"+strconv.Itoa(n), "", "Data a=1")); s.Err != nil {
+		s.Read(notify("acme:Topic"+strconv.Itoa(n), "", "Data a=1"))
+		if s.Err != nil {
 			t.Fatal(n, s.Err)
 		}
 	}

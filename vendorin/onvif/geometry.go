@@ -92,7 +92,8 @@ func (s *scene) readShape(o *vendorin.Object, appearance *xmltree.Element) (bool
 		return false, nil
 	case t == identity() && slices.ContainsFunc(slices.Concat(corners, o.Polygon), isPixel):
 		if s.options.Width == 0 {
-			s.frame.Notice, o.Polygon = "the camera sends boxes in pixels and no usable Transformation, so `picture:` is needed", o.Polygon[:0]
+			s.frame.Notice = "the camera sends boxes in pixels and no usable Transformation, so `picture:` is needed"
+			o.Polygon = o.Polygon[:0]
 			return true, nil
 		}
 		t = transformation{vendorin.Point{X: 2 / float64(s.options.Width), Y: -2 / float64(s.options.Height)}, vendorin.Point{X: -1, Y: 1}}
@@ -105,7 +106,8 @@ func (s *scene) readShape(o *vendorin.Object, appearance *xmltree.Element) (bool
 		o.Box = vendorin.Some(boxOf(t.place(corners[0]), t.place(corners[1])))
 	}
 	// A centre outside its box is one that the camera has not filled in.
-	c, box := t.place(readVector(shape.Child("CenterOfGravity"), math.NaN())), &o.Box.Value
+	c := t.place(readVector(shape.Child("CenterOfGravity"), math.NaN()))
+	box := &o.Box.Value
 	if o.Box.Valid && c.X >= box.Left && c.X <= box.Right && c.Y >= box.Top && c.Y <= box.Bottom {
 		o.Centre = vendorin.Some(c)
 	}
@@ -122,7 +124,8 @@ func boxOf(a, b vendorin.Point) vendorin.Box {
 
 func (s *scene) readCells(e *xmltree.Element) error {
 	var fields xmltree.Fields
-	columns, rows := int32(fields.Int("Columns", e.Attr("Columns"))), int32(fields.Int("Rows", e.Attr("Rows")))
+	columns := int32(fields.Int("Columns", e.Attr("Columns")))
+	rows := int32(fields.Int("Rows", e.Attr("Rows")))
 	packed, err := base64.StdEncoding.DecodeString(e.Attr("Cells").String())
 	if err := errors.Join(fields.Err, err); err != nil {
 		return fmt.Errorf("MotionInCells: %w", err)
@@ -146,9 +149,11 @@ func unpackBits(out, in []byte) {
 		switch n := int(in[0]); {
 		case n < 128:
 			literal := in[1:min(n+2, len(in))]
-			out, in = out[copy(out, literal):], in[1+len(literal):]
+			out = out[copy(out, literal):]
+			in = in[1+len(literal):]
 		case n > 128:
-			out, in = out[copy(out, slices.Repeat(in[1:2], 257-n)):], in[2:]
+			out = out[copy(out, slices.Repeat(in[1:2], 257-n)):]
+			in = in[2:]
 		default:
 			in = in[1:]
 		}

@@ -30,7 +30,9 @@ func (s *scene) idOf(id xmltree.Value) vendorin.ID {
 }
 
 func (s *scene) readObject(e *xmltree.Element) error {
-	f, id, appearance := &s.frame, e.Attr("ObjectId"), e.Child("Appearance")
+	f := &s.frame
+	id := e.Attr("ObjectId")
+	appearance := e.Child("Appearance")
 	if len(id) == 0 {
 		return errors.New("an object has no ObjectId")
 	}
@@ -38,7 +40,8 @@ func (s *scene) readObject(e *xmltree.Element) error {
 	readPlate(o, appearance.Child("LicensePlateInfo"))
 	// A plate that has been read is worth telling, with a box or without.
 	if present, err := s.readShape(o, appearance); !present && (err != nil || o.Plate.Number == "") {
-		if f.Objects = f.Objects[:len(f.Objects)-1]; err != nil {
+		f.Objects = f.Objects[:len(f.Objects)-1]
+		if err != nil {
 			return fmt.Errorf("object %.20q: %w", id, err)
 		}
 		f.Ended = append(f.Ended, o.ID)
@@ -54,7 +57,9 @@ func (s *scene) readObject(e *xmltree.Element) error {
 	s.addTraits(&o.Body, appearance.Child("HumanBody"), 0)
 
 	behaviour := e.Child("Behaviour")
-	o.Idle, o.Removed, o.Speed = behaviour.Child("Idle") != nil, behaviour.Child("Removed") != nil, optional(behaviour.Get("Speed"))
+	o.Idle = behaviour.Child("Idle") != nil
+	o.Removed = behaviour.Child("Removed") != nil
+	o.Speed = optional(behaviour.Get("Speed"))
 
 	loose.AddXMLContent(&o.Details, e, "ObjectId", "Parent", "Appearance", "Behaviour", "Extension")
 	loose.AddXMLContent(&o.Details, appearance,
@@ -84,7 +89,8 @@ func likelihood(v xmltree.Value) vendorin.Optional[float64] {
 
 // readClasses believes the current form over the older ones.
 func readClasses(o *vendorin.Object, appearance *xmltree.Element) {
-	class, vehicle := appearance.Child("Class"), appearance.Child("VehicleInfo")
+	class := appearance.Child("Class")
+	vehicle := appearance.Child("VehicleInfo")
 	add := func(name, p xmltree.Value) {
 		if len(name) > 0 {
 			o.Classes = append(o.Classes, vendorin.Class{Name: name.String(), Likelihood: likelihood(p)})
@@ -113,7 +119,8 @@ func readClasses(o *vendorin.Object, appearance *xmltree.Element) {
 		o.Classes[i].SubtypeLikelihood = likelihood(vehicle.Child("Type").Attr("Likelihood"))
 	}
 	o.Details.AddText("vehicle_type", vehicle.Get("Type").String())
-	o.Brand, o.Model = vehicle.Get("Brand").String(), vehicle.Get("Model").String()
+	o.Brand = vehicle.Get("Brand").String()
+	o.Model = vehicle.Get("Model").String()
 }
 
 func readPlate(o *vendorin.Object, e *xmltree.Element) {
@@ -124,7 +131,9 @@ func readPlate(o *vendorin.Object, e *xmltree.Element) {
 }
 
 func readPosition(o *vendorin.Object, e *xmltree.Element) {
-	if lat, lon := optional(e.Attr("lat")), optional(e.Attr("lon")); lat.Valid && lon.Valid {
+	lat := optional(e.Attr("lat"))
+	lon := optional(e.Attr("lon"))
+	if lat.Valid && lon.Valid {
 		o.Position = vendorin.Some(vendorin.Position{Latitude: lat.Value, Longitude: lon.Value, Elevation: optional(e.Attr("elevation"))})
 	}
 }

@@ -36,7 +36,8 @@ func (os *occupants) report(f *vendorin.Frame, s vendorin.Signal) {
 	}
 	for _, o := range *os {
 		if o.rule == s.Name && o.ruleType == s.Type {
-			s.Active, s.Objects = true, append(s.Objects, o.object)
+			s.Active = true
+			s.Objects = append(s.Objects, o.object)
 		}
 	}
 	f.Signals = append(f.Signals, s)
@@ -48,7 +49,8 @@ func (os *occupants) dismiss(f *vendorin.Frame) {
 	var left []occupant
 	*os = slices.DeleteFunc(*os, func(o occupant) bool {
 		_, ended := slices.BinarySearch(f.Ended, o.object)
-		if o.object = 0; ended && !slices.Contains(left, o) {
+		o.object = 0
+		if ended && !slices.Contains(left, o) {
 			left = append(left, o)
 		}
 		return ended

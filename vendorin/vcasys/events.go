@@ -106,7 +106,8 @@ func (e *events) read(f *vendorin.Frame, list *xmltree.Element) {
 		now[key] = struct{}{}
 		if _, listed := stateOf[r]; !listed {
 			stateOf[r] = len(states)
-			states, active = append(states, r.signal()), append(active, r)
+			states = append(states, r.signal())
+			active = append(active, r)
 		}
 		state := &states[stateOf[r]]
 		state.Active = true
@@ -124,7 +125,8 @@ func (e *events) read(f *vendorin.Frame, list *xmltree.Element) {
 		}
 	}
 	f.Signals = append(append(f.Signals, states...), pulses...)
-	e.running, e.active = now, active
+	e.running = now
+	e.active = active
 }
 
 func objectsOf(event *xmltree.Element) []vendorin.ID {

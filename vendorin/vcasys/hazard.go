@@ -29,7 +29,8 @@ func (h *hazard) read(f *vendorin.Frame, root *xmltree.Element, isAlarm bool) er
 	if e := root.Child(h.element); e != nil {
 		h.scratch.Reset()
 		var grid *vendorin.Grid
-		if grid, err = addMap(&h.scratch, h.class, e); err != nil {
+		grid, err = addMap(&h.scratch, h.class, e)
+		if err != nil {
 			err = fmt.Errorf("%s: %w", h.element, err)
 		} else {
 			h.regions = appendRegions(h.regions[:0], grid)
@@ -64,17 +65,22 @@ func appendRegions(boxes []vendorin.Box, grid *vendorin.Grid) []vendorin.Box {
 			continue
 		}
 		left, top, right, bottom := grid.Columns, grid.Rows, 0, 0
-		visited[seed], pending = true, append(pending, seed)
+		visited[seed] = true
+		pending = append(pending, seed)
 		for len(pending) > 0 {
 			last := len(pending) - 1
 			x, y := pending[last]%grid.Columns, pending[last]/grid.Columns
 			pending = pending[:last]
-			left, top, right, bottom = min(left, x), min(top, y), max(right, x+1), max(bottom, y+1)
+			left = min(left, x)
+			top = min(top, y)
+			right = max(right, x+1)
+			bottom = max(bottom, y+1)
 
 			for ny := max(y-1, 0); ny < min(y+2, grid.Rows); ny++ {
 				for nx := max(x-1, 0); nx < min(x+2, grid.Columns); nx++ {
 					if cell := ny*grid.Columns + nx; !visited[cell] && grid.Marked(cell) {
-						visited[cell], pending = true, append(pending, cell)
+						visited[cell] = true
+						pending = append(pending, cell)
 					}
 				}
 			}

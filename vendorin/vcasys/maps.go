@@ -26,7 +26,8 @@ func readGrids(f *vendorin.Frame, root *xmltree.Element) error {
 // lowest bit first, which is not what a base64 decoder would make of it.
 func addMap(f *vendorin.Frame, name string, e *xmltree.Element) (*vendorin.Grid, error) {
 	var fields xmltree.Fields
-	columns, rows := fields.Int("w", e.Get("w")), fields.Int("h", e.Get("h"))
+	columns := fields.Int("w", e.Get("w"))
+	rows := fields.Int("h", e.Get("h"))
 	if fields.Err != nil {
 		return nil, fields.Err
 	}

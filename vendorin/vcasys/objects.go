@@ -49,7 +49,8 @@ func readObject(o *vendorin.Object, e *xmltree.Element, unit units) error {
 		if trail == nil {
 			trail = o.Details.AddNumbers("trail")
 		}
-		x, y := fields.Float("trail x", point.Get("x")), fields.Float("trail y", point.Get("y"))
+		x := fields.Float("trail x", point.Get("x"))
+		y := fields.Float("trail y", point.Get("y"))
 		trail.Numbers = append(trail.Numbers, x/fullScale, y/fullScale)
 	}
 	return fields.Err
@@ -57,8 +58,10 @@ func readObject(o *vendorin.Object, e *xmltree.Element, unit units) error {
 
 // readBox reads a box, whose x and y are its centre.
 func readBox(fields *xmltree.Fields, bb *xmltree.Element) vendorin.Box {
-	x, y := fields.Float("bb x", bb.Get("x"))/fullScale, fields.Float("bb y", bb.Get("y"))/fullScale
-	w, h := fields.Float("bb w", bb.Get("w"))/fullScale, fields.Float("bb h", bb.Get("h"))/fullScale
+	x := fields.Float("bb x", bb.Get("x")) / fullScale
+	y := fields.Float("bb y", bb.Get("y")) / fullScale
+	w := fields.Float("bb w", bb.Get("w")) / fullScale
+	h := fields.Float("bb h", bb.Get("h")) / fullScale
 	return vendorin.Box{Left: x - w/2, Top: y - h/2, Right: x + w/2, Bottom: y + h/2}
 }
 

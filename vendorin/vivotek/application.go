@@ -65,14 +65,21 @@ func isKnownStream(application []byte) bool {
 func readHeader(r *bitio.Reader) (h header, err error) {
 	r.Skip(32)
 	h.fourCC = strings.TrimRight(string(r.Bytes(4)), " \x00")
-	h.frameType, h.ports.inputs = r.Int(4), r.Uint(4)
+	h.frameType = r.Int(4)
+	h.ports.inputs = r.Uint(4)
 	r.Skip(8)
-	h.ports.outputs, h.isLocal, h.audioHasInputs = r.Uint(2), r.Flag(), r.Flag()
+	h.ports.outputs = r.Uint(2)
+	h.isLocal = r.Flag()
+	h.audioHasInputs = r.Flag()
 	h.ports.outputs |= r.Uint(2) << 2
-	if hasMore, more := r.Flag(), r.Uint(4); hasMore {
+	hasMore := r.Flag()
+	more := r.Uint(4)
+	if hasMore {
 		h.ports.inputs |= more << 4
 	}
-	hasZone, summer, quarters := r.Flag(), r.Int(1), r.Int(7)
+	hasZone := r.Flag()
+	summer := r.Int(1)
+	quarters := r.Int(7)
 	r.Skip(1)
 	if isValid := r.Flag(); hasZone && isValid {
 		h.offset = vendorin.Some(time.Duration(15*quarters-12*60+60*summer) * time.Minute)
@@ -80,7 +87,8 @@ func readHeader(r *bitio.Reader) (h header, err error) {
 	}
 	r.Skip(2)
 	seconds, milliseconds := r.Uint(32), r.Uint(16)
-	h.time, h.words = time.Unix(int64(seconds), int64(min(milliseconds, 999))*1e6).UTC(), r.Int(8)
+	h.time = time.Unix(int64(seconds), int64(min(milliseconds, 999))*1e6).UTC()
+	h.words = r.Int(8)
 	if r.Short() {
 		return h, fmt.Errorf("the application data is shorter than %d bytes", fixedSize)
 	}
@@ -94,7 +102,8 @@ func (d *decoder) readApplication(application []byte, size [2]int) (isNews bool,
 	if err != nil {
 		return false, err
 	}
-	switch f.Time = h.time; {
+	f.Time = h.time
+	switch {
 	case h.isLocal && h.offset.Valid:
 		f.Time = h.time.Add(-h.offset.Value)
 	case h.isLocal:
@@ -108,7 +117,8 @@ func (d *decoder) readApplication(application []byte, size [2]int) (isNews bool,
 
 	userData := r.Bytes(4 * h.words)
 	if r.Short() {
-		userData, err = nil, errors.New("the user data is longer than its section")
+		userData = nil
+		err = errors.New("the user data is longer than its section")
 	}
 	if _, isVideo := streamKind(application); !isVideo {
 		d.audioRun = min(d.audioRun+1, longestAudioRun)
@@ -138,7 +148,8 @@ func (d *decoder) reportPorts(now ports) bool {
 		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.Relay, ID: strconv.Itoa(i), Active: now.outputs>>i&1 != 0})
 	}
 	changed := now != d.ports
-	if d.ports = now; changed {
+	d.ports = now
+	if changed {
 		d.portsTime = f.Time
 	}
 	return changed
@@ -163,7 +174,9 @@ func readAudioUnits(details *vendorin.Details, userData []byte) {
 	for range min(units, r.Left()/16) {
 		sizes.Numbers = append(sizes.Numbers, float64(r.Uint(16)))
 	}
-	if rate, channels := r.Uint(24), r.Uint(8); hasFormat && !r.Short() {
+	rate := r.Uint(24)
+	channels := r.Uint(8)
+	if hasFormat && !r.Short() {
 		details.AddNumbers("audio_format", float64(rate), float64(channels))
 	}
 }

@@ -51,8 +51,10 @@ type content struct {
 // parseContent reports false for what is not VIVOTEK's: ICC profiles share the
 // marker, and the 8000 series' RTP profile number is not published.
 func parseContent(b []byte) (c content, ours bool) {
-	if b = bytes.TrimLeft(b, "\x00"); bytes.HasPrefix(b, []byte("FM_")) && len(b) >= 10 {
-		c.mode, b = b[:10], b[10:]
+	b = bytes.TrimLeft(b, "\x00")
+	if bytes.HasPrefix(b, []byte("FM_")) && len(b) >= 10 {
+		c.mode = b[:10]
+		b = b[10:]
 	}
 	familiar := true
 	for b = bytes.TrimLeft(b, "\x00"); len(b) > 0; b = bytes.TrimLeft(b, "\x00") {
@@ -122,7 +124,8 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 			continue
 		}
 		isNews, err := d.readContent(c, size)
-		news, damage = news || isNews, errors.Join(damage, err)
+		news = news || isNews
+		damage = errors.Join(damage, err)
 	}
 	if news {
 		emit(&d.frame)

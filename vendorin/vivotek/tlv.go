@@ -51,7 +51,10 @@ func cutTLV(b []byte) (t tlv, rest []byte, ok bool) {
 		t.unused = int(form >> 2 & 7)
 		length, rest, ok = cutNumber(rest[1:], int(form&3))
 	case form >= 0xC0:
-		t.unused, length, rest, ok = int(form>>2&7), int(form&3), rest[1:], true
+		t.unused = int(form >> 2 & 7)
+		length = int(form & 3)
+		rest = rest[1:]
+		ok = true
 	default:
 		length, rest, ok = cutLength(rest, 0x3F)
 	}

@@ -30,7 +30,9 @@ var errShortTLV = errors.New("a TLV is cut short")
 //	3 × { enabled u1 | alert u1, percent u7, x + 1, y + 1, width, height u10 if enabled } |
 //	no signal u1 | reserved u4 | zeros | TLVs
 func (d *decoder) readUserData(userData []byte, size [2]int) error {
-	f, w, r := &d.frame, &d.windows, bitio.NewReader(userData)
+	f := &d.frame
+	w := &d.windows
+	r := bitio.NewReader(userData)
 	w.begin(size)
 	for number := range legacyWindows {
 		if r.Flag() {
@@ -38,7 +40,8 @@ func (d *decoder) readUserData(userData []byte, size [2]int) error {
 		}
 	}
 	noSignal := r.Flag()
-	if r.Skip(4); r.Short() {
+	r.Skip(4)
+	if r.Short() {
 		return errors.New("the motion windows are cut short")
 	}
 	addRecurring(f, vendorin.NoVideo, noSignal)
@@ -49,7 +52,8 @@ func (d *decoder) readUserData(userData []byte, size [2]int) error {
 	for rest := bytes.TrimLeft(r.Rest(), "\x00"); len(rest) > 0; rest = bytes.TrimLeft(rest, "\x00") {
 		var t tlv
 		var ok bool
-		if t, rest, ok = cutTLV(rest); !ok {
+		t, rest, ok = cutTLV(rest)
+		if !ok {
 			damage = errors.Join(damage, errShortTLV)
 			windowsKnown = windowsKnown && t.tag != windowsTag
 			break
@@ -59,7 +63,8 @@ func (d *decoder) readUserData(userData []byte, size [2]int) error {
 			damage = errors.Join(damage, fmt.Errorf("tag %d: %w", t.tag, err))
 		}
 		if t.tag == windowsTag {
-			w.listed, windowsKnown = true, err == nil
+			w.listed = true
+			windowsKnown = err == nil
 		}
 	}
 	if windowsKnown || damage == nil {

@@ -35,7 +35,8 @@ func (w *windows) begin(size [2]int) {
 	if size[0] == 0 || size[1] == 0 {
 		size = [2]int{320, 240} // VIVOTEK's manuals place windows on this, whatever the picture.
 	}
-	if w.list = w.list[:0]; !w.captured {
+	w.list = w.list[:0]
+	if !w.captured {
 		w.view = image.Rect(0, 0, size[0], size[1])
 	}
 }
@@ -51,7 +52,12 @@ func (w *windows) read(r *bitio.Reader, number, bits int) {
 //
 //	capture width, height | crop x, y | crop width, height, u16 each
 func (w *windows) readCapture(r *bitio.Reader, details *vendorin.Details) {
-	width, height, x, y, cropWidth, cropHeight := r.Int(16), r.Int(16), r.Int(16), r.Int(16), r.Int(16), r.Int(16)
+	width := r.Int(16)
+	height := r.Int(16)
+	x := r.Int(16)
+	y := r.Int(16)
+	cropWidth := r.Int(16)
+	cropHeight := r.Int(16)
 	if r.Short() {
 		return
 	}
@@ -59,7 +65,8 @@ func (w *windows) readCapture(r *bitio.Reader, details *vendorin.Details) {
 	details.AddNumbers("crop", float64(x), float64(y), float64(cropWidth), float64(cropHeight))
 	for _, view := range []image.Rectangle{image.Rect(0, 0, width, height), image.Rect(x, y, x+cropWidth, y+cropHeight)} {
 		if !view.Empty() {
-			w.view, w.captured = view, true
+			w.view = view
+			w.captured = true
 		}
 	}
 }
@@ -75,7 +82,8 @@ func (w *windows) finish(f *vendorin.Frame) {
 			report(number, 0, false)
 		}
 	}
-	if w.previous = w.previous[:0]; len(w.list) == 0 {
+	w.previous = w.previous[:0]
+	if len(w.list) == 0 {
 		return
 	}
 
@@ -88,7 +96,8 @@ func (w *windows) finish(f *vendorin.Frame) {
 		area := each.area.Sub(w.view.Min)
 		f.Details.AddNumbers("window"+strconv.Itoa(each.number), float64(area.Min.X)/float64(width), float64(area.Min.Y)/float64(height),
 			float64(area.Max.X)/float64(width), float64(area.Max.Y)/float64(height))
-		if area = area.Intersect(image.Rect(0, 0, width, height)); !each.alert {
+		area = area.Intersect(image.Rect(0, 0, width, height))
+		if !each.alert {
 			continue
 		}
 		for row := area.Min.Y * gridRows / height; row*height < area.Max.Y*gridRows; row++ {

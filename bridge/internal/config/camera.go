@@ -97,8 +97,10 @@ func (c *Camera) Presentation(description metadata.Description) virtual.Presenta
 // CanBecome reports whether a running camera can take another entry without a restart.
 func (c *Camera) CanBecome(next *Camera) bool {
 	a, b := *c, *next
-	a.Reading, b.Reading = Reading{}, Reading{}
-	a.Mapped, b.Mapped = Mapped{}, Mapped{}
+	a.Reading = Reading{}
+	b.Reading = Reading{}
+	a.Mapped = Mapped{}
+	b.Mapped = Mapped{}
 	return reflect.DeepEqual(a, b)
 }
 

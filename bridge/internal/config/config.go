@@ -162,7 +162,8 @@ func (t *TLS) read(d *decoder, n *node) error {
 }
 
 func (c *Config) readUser(d *decoder, n *node) error {
-	user, before := access.User{Role: access.Administrator}, len(d.errors)
+	user := access.User{Role: access.Administrator}
+	before := len(d.errors)
 	err := d.mapping(n, fields{
 		"name":     d.text(&user.Name),
 		"password": d.secret(&user.Password),

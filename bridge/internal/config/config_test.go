@@ -77,7 +77,8 @@ func TestBadConfigurations(t *testing.T) {
 		{strings.Repeat(" ", maxSize+1), "limit of 16 MiB"},
 	} {
 		_, err := parse(c.text)
-		if testkit.Fails(t, err, c.want); err != nil && strings.Contains(err.Error(), "secret") {
+		testkit.Fails(t, err, c.want)
+		if err != nil && strings.Contains(err.Error(), "secret") {
 			t.Errorf("the password is in %q", err)
 		}
 	}
@@ -90,8 +91,12 @@ func TestExampleShowsEveryKeyAndTheDefaults(t *testing.T) {
 	example, defaults := testkit.Must(parse(text)), testkit.Must(parse(minimal))
 	yard, gate := *example.Cameras[0], defaults.Cameras[0]
 	yard.Path = gate.Path
-	yard.Name, yard.Source, yard.Identity = gate.Name, gate.Source, gate.Identity
-	example.Cameras, example.Access.Users, example.Access.Anonymous = []*Camera{&yard}, nil, true
+	yard.Name = gate.Name
+	yard.Source = gate.Source
+	yard.Identity = gate.Identity
+	example.Cameras = []*Camera{&yard}
+	example.Access.Users = nil
+	example.Access.Anonymous = true
 	if !reflect.DeepEqual(example, defaults) {
 		t.Errorf("the example has\n%+v %+v\nbut the defaults are\n%+v %+v", example, yard, defaults, gate)
 	}

@@ -137,11 +137,14 @@ func (c *converter) convert(value ast.Node) *node {
 	case *ast.MappingValueNode:
 		c.convertMapping(n, []*ast.MappingValueNode{v})
 	case *ast.LiteralNode:
-		n.shape, n.text = scalarShape, strings.TrimSuffix(v.Value.Value, "\n")
+		n.shape = scalarShape
+		n.text = strings.TrimSuffix(v.Value.Value, "\n")
 	case *ast.StringNode:
-		n.shape, n.text = scalarShape, v.Value
+		n.shape = scalarShape
+		n.text = v.Value
 	default:
-		n.shape, n.text = scalarShape, value.GetToken().Value
+		n.shape = scalarShape
+		n.text = value.GetToken().Value
 	}
 	return n
 }

@@ -43,7 +43,8 @@ func Offline(file, name string, settings []string, formats []vendorin.Format) (*
 			return nil, err
 		}
 		entry.inherit(base)
-		if defaults = root.child("defaults"); defaults != nil {
+		defaults = root.child("defaults")
+		if defaults != nil {
 			d.visit(defaults, func(n *node) error { return d.mapping(n, newCamera().sharedFields(d)) })
 		}
 	}

@@ -100,11 +100,13 @@ func (d *decoder) address(to *source.Address) func(*node) error {
 		masked := reference.ReplaceAllStringFunc(n.text, func(s string) string { return strings.Repeat("x", len(s)) })
 		if scheme, after, isURL := strings.Cut(masked, "://"); isURL {
 			end := len(scheme) + len("://") + max(source.CredentialsEnd(after), 0)
-			credentials, rest = n.text[:end], n.text[end:]
+			credentials = n.text[:end]
+			rest = n.text[end:]
 		}
 		credentials, errCredentials := d.expand(credentials, func(s string) string { return strings.ReplaceAll(url.QueryEscape(s), "+", "%20") })
 		rest, err := d.expand(rest, verbatim)
-		if err = errors.Join(errCredentials, err); err == nil && credentials+rest != "" {
+		err = errors.Join(errCredentials, err)
+		if err == nil && credentials+rest != "" {
 			*to, err = source.ParseAddress(credentials+rest, d.dir)
 		}
 		return err
@@ -144,7 +146,8 @@ func parseAdvertised(s string) (virtual.Advertised, error) {
 	var a virtual.Advertised
 	host, port, err := net.SplitHostPort(s)
 	if err != nil {
-		host, port = strings.Trim(s, "[]"), "0"
+		host = strings.Trim(s, "[]")
+		port = "0"
 	}
 	if _, notIP := netip.ParseAddr(host); notIP != nil && !hostName.MatchString(host) {
 		return a, errors.New(`expected a host, a port or both, such as "bridge.example.com" or "203.0.113.5:18554"`)

@@ -45,11 +45,14 @@ type reading struct {
 func read(recording []byte, format vendorin.Format, video *media.Track) *Findings {
 	r := &reading{Findings: &Findings{Format: format}}
 	var err error
-	if r.decoder, err = format.NewDecoder(vendorin.Options{}); err != nil {
-		if r.picture = [2]int{1920, 1080}; video != nil && video.Width > 0 {
+	r.decoder, err = format.NewDecoder(vendorin.Options{})
+	if err != nil {
+		r.picture = [2]int{1920, 1080}
+		if video != nil && video.Width > 0 {
 			r.picture = [2]int{video.Width, video.Height}
 		}
-		if r.decoder, err = format.NewDecoder(vendorin.Options{Width: r.picture[0], Height: r.picture[1]}); err != nil {
+		r.decoder, err = format.NewDecoder(vendorin.Options{Width: r.picture[0], Height: r.picture[1]})
+		if err != nil {
 			return r.Findings
 		}
 	}
@@ -69,7 +72,8 @@ func (r *reading) Payload(p *vendorin.Payload, _ source.Moment) {
 func (r *reading) take(f *vendorin.Frame) {
 	// A format that rides in the video gives a frame for every picture, even an empty one.
 	ownRecords := r.Format.Carriers&^(vendorin.Stream|vendorin.Packet) == 0
-	if r.frames++; ownRecords || len(f.Signals) > 0 || !f.Time.IsZero() || f.Device != (vendorin.Device{}) {
+	r.frames++
+	if ownRecords || len(f.Signals) > 0 || !f.Time.IsZero() || f.Device != (vendorin.Device{}) {
 		r.score += 2
 	}
 	r.device = cmp.Or(f.Device, r.device)

@@ -41,7 +41,8 @@ func (p *Probe) Examine(ctx context.Context, address source.Address) (*Findings,
 		}
 	}
 
-	found, errs := make([]*Findings, len(candidates)), make([]error, len(candidates))
+	found := make([]*Findings, len(candidates))
+	errs := make([]error, len(candidates))
 	var trying sync.WaitGroup
 	for i, candidate := range candidates {
 		trying.Go(func() { found[i], errs[i] = p.examine(ctx, candidate) })

@@ -33,7 +33,8 @@ type Address struct {
 func ParseAddress(text, dir string) (Address, error) {
 	text = strings.TrimSpace(text)
 	scheme, rest, isURL := strings.Cut(text, "://")
-	if scheme = strings.ToLower(scheme); !isURL || scheme == "file" {
+	scheme = strings.ToLower(scheme)
+	if !isURL || scheme == "file" {
 		if isURL {
 			text = rest
 		}
@@ -47,7 +48,10 @@ func ParseAddress(text, dir string) (Address, error) {
 	var a Address
 	if at := CredentialsEnd(rest); at >= 0 {
 		user, password, _ := strings.Cut(rest[:at], ":")
-		a.user, a.password, a.hasUser, rest = unescape(user), unescape(password), true, rest[at+1:]
+		a.user = unescape(user)
+		a.password = unescape(password)
+		a.hasUser = true
+		rest = rest[at+1:]
 	}
 	u, err := url.Parse(scheme + "://" + rest)
 	switch {
@@ -56,7 +60,8 @@ func ParseAddress(text, dir string) (Address, error) {
 	case scheme == "tcp" && u.Port() == "":
 		return Address{}, errors.New("a tcp:// address needs a port")
 	}
-	if a.location = u.String(); strings.HasPrefix(scheme, "mqtt") && strings.HasSuffix(rest, "/#") {
+	a.location = u.String()
+	if strings.HasPrefix(scheme, "mqtt") && strings.HasSuffix(rest, "/#") {
 		a.location += "#" // It is a wildcard, and no empty fragment.
 	}
 	return a, nil

@@ -34,7 +34,8 @@ func TestParseAddressRefuses(t *testing.T) {
 		"admin:secret@cam/live":  "without its scheme",
 	} {
 		_, err := ParseAddress(text, "")
-		if testkit.Fails(t, err, want); err != nil && strings.Contains(err.Error(), "secret") {
+		testkit.Fails(t, err, want)
+		if err != nil && strings.Contains(err.Error(), "secret") {
 			t.Errorf("the password is in %q", err)
 		}
 	}

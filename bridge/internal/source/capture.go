@@ -55,7 +55,8 @@ func openCapture(w *window) (packetReader, error) {
 	}
 	return func() (data []byte, info gopacket.CaptureInfo, link layers.LinkType, err error) {
 		defer panics.Recover(func(error) { err = errors.New("a block is damaged") })
-		if data, info, err = reader.ReadPacketData(); err == nil {
+		data, info, err = reader.ReadPacketData()
+		if err == nil {
 			link, _ = info.AncillaryData[0].(layers.LinkType)
 		}
 		return data, info, link, err
@@ -101,7 +102,8 @@ type capture struct {
 func newCapture(r *receiver) *capture {
 	c := &capture{flows: newFlows(r), fragments: ip4defrag.NewIPv4Defragmenter()}
 	c.segments = tcpassembly.NewAssembler(tcpassembly.NewStreamPool(c))
-	c.segments.MaxBufferedPagesPerConnection, c.segments.MaxBufferedPagesTotal = 256, 4096
+	c.segments.MaxBufferedPagesPerConnection = 256
+	c.segments.MaxBufferedPagesTotal = 4096
 	return c
 }
 
@@ -111,7 +113,8 @@ func (c *capture) New(hosts, ports gopacket.Flow) tcpassembly.Stream {
 }
 
 func (c *capture) advance(now time.Time) {
-	if c.clock = now; now.Sub(c.swept).Abs() < patience {
+	c.clock = now
+	if now.Sub(c.swept).Abs() < patience {
 		return
 	}
 	c.swept = now

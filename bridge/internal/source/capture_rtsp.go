@@ -30,7 +30,8 @@ func (c *rtspConversation) Reassembled(pieces []tcpassembly.Reassembly) {
 	for _, piece := range pieces {
 		if piece.Skip != 0 {
 			c.parse(true)
-			c.buffer, c.inStep = c.buffer[:0], false
+			c.buffer = c.buffer[:0]
+			c.inStep = false
 		}
 		if !piece.Seen.IsZero() {
 			c.flows.clock = piece.Seen
@@ -55,7 +56,8 @@ func (c *rtspConversation) parse(last bool) {
 		case bytes.HasPrefix(rest, []byte("RTSP/")):
 			size = c.readAnswer(rest)
 		default:
-			c.inStep, size = false, 1
+			c.inStep = false
+			size = 1
 		}
 		if size == 0 && !last {
 			break

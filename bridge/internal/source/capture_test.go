@@ -30,7 +30,9 @@ func letter(n int) []byte {
 }
 
 func overIP(ip *layers.IPv4, rest ...gopacket.SerializableLayer) []byte {
-	ip.Version, ip.SrcIP, ip.DstIP = 4, net.IPv4(192, 0, 2, 1), net.IPv4(192, 0, 2, 2)
+	ip.Version = 4
+	ip.SrcIP = net.IPv4(192, 0, 2, 1)
+	ip.DstIP = net.IPv4(192, 0, 2, 2)
 	ethernet := &layers.Ethernet{SrcMAC: make([]byte, 6), DstMAC: make([]byte, 6), EthernetType: layers.EthernetTypeIPv4}
 	buffer := gopacket.NewSerializeBuffer()
 	all := append([]gopacket.SerializableLayer{ethernet, ip}, rest...)
@@ -57,7 +59,8 @@ func captureFile(ng bool, frames ...[]byte) []byte {
 	flush := func() error { return nil }
 	if ng {
 		w := testkit.Must(pcapgo.NewNgWriter(&file, layers.LinkTypeEthernet))
-		write, flush = w.WritePacket, w.Flush
+		write = w.WritePacket
+		flush = w.Flush
 	} else {
 		w := pcapgo.NewWriter(&file)
 		testkit.Check(w.WriteFileHeader(65535, layers.LinkTypeEthernet))
@@ -115,7 +118,8 @@ func TestInterleavedTCPInAnySegments(t *testing.T) {
 		var frames [][]byte
 		for stream, at := interleaved(), 0; at < len(stream); {
 			end := min(at+rapid.IntRange(1, 40).Draw(t, "size"), len(stream))
-			frames, at = append(frames, overTCP(at, stream[at:end])), end
+			frames = append(frames, overTCP(at, stream[at:end]))
+			at = end
 		}
 		swapped := rapid.IntRange(0, len(frames)-2).Draw(t, "swapped")
 		frames[swapped], frames[swapped+1] = frames[swapped+1], frames[swapped]

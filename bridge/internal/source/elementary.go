@@ -22,7 +22,9 @@ func (r *receiver) readElementary(w *window) {
 		} else if len(frame) > 0 {
 			r.frame(codec, frame)
 		}
-		frame, size, hasPicture = nil, 0, false
+		frame = nil
+		size = 0
+		hasPicture = false
 	}
 
 	for w.skipTo(startCode) && w.need(len(startCode)+1) {
@@ -31,7 +33,8 @@ func (r *receiver) readElementary(w *window) {
 		if codec == "" {
 			codec = elementaryCodec(head)
 		}
-		isPicture, startsFrame := w.startsWith(media.MPEG4Picture), true
+		isPicture := w.startsWith(media.MPEG4Picture)
+		startsFrame := true
 		if codec != media.MPEG4 {
 			isPicture, startsFrame = media.Boundary(codec, head)
 		}
@@ -46,7 +49,8 @@ func (r *receiver) readElementary(w *window) {
 			end = len(w.data)
 		}
 		unit := w.take(end)
-		if size += len(unit); size <= media.MaxPictureSize {
+		size += len(unit)
+		if size <= media.MaxPictureSize {
 			frame = appendUnit(frame, codec, unit)
 		}
 	}

@@ -34,7 +34,8 @@ func runFile(ctx context.Context, path string, options Options, sink Sink) error
 			sink.Rewound()
 		}
 
-		if r.pacer = nil; !tail.following {
+		r.pacer = nil
+		if !tail.following {
 			r.pacer = newPacer(ctx, options)
 		}
 		content, err := tail.open(file, first && options.Follow)
@@ -90,7 +91,9 @@ func (t *tailReader) open(file *os.File, skipHistory bool) (io.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.file, t.opened, t.offset = file, info, 0
+	t.file = file
+	t.opened = info
+	t.offset = 0
 	if !skipHistory || info.Size() < sniffSize {
 		return t, nil
 	}
@@ -109,9 +112,11 @@ func (t *tailReader) open(file *os.File, skipHistory bool) (io.Reader, error) {
 func (t *tailReader) Read(b []byte) (int, error) {
 	for waited := time.Duration(0); t.ctx.Err() == nil; waited += followInterval {
 		n, err := t.file.ReadAt(b, t.offset)
-		if t.offset += int64(n); t.offset > t.opened.Size() {
+		t.offset += int64(n)
+		if t.offset > t.opened.Size() {
 			// What is appended is live already; pacing it would only delay it.
-			t.following, t.receiver.pacer = true, nil
+			t.following = true
+			t.receiver.pacer = nil
 		}
 		switch {
 		case n > 0:

@@ -36,7 +36,8 @@ func runHTTP(ctx context.Context, address Address, options Options, sink Sink) e
 
 		// A body of known length is a picture or a recording, not a stream.
 		finite := response.ContentLength >= 0 && response.ContentLength < 1<<30
-		if r.pacer = nil; finite {
+		r.pacer = nil
+		if finite {
 			r.pacer = newPacer(ctx, options)
 		}
 		err = r.demux(response.Body, boundaryOf(response.Header.Get("Content-Type")))
@@ -94,7 +95,8 @@ func get(ctx context.Context, client *http.Client, address Address) (*http.Respo
 	if err == nil && response.StatusCode == http.StatusUnauthorized && address.hasUser {
 		response.Body.Close()
 		request = response.Request.Clone(ctx)
-		if err = authorize(request, response.Header, address); err == nil {
+		err = authorize(request, response.Header, address)
+		if err == nil {
 			response, err = client.Do(request)
 		}
 	}
@@ -139,7 +141,8 @@ func withoutURL(err error) error {
 func boundaryOf(contentType string) string {
 	const key = "boundary="
 	for parameter := range strings.SplitSeq(contentType, ";") {
-		if parameter = strings.TrimSpace(parameter); len(parameter) > len(key) && strings.EqualFold(parameter[:len(key)], key) {
+		parameter = strings.TrimSpace(parameter)
+		if len(parameter) > len(key) && strings.EqualFold(parameter[:len(key)], key) {
 			return strings.Trim(parameter[len(key):], `"- `)
 		}
 	}

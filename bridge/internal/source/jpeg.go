@@ -37,7 +37,8 @@ func (r *receiver) readPicture(w *window) {
 // segments' lengths, because a thumbnail has an end marker of its own.
 func (w *window) readJPEG() ([]byte, error) {
 	for at := 2; ; {
-		if at = w.find("\xFF", at, media.MaxPictureSize); at < 0 || !w.need(at+2) || at+2 > media.MaxPictureSize {
+		at = w.find("\xFF", at, media.MaxPictureSize)
+		if at < 0 || !w.need(at+2) || at+2 > media.MaxPictureSize {
 			return w.lastResort()
 		}
 		switch marker := w.data[at+1]; {

@@ -190,7 +190,8 @@ func TestTimelineFollowsDriftAndJumps(t *testing.T) {
 	for frame := range 25 * 3600 {
 		// The camera's clock is 0.02% slow, jumps once, and its frames arrive with jitter.
 		arrival := origin.Add(time.Duration(frame)*40008*time.Microsecond + time.Duration(frame%7)*time.Millisecond)
-		if timestamp += 3600; frame == 40000 {
+		timestamp += 3600
+		if frame == 40000 {
 			timestamp += 1 << 30
 		}
 		if lag := arrival.Sub(line.place(timestamp, arrival)); lag.Abs() > 60*time.Millisecond {

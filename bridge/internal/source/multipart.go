@@ -17,7 +17,8 @@ const longestHeaderLine = 1024
 func (r *receiver) readMultipart(w *window, boundary string) {
 	for w.need(1) {
 		length := readPartHeader(w, &boundary)
-		if w.need(1); w.startsWith(jpegStart[:1]) && w.need(len(jpegStart)) && w.startsWith(jpegStart) {
+		w.need(1)
+		if w.startsWith(jpegStart[:1]) && w.need(len(jpegStart)) && w.startsWith(jpegStart) {
 			r.readPicturePart(w, length)
 			r.readUntil(w, boundary, false)
 		} else if isEmpty := w.startsWith("-") && w.need(2) && w.startsWith("--"); !isEmpty {
@@ -52,7 +53,8 @@ func readPartHeader(w *window, boundary *string) (length int) {
 		case !isField || strings.ContainsAny(name, "=;{\""):
 			return length
 		default:
-			if inHeader = true; strings.EqualFold(name, "Content-Length") {
+			inHeader = true
+			if strings.EqualFold(name, "Content-Length") {
 				length, _ = strconv.Atoi(strings.TrimSpace(value))
 			}
 		}
@@ -98,7 +100,8 @@ func (r *receiver) readUntil(w *window, boundary string, deliver bool) {
 			end = len(w.data) - overlap(w.data, delimiter)
 		}
 		if w.err != nil && !found {
-			end, found = len(w.data), true
+			end = len(w.data)
+			found = true
 		}
 		if text := w.take(end); deliver {
 			r.text(text, found)

@@ -52,7 +52,8 @@ func (p *pacer) awaitPicture(payload *vendorin.Payload, frameRate float64) time.
 	if !p.hasVideo && frameRate > 0 {
 		p.step = time.Duration(float64(time.Second) / frameRate)
 	}
-	if p.hasVideo = true; !p.awaitFrames(payload) {
+	p.hasVideo = true
+	if !p.awaitFrames(payload) {
 		p.await(time.Time{})
 	}
 	return p.due
@@ -65,13 +66,16 @@ func (p *pacer) await(recorded time.Time) {
 	if gap := recorded.Sub(p.recorded); !recorded.IsZero() && !p.recorded.IsZero() && gap > 0 {
 		gap = min(gap, longestPause)
 		p.step = max(gap/time.Duration(p.frames), time.Millisecond)
-		if next = p.recordedDue.Add(gap); !next.After(p.due) {
+		next = p.recordedDue.Add(gap)
+		if !next.After(p.due) {
 			next = p.due.Add(time.Millisecond)
 		}
 	}
 	p.until(next)
 	if !recorded.IsZero() {
-		p.recorded, p.recordedDue, p.frames = recorded, p.due, 0
+		p.recorded = recorded
+		p.recordedDue = p.due
+		p.frames = 0
 	}
 }
 

@@ -48,7 +48,8 @@ func (r *receiver) text(data []byte, end bool) {
 			r.pacer.awaitFrames(&p)
 		}
 		r.payload(&p, Moment{Time: r.now()})
-		data, end = data[n:], end && !p.End
+		data = data[n:]
+		end = end && !p.End
 	}
 }
 
@@ -100,7 +101,8 @@ func (r *receiver) picture(unit *media.Unit, p *vendorin.Payload) {
 			at = earliest // Pictures that arrive together still need different timestamps.
 		}
 		r.latest = at
-		unit.Time, unit.Timestamp = at, uint32(at.Sub(r.epoch).Microseconds()*9/100)
+		unit.Time = at
+		unit.Timestamp = uint32(at.Sub(r.epoch).Microseconds() * 9 / 100)
 		r.sink.Unit(unit)
 	}
 	r.payload(p, Moment{at, true})

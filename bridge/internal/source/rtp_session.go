@@ -33,12 +33,14 @@ func (s *rtpSession) addTrack(kind description.MediaType, f format.Format) *rtpT
 		if s.video != nil || !s.options.Video && carriers&(carrierOf(codec)|vendorin.Extension) == 0 {
 			return nil
 		}
-		s.video, t.video = t, media.NewVideo(codec, f)
+		s.video = t
+		t.video = media.NewVideo(codec, f)
 	case kind == description.MediaTypeAudio:
 		if s.audio != nil || f.ClockRate() == 0 || !s.options.Video && carriers&vendorin.Extension == 0 {
 			return nil
 		}
-		s.audio, t.audio = t, &media.Track{Codec: media.Audio, Format: f}
+		s.audio = t
+		t.audio = &media.Track{Codec: media.Audio, Format: f}
 	case s.metadata == nil && s.isMetadata(kind, f):
 		s.metadata = t
 	default:

@@ -121,5 +121,6 @@ func (t *rtpTrack) takeExtension(packet *rtp.Packet, at time.Time) {
 		t.payload = vendorin.Payload{Carrier: vendorin.Extension, Data: data, End: true, Timestamp: packet.Timestamp}
 		t.session.payload(&t.payload, Moment{at, t.video != nil})
 	}
-	packet.Extension, packet.Extensions = false, nil
+	packet.Extension = false
+	packet.Extensions = nil
 }

@@ -19,7 +19,8 @@ func (l *rtspLogin) onResponse(response *base.Response) {
 	if response.StatusCode == base.StatusUnauthorized {
 		offers := http.Header{"Www-Authenticate": response.Header["WWW-Authenticate"]}
 		if challenge, err := digest.FindChallenge(offers); err == nil {
-			l.challenge, l.count = challenge, 0
+			l.challenge = challenge
+			l.count = 0
 		}
 	}
 }

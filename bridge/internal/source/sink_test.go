@@ -51,7 +51,10 @@ func (s *sink) Unit(u *media.Unit) {
 func (s *sink) Payload(p *vendorin.Payload, at Moment) {
 	copied := *p
 	copied.Data = bytes.Clone(p.Data)
-	s.locked(func() { s.payloads, s.times = append(s.payloads, copied), append(s.times, at.Time) })
+	s.locked(func() {
+		s.payloads = append(s.payloads, copied)
+		s.times = append(s.times, at.Time)
+	})
 }
 
 func (s *sink) await(t *testing.T, what string, holds func(*received) bool) (r received) {

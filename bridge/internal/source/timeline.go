@@ -58,7 +58,8 @@ func (t *timeline) place(timestamp uint32, arrival time.Time) time.Time {
 		at = at.Add(t.drift(lag, arrival))
 	}
 	// Going by way of arrival follows the wall clock when that is stepped.
-	t.timestamp, t.time = timestamp, arrival.Add(at.Sub(arrival))
+	t.timestamp = timestamp
+	t.time = arrival.Add(at.Sub(arrival))
 	return t.time
 }
 

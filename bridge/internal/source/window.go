@@ -28,7 +28,8 @@ func (w *window) fill() bool {
 		}
 		var n int
 		n, w.err = w.r.Read(w.data[len(w.data):cap(w.data)])
-		if w.data = w.data[:len(w.data)+n]; n > 0 {
+		w.data = w.data[:len(w.data)+n]
+		if n > 0 {
 			return true
 		}
 	}
@@ -78,7 +79,8 @@ func (w *window) skipTo(delimiter string) bool {
 			w.take(at)
 			return true
 		}
-		if w.take(max(len(w.data)-len(delimiter)+1, 0)); w.err != nil {
+		w.take(max(len(w.data)-len(delimiter)+1, 0))
+		if w.err != nil {
 			return false
 		}
 	}

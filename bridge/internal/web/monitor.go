@@ -76,7 +76,8 @@ func (m *Monitor) Document(d *metadata.Document, at time.Time, decoded bool) {
 	}
 	s := sight{time: at, document: d.Append(nil)}
 	if decoded {
-		s.record, m.record = bytes.Clone(m.record), m.record[:0]
+		s.record = bytes.Clone(m.record)
+		m.record = m.record[:0]
 	}
 	m.show(s)
 }

@@ -56,11 +56,14 @@ func (m *muxer) mux(u *media.Unit, shown int64, emit func(byte, []byte)) error {
 		return err
 	}
 	sample := &fmp4.Sample{PTSOffset: int32(shown - decoded), IsNonSyncSample: !u.Key}
-	if sample.Payload, err = h264.AVCC(units).Marshal(); err != nil {
+	sample.Payload, err = h264.AVCC(units).Marshal()
+	if err != nil {
 		return err
 	}
 	held, heldTime := m.held, m.heldTime
-	if m.held, m.heldTime = sample, decoded; held == nil || decoded <= heldTime || heldTime < 0 {
+	m.held = sample
+	m.heldTime = decoded
+	if held == nil || decoded <= heldTime || heldTime < 0 {
 		return nil
 	}
 
@@ -68,7 +71,8 @@ func (m *muxer) mux(u *media.Unit, shown int64, emit func(byte, []byte)) error {
 	held.Duration = uint32(decoded - heldTime)
 	part := fmp4.Part{SequenceNumber: m.sequence, Tracks: []*fmp4.PartTrack{{ID: 1, BaseTime: uint64(heldTime), Samples: []*fmp4.Sample{held}}}}
 	var out seekablebuffer.Buffer
-	if err = part.Marshal(&out); err == nil {
+	err = part.Marshal(&out)
+	if err == nil {
 		emit(kindFragment, out.Bytes())
 	}
 	return err

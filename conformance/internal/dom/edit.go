@@ -16,7 +16,8 @@ func (n *Node) As(prefix, local string) *Node {
 
 func (n *Node) clone() *Node {
 	c := *n
-	c.attributes, c.children = slices.Clone(n.attributes), nil
+	c.attributes = slices.Clone(n.attributes)
+	c.children = nil
 	for _, child := range n.children {
 		c.children = append(c.children, child.clone())
 	}

@@ -51,7 +51,8 @@ func parse(document []byte, scope map[string]string) (*Node, error) {
 			if err != nil {
 				return nil, err
 			}
-			if open = append(open, child); len(open) > maxDepth {
+			open = append(open, child)
+			if len(open) > maxDepth {
 				return nil, errors.New("elements are nested too deeply")
 			}
 		case xml.EndElement:
@@ -89,7 +90,8 @@ func (n *Node) start(tag xml.StartElement) (*Node, error) {
 	}
 	var err error
 	for i, a := range child.attributes {
-		if child.attributes[i].Name, err = child.expand(a.Name, ""); err != nil {
+		child.attributes[i].Name, err = child.expand(a.Name, "")
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -70,12 +70,15 @@ func (w *writer) prefix(namespace string) string {
 }
 
 func (w *writer) element(n *Node, inherited map[string]string) {
-	needed, attributes, values := map[string]string{}, "", string(n.text)
+	needed := map[string]string{}
+	attributes := ""
+	values := string(n.text)
 	for i, a := range n.attributes {
 		name := a.Name.Local
 		if a.Name.Space != "" {
 			prefix := fmt.Sprint("attribute", i)
-			needed[prefix], name = a.Name.Space, prefix+":"+name
+			needed[prefix] = a.Name.Space
+			name = prefix + ":" + name
 		}
 		attributes += fmt.Sprintf(` %s="%s"`, name, Escape(a.Value))
 		values += " " + a.Value

@@ -91,7 +91,8 @@ func Dial(ctx context.Context, uri string, config Config) (*Client, error) {
 		c.Close()
 		return nil, err
 	}
-	target.User, target.Scheme = nil, strings.NewReplacer("https", "rtsp", "http", "rtsp").Replace(target.Scheme)
+	target.User = nil
+	target.Scheme = strings.NewReplacer("https", "rtsp", "http", "rtsp").Replace(target.Scheme)
 	c.URL = target.String()
 	c.routines.Go(func() { c.end(fmt.Errorf("the RTSP connection ended: %w", c.read(answers))) })
 	return c, nil
@@ -134,7 +135,8 @@ func (c *Client) Do(ctx context.Context, method, target string, headers ...strin
 	response, err := c.roundTrip(ctx, method, target, headers)
 	if err == nil && response.Status == http.StatusUnauthorized && c.User != "" {
 		if challenge, missing := digest.FindChallenge(http.Header(response.Header)); missing == nil {
-			c.challenge, c.uses = challenge, 0
+			c.challenge = challenge
+			c.uses = 0
 			return c.roundTrip(ctx, method, target, headers)
 		}
 	}

@@ -25,7 +25,8 @@ func readResponse(in *bufio.Reader, protocol string) (Response, error) {
 	}
 	var response Response
 	response.Status, _ = strconv.Atoi(fields[1]) // Then it is not 200.
-	if response.Header, err = lines.ReadMIMEHeader(); err != nil || protocol != "RTSP/1.0" {
+	response.Header, err = lines.ReadMIMEHeader()
+	if err != nil || protocol != "RTSP/1.0" {
 		return response, err
 	}
 	length, _ := strconv.Atoi(response.Header.Get("Content-Length")) // It is optional.
@@ -38,7 +39,8 @@ func readHead(in *bufio.Reader) ([]byte, error) {
 	var head []byte
 	for len(head) < maxResponse {
 		line, err := in.ReadSlice('\n')
-		if head = append(head, line...); err != nil || len(bytes.TrimSpace(line)) == 0 {
+		head = append(head, line...)
+		if err != nil || len(bytes.TrimSpace(line)) == 0 {
 			return head, err
 		}
 	}

@@ -28,7 +28,8 @@ func (c *Client) Describe(response Response) (aggregate string, medias []Media) 
 		switch fields := strings.Fields(line); {
 		case strings.HasPrefix(line, "m=") && len(fields) >= 4:
 			medias = append(medias, Media{Kind: fields[0][2:], URL: base, payloadType: fields[3], clockRate: 90000})
-			if current = &medias[len(medias)-1]; current.payloadType == "26" {
+			current = &medias[len(medias)-1]
+			if current.payloadType == "26" {
 				current.Encoding = "JPEG" // A static type needs no rtpmap.
 			}
 		case key == "a=sendonly":

@@ -46,7 +46,9 @@ func (t *Track) addRTP(data []byte) (*Unit, error) {
 	case p.SequenceNumber != t.previous.SequenceNumber+1:
 		t.damaged = true
 	}
-	t.previous, t.payloads, t.size = &p.Header, append(t.payloads, p.Payload), t.size+len(data)
+	t.previous = &p.Header
+	t.payloads = append(t.payloads, p.Payload)
+	t.size = t.size + len(data)
 	if t.size > maxUnit {
 		return nil, fmt.Errorf("the %s track has no marker in 16 MiB", t.Kind)
 	}
@@ -55,7 +57,9 @@ func (t *Track) addRTP(data []byte) (*Unit, error) {
 		if !t.damaged {
 			unit = &Unit{media: t.Media, payloads: t.payloads}
 		}
-		t.payloads, t.size, t.damaged = nil, 0, false
+		t.payloads = nil
+		t.size = 0
+		t.damaged = false
 	}
 	return unit, nil
 }

@@ -76,7 +76,8 @@ func (e encoder) Write(request []byte) (int, error) {
 	const lineLength = 64
 	var encoded []byte
 	for line := range slices.Chunk(base64.StdEncoding.AppendEncode(nil, request), lineLength) {
-		if encoded = append(encoded, line...); e.wrapped {
+		encoded = append(encoded, line...)
+		if e.wrapped {
 			encoded = append(encoded, "\r\n"...)
 		}
 	}

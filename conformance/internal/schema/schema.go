@@ -35,7 +35,8 @@ func Validate(ctx context.Context, folder string, messages [][]byte) ([]Violatio
 	}
 	var complaint bytes.Buffer
 	cmd := exec.CommandContext(ctx, python, "-I", "-c", script, folder) //nolint:gosec // The folder is the user's own choice.
-	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &complaint
+	cmd.Stdin = bytes.NewReader(input)
+	cmd.Stderr = &complaint
 	output, err := cmd.Output()
 	if err != nil {
 		return nil, fmt.Errorf("the validator failed: %w: %s", err, bytes.TrimSpace(complaint.Bytes()))

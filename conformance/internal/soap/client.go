@@ -79,7 +79,8 @@ func (c *Client) send(ctx context.Context, method, url, body string) (Reply, err
 	reply, err := c.roundTrip(ctx, method, url, body)
 	if err == nil && reply.Status == http.StatusUnauthorized && (c.Login == Digest || method == http.MethodGet) {
 		if challenge, missing := digest.FindChallenge(reply.Headers); missing == nil {
-			c.challenge, c.uses = challenge, 0
+			c.challenge = challenge
+			c.uses = 0
 			reply, err = c.roundTrip(ctx, method, url, body)
 		}
 	}

@@ -56,7 +56,8 @@ func startCameras(l load) (*cameras, error) {
 		listener = gatheringListener{listener}
 	}
 	c := &cameras{load: l, stop: make(chan struct{})}
-	if c.server, err = simulator.NewRTSPServer(listener); err != nil {
+	c.server, err = simulator.NewRTSPServer(listener)
+	if err != nil {
 		return nil, err
 	}
 	for i := range l.cameras {
@@ -65,7 +66,8 @@ func startCameras(l load) (*cameras, error) {
 		if err != nil {
 			return nil, err
 		}
-		c.streams, c.urls = append(c.streams, stream), append(c.urls, "rtsp://"+listener.Addr().String()+path)
+		c.streams = append(c.streams, stream)
+		c.urls = append(c.urls, "rtsp://"+listener.Addr().String()+path)
 	}
 	if err := c.prepare(); err != nil {
 		return nil, err
@@ -94,14 +96,16 @@ func (c *cameras) prepare() error {
 	}
 	for frame := range loopFrames {
 		slice := bytes.Repeat([]byte{0x88}, c.bitRate/8/c.frameRate)
-		if slice[0] = 0x41; frame%c.frameRate == 0 {
+		slice[0] = 0x41
+		if frame%c.frameRate == 0 {
 			slice[0] = 0x65 // a key frame
 		}
 		packets, err := encoder.Encode([][]byte{slice})
 		if err != nil {
 			return err
 		}
-		c.pictures, c.records = append(c.pictures, packets), append(c.records, nil)
+		c.pictures = append(c.pictures, packets)
+		c.records = append(c.records, nil)
 		if c.objects > 0 {
 			c.records[frame] = simulator.Records("bosch", scene.Crowd(frame, c.objects))
 		}
@@ -115,7 +119,8 @@ func (c *cameras) packetsPerSecond() int {
 
 // run spreads the cameras evenly over each frame's interval, as independent ones are.
 func (c *cameras) run() {
-	start, step := time.Now(), time.Second/time.Duration(c.frameRate*len(c.streams))
+	start := time.Now()
+	step := time.Second / time.Duration(c.frameRate*len(c.streams))
 	sequences := make([][2]uint16, len(c.streams))
 	for turn := 0; ; turn++ {
 		select {
@@ -171,7 +176,8 @@ type gatheringConn struct {
 func (c *gatheringConn) Write(b []byte) (int, error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.held = append(c.held, b...); b[0] == '$' && b[5]&0x80 == 0 {
+	c.held = append(c.held, b...)
+	if b[0] == '$' && b[5]&0x80 == 0 {
 		return len(b), nil
 	}
 	_, err := c.Conn.Write(c.held)

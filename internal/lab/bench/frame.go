@@ -28,7 +28,8 @@ func timeEach(s settings, functions ...func()) (times []time.Duration, allocatio
 					f()
 				}
 			})
-			if rounds[i] = append(rounds[i], time.Duration(result.NsPerOp())); i == 0 {
+			rounds[i] = append(rounds[i], time.Duration(result.NsPerOp()))
+			if i == 0 {
 				allocations = result.AllocsPerOp()
 			}
 		}
@@ -51,7 +52,8 @@ func measureFrame(s settings) error {
 	)
 	write := func(f *vendorin.Frame) {
 		document, refused := mapper.Map(f, now)
-		xml, err = document.Append(xml[:0]), errors.Join(err, refused)
+		xml = document.Append(xml[:0])
+		err = errors.Join(err, refused)
 	}
 	convert := func() {
 		timestamp := payload.Timestamp + 3600

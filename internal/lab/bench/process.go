@@ -29,7 +29,8 @@ func startProcess(role, profile string, task []string) (*process, error) {
 	}
 	p := &process{cmd: exec.Command(self, "-role", role, "-profile", profile)} //nolint:gosec // It starts itself.
 	p.cmd.Stderr = os.Stderr
-	if p.input, err = p.cmd.StdinPipe(); err != nil {
+	p.input, err = p.cmd.StdinPipe()
+	if err != nil {
 		return nil, err
 	}
 	output, err := p.cmd.StdoutPipe()

@@ -70,11 +70,13 @@ func (r *readers) play(url string, frameRate int) error {
 	client.OnPacketRTPAny(func(m *description.Media, _ format.Format, p *rtp.Packet) {
 		r.mutex.Lock()
 		defer r.mutex.Unlock()
-		switch r.tally.packets++; {
+		r.tally.packets++
+		switch {
 		case !p.Marker:
 		case m.Type == description.MediaTypeVideo:
 			sent := time.Unix(0, int64(binary.BigEndian.Uint64(p.Payload[len(p.Payload)-8:])))
-			if r.tally.delays = append(r.tally.delays, time.Since(sent)); previous != 0 {
+			r.tally.delays = append(r.tally.delays, time.Since(sent))
+			if previous != 0 {
 				r.tally.lost += max(int(p.Timestamp-previous)*frameRate/90000-1, 0)
 			}
 			previous = p.Timestamp

@@ -29,7 +29,8 @@ type trial struct {
 func measureRelaying(s settings) error {
 	video := load{cameras: 50, bitRate: 2e6, frameRate: 25}
 	whole, withMetadata := video, video
-	whole.wholeFrames, withMetadata.objects = true, 10
+	whole.wholeFrames = true
+	withMetadata.objects = 10
 	many := load{cameras: 500, bitRate: 2e5, frameRate: 5, objects: 10}
 	of, err := runTrials(s, trial{"", video}, trial{"relay", video}, trial{"bridge", video}, trial{"relay", whole}, trial{"bridge", whole},
 		trial{"bridge", many}, trial{"bridge", withMetadata})
@@ -42,16 +43,20 @@ func measureRelaying(s settings) error {
 		report(work, fmt.Sprintf("CPU %.2f of the relay's (%.3f and %.3f cores); %.0f MB; %d lost", ratio, bridge.cores, relay.cores, bridge.megabytes, bridge.lost),
 			fmt.Sprintf("%.1f", target), ratio <= target && bridge.lost == 0)
 	}
-	relay, full, crowd := of[trial{"relay", video}], of[trial{"bridge", withMetadata}], of[trial{"bridge", many}]
+	relay := of[trial{"relay", video}]
+	full := of[trial{"bridge", withMetadata}]
+	crowd := of[trial{"bridge", many}]
 	compare("50 cameras, video", of[trial{"bridge", video}], relay, 0.6)
 	compare("50 cameras, video in whole frames", of[trial{"bridge", whole}], of[trial{"relay", whole}], 0.6)
 	compare("50 cameras with metadata", full, relay, 1)
 
 	direct := of[trial{"", video}].delay
-	added, relayAdded := (full.delay - direct).Round(time.Microsecond), (relay.delay - direct).Round(time.Microsecond)
+	added := (full.delay - direct).Round(time.Microsecond)
+	relayAdded := (relay.delay - direct).Round(time.Microsecond)
 	report("their added delay", fmt.Sprintf("%s; the relay's is %s", added, relayAdded), "twice", added <= 2*relayAdded)
 
-	each, perPacket := crowd.megabytes/float64(many.cameras), crowd.cores/crowd.packets/(full.cores/full.packets)
+	each := crowd.megabytes / float64(many.cameras)
+	perPacket := crowd.cores / crowd.packets / (full.cores / full.packets)
 	perFrame := crowd.cores / float64(many.cameras*many.frameRate) / (full.cores / float64(video.cameras*video.frameRate))
 	report("500 cameras with metadata",
 		fmt.Sprintf("%d lost; %.2f MB each; %.3f cores; CPU a packet %.2f and a frame %.2f of that at 50", crowd.lost, each, crowd.cores, perPacket, perFrame),
@@ -101,7 +106,8 @@ func (t trial) run(s settings) (outcome, error) {
 	defer cameras.close()
 	var r readers
 	defer r.close()
-	urls, used := cameras.urls, func() (usage, error) { return usage{}, nil }
+	urls := cameras.urls
+	used := func() (usage, error) { return usage{}, nil }
 	if t.role != "" {
 		if s.profile != "" {
 			s.profile += fmt.Sprintf("%s-%d-%d-%t", t.role, t.load.cameras, t.load.objects, t.load.wholeFrames)
@@ -111,7 +117,8 @@ func (t trial) run(s settings) (outcome, error) {
 			return outcome{}, err
 		}
 		defer p.stop()
-		urls, used = p.urls, p.usage
+		urls = p.urls
+		used = p.usage
 	}
 	for _, url := range urls {
 		if err := r.play(url, t.load.frameRate); err != nil {

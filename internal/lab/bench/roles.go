@@ -126,7 +126,8 @@ func convert(ctx context.Context, task []string, ready func([]string)) error {
 	for i := range loops {
 		loops[i] = bytes.NewReader(loop)
 	}
-	if _, err = bridge.Convert(ctx, io.MultiReader(loops...), io.Discard, bridge.ConvertOptions{Set: []string{"format=vcasys"}}); err == nil {
+	_, err = bridge.Convert(ctx, io.MultiReader(loops...), io.Discard, bridge.ConvertOptions{Set: []string{"format=vcasys"}})
+	if err == nil {
 		ready(nil)
 	}
 	return err

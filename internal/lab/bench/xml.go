@@ -55,7 +55,8 @@ func compareDecoding[Record vcasysRecord | inriaRecord](s settings, format vendo
 	if err != nil {
 		return err
 	}
-	payload, objects := vendorin.Payload{Carrier: vendorin.Stream, Data: recordOf(format.Name, 1), End: true}, 0
+	payload := vendorin.Payload{Carrier: vendorin.Stream, Data: recordOf(format.Name, 1), End: true}
+	objects := 0
 	count := func(f *vendorin.Frame) { objects = len(f.Objects) }
 	var errOurs, errTheirs error
 	times, _ := timeEach(s, func() { errOurs = decoder.Decode(&payload, count) }, func() { errTheirs = xml.Unmarshal(payload.Data, new(Record)) })
@@ -85,10 +86,12 @@ func convertFrames(s settings, frames int) (usage, error) {
 			return usage{}, err
 		}
 		used, err := p.usage()
-		if p.stop(); err != nil {
+		p.stop()
+		if err != nil {
 			return usage{}, err
 		}
-		times, peaks = append(times, used.cpu), append(peaks, used.peak)
+		times = append(times, used.cpu)
+		peaks = append(peaks, used.peak)
 	}
 	return usage{median(times), median(peaks)}, nil
 }

@@ -60,9 +60,11 @@ func axisSEI(t tick) []byte {
 	unit, zeros := []byte{0x06, 0x05, byte(len(message))}, 0
 	for _, c := range append(message, 0x80) {
 		if zeros >= 2 && c <= 3 {
-			unit, zeros = append(unit, 3), 0 // Emulation prevention.
+			unit = append(unit, 3)
+			zeros = 0 // Emulation prevention.
 		}
-		unit, zeros = append(unit, c), (zeros+1)*bit(c == 0)
+		unit = append(unit, c)
+		zeros = (zeros + 1) * bit(c == 0)
 	}
 	return unit
 }

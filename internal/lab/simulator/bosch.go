@@ -54,7 +54,8 @@ func (v *vcd) add(tag int, body []byte) {
 func (v *vcd) addFigure(f *scene.Figure) {
 	class, colourBin := 1, 8*16+3*4+3 // a person, in deep blue
 	if f.IsCar {
-		class, colourBin = 3, 3*4+3
+		class = 3
+		colourBin = 3*4 + 3
 	}
 	// In code 1, a zero is 0 and 171 is twelve ones, a zero and four ones. A little is grey.
 	histogram := []int{16, 1}

@@ -20,12 +20,14 @@ var Clip = sync.OnceValue(func() [][][]byte {
 	var pictures [][][]byte
 	var units [][]byte
 	for unit := range bytes.SplitSeq(clipData, []byte{0, 0, 1}) {
-		if unit = bytes.TrimRight(unit, "\x00"); len(unit) == 0 {
+		unit = bytes.TrimRight(unit, "\x00")
+		if len(unit) == 0 {
 			continue
 		}
 		units = append(units, unit)
 		if isSlice := unit[0]&0x1F <= 5; isSlice {
-			pictures, units = append(pictures, slices.Clip(units)), nil
+			pictures = append(pictures, slices.Clip(units))
+			units = nil
 		}
 	}
 	return pictures

@@ -33,7 +33,8 @@ func hikvisionAlerts(t tick) (parts []byte) {
 			t.time.Format(time.RFC3339), count, eventType, state, regions))...)
 	}
 
-	before, second := scene.At(t.Number-1), t.Number%scene.Frames/scene.FrameRate
+	before := scene.At(t.Number - 1)
+	second := t.Number % scene.Frames / scene.FrameRate
 	if t.Number%scene.FrameRate == 0 {
 		alert("videoloss", "inactive", 0, nil)
 		if len(t.Figures) > 0 {

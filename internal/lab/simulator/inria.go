@@ -28,7 +28,8 @@ func inriaFrame(t tick) []byte {
 		if f.IsCar {
 			types = `type="VEHICLE:98" subType="CAR:80-TRUCK:12"`
 		}
-		x, y := float64(f.Box.Min.X+f.Box.Max.X)/2, float64(f.Box.Min.Y+f.Box.Max.Y)/2
+		x := float64(f.Box.Min.X+f.Box.Max.X) / 2
+		y := float64(f.Box.Min.Y+f.Box.Max.Y) / 2
 		b = fmt.Appendf(b, `<Mobile mobileID="%d" confidence="0.9" %s><Track numParents="1"><ParentMobile mobileID="%[1]d"/></Track><Blob><CameraViews>`+
 			`<Info2D camID="01" xCenter="%.1[3]f" yCenter="%.1f" xCog="%.1[3]f" yCog="%.1f" width="%d" length="%d" orientation="0"/></CameraViews>`+
 			`<Info3D x="%.2f" y="0" z="0" h3D="%.2f" xSpeed="%.2f" ySpeed="0" zSpeed="0"/></Blob></Mobile>`+"\n",

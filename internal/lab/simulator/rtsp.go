@@ -78,7 +78,8 @@ func (m *model) videoPackets(encoder *rtph264.Encoder, t tick) []*rtp.Packet {
 	if m.extension != nil {
 		first := &packets[0].Header
 		profile, data := m.extension(t)
-		first.Extension, first.ExtensionProfile = true, profile
+		first.Extension = true
+		first.ExtensionProfile = profile
 		_ = first.SetExtension(0, data) // Any size fits a profile that is not RFC 8285's.
 	}
 	return packets

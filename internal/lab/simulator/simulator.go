@@ -132,7 +132,8 @@ func (s *Simulator) listen(name string) (net.Listener, error) {
 		return nil, err
 	}
 	address, _ := listener.Addr().(*net.TCPAddr)
-	s.listeners, s.ports[name] = append(s.listeners, listener), address.Port
+	s.listeners = append(s.listeners, listener)
+	s.ports[name] = address.Port
 	return listener, nil
 }
 

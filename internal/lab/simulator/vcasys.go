@@ -32,7 +32,8 @@ func vcasysDocument(t tick) []byte {
 	for _, f := range t.Figures {
 		name, colours := "Person", "000000FF000000000000"
 		if f.IsCar {
-			name, colours = "Vehicle", "000000000000FF000000"
+			name = "Vehicle"
+			colours = "000000000000FF000000"
 		}
 		b = fmt.Appendf(b, `<object><id>%d</id><ch>%.0f</ch><cs>%.0f</cs><ca>-1</ca><colsig>%s</colsig><cls>%d</cls><cls_name>%s</cls_name>`+
 			`<bb><x>%d</x><y>%d</y><w>%d</w><h>%d</h></bb></object>`, f.ID, f.Height*10, f.Speed*3.6, colours, bit(f.IsCar), name,

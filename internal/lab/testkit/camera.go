@@ -90,7 +90,8 @@ func (c *Camera) URL() string {
 func (c *Camera) Become(behaviour Behaviour) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.behaviour, c.nonce = behaviour, rand.Text()
+	c.behaviour = behaviour
+	c.nonce = rand.Text()
 }
 
 // Reboot changes the behaviour and drops the connections.
@@ -180,7 +181,8 @@ func (c *Camera) serve(cl *client) {
 func (c *Camera) answer(cl *client, request *base.Request) *base.Response {
 	response := &base.Response{StatusCode: base.StatusOK, Header: base.Header{}}
 	if challenge := c.challenge(request); challenge != "" {
-		response.StatusCode, response.Header["WWW-Authenticate"] = base.StatusUnauthorized, base.HeaderValue{challenge}
+		response.StatusCode = base.StatusUnauthorized
+		response.Header["WWW-Authenticate"] = base.HeaderValue{challenge}
 		return response
 	}
 	session := base.HeaderValue{"1234;timeout=" + strconv.Itoa(c.behaviour.Timeout)}
@@ -206,10 +208,12 @@ func (c *Camera) answer(cl *client, request *base.Request) *base.Response {
 		} else {
 			cl.ports[track] = transport.ClientPorts[0]
 		}
-		response.Header["Transport"], response.Header["Session"] = transport.Marshal(), session
+		response.Header["Transport"] = transport.Marshal()
+		response.Header["Session"] = session
 	case base.Play:
 		c.Plays.Add(1)
-		cl.playing, response.Header["Session"] = true, session
+		cl.playing = true
+		response.Header["Session"] = session
 	default:
 		if cl.playing {
 			c.KeepAlives.Add(1)
@@ -238,7 +242,8 @@ func DigestChallenge(authorization, method, nonce, password string, qop bool) st
 	challenge := &digest.Challenge{Realm: "camera", Nonce: nonce}
 	text := fmt.Sprintf(`Digest realm="camera", nonce=%q`, nonce)
 	if qop {
-		challenge.QOP, text = []string{"auth"}, text+`, qop="auth"`
+		challenge.QOP = []string{"auth"}
+		text = text + `, qop="auth"`
 	}
 	given, err := digest.ParseCredentials(authorization)
 	if err != nil {

@@ -60,7 +60,8 @@ func PasswordDigest(nonce []byte, created, password string) string {
 // Token returns a Security header.
 func Token(user, password string, created time.Time) string {
 	const wss = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-"
-	nonce, stamp := []byte(rand.Text()[:16]), created.UTC().Format(time.RFC3339Nano)
+	nonce := []byte(rand.Text()[:16])
+	stamp := created.UTC().Format(time.RFC3339Nano)
 	return fmt.Sprintf(`<Security s:mustUnderstand="1" xmlns="%swssecurity-secext-1.0.xsd"><UsernameToken><Username>%s</Username>`+
 		`<Password Type="%[1]susername-token-profile-1.0#PasswordDigest">%[3]s</Password><Nonce>%s</Nonce>`+
 		`<Created xmlns="%[1]swssecurity-utility-1.0.xsd">%[5]s</Created></UsernameToken></Security>`,

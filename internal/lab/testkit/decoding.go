@@ -61,7 +61,8 @@ func Equal[T any](tb interface {
 }, what string, got, want T,
 ) {
 	tb.Helper()
-	a, b := json.NewDecoder(bytes.NewReader(describe(got))), json.NewDecoder(bytes.NewReader(describe(want)))
+	a := json.NewDecoder(bytes.NewReader(describe(got)))
+	b := json.NewDecoder(bytes.NewReader(describe(want)))
 	for {
 		x, errX := a.Token()
 		y, errY := b.Token()
@@ -124,7 +125,8 @@ func AnySplit(t *testing.T, format vendorin.Format, options vendorin.Options, st
 		longest := rapid.SampledFrom([]int{1, 7, 200}).Draw(t, "longest")
 		for rest := []byte(stream); len(rest) > 0; {
 			n := min(len(rest), rapid.IntRange(1, longest).Draw(t, "size"))
-			payloads, rest = append(payloads, vendorin.Payload{Carrier: vendorin.Stream, Data: rest[:n], End: n == len(rest)}), rest[n:]
+			payloads = append(payloads, vendorin.Payload{Carrier: vendorin.Stream, Data: rest[:n], End: n == len(rest)})
+			rest = rest[n:]
 		}
 		got, err := Decode(format, options, payloads...)
 		if err != nil {
@@ -146,7 +148,8 @@ type Robustness struct {
 }
 
 func (r Robustness) convert(carrier vendorin.Carrier, input []byte, flags uint16) (documents [][]byte) {
-	decoder, mapper := Must(r.Format.NewDecoder(r.Options)), mapping.New(r.Format, mapping.Options{})
+	decoder := Must(r.Format.NewDecoder(r.Options))
+	mapper := mapping.New(r.Format, mapping.Options{})
 	for i, data := range bytes.Split(input, []byte(Cut)) {
 		bits := flags >> (2 * (i % 8))
 		p := vendorin.Payload{Carrier: carrier, Data: data, End: bits&1 == 0, Lost: bits&2 != 0, Timestamp: uint32(i / 2 * 3600)}

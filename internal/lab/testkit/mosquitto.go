@@ -56,7 +56,8 @@ func (m *Mosquitto) Start(tb testing.TB) {
 	}
 	var log Buffer
 	cmd := exec.CommandContext(tb.Context(), program, "-c", m.config)
-	cmd.Stderr, cmd.Cancel = &log, nil
+	cmd.Stderr = &log
+	cmd.Cancel = nil
 	m.Stop = background(tb, cmd)
 	log.Await(tb, " running")
 }
@@ -84,7 +85,8 @@ func (m *Mosquitto) Subscribe(tb testing.TB) func(topic, payload string) []Publi
 	tb.Helper()
 	var out Buffer
 	cmd := exec.CommandContext(tb.Context(), Tool(tb, "mosquitto_sub"), m.arguments("-t", "#", "-F", "%j")...)
-	cmd.Stdout, cmd.Cancel = &out, nil
+	cmd.Stdout = &out
+	cmd.Cancel = nil
 	background(tb, cmd)
 	await := func(topic, payload string) (got []Publication) {
 		tb.Helper()

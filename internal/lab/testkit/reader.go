@@ -84,7 +84,8 @@ func TryPlay(url string, options ReaderOptions) (*Reader, error) {
 }
 
 func (r *Reader) start(client *gortsplib.Client, location *base.URL, options ReaderOptions) (err error) {
-	if r.Offer, _, err = client.Describe(location); err != nil {
+	r.Offer, _, err = client.Describe(location)
+	if err != nil {
 		return err
 	}
 	for _, m := range r.Offer.Medias {
@@ -115,17 +116,20 @@ func (r *Reader) start(client *gortsplib.Client, location *base.URL, options Rea
 func (r *Reader) keep(kind description.MediaType, packet *rtp.Packet) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.packets[kind] = append(r.packets[kind], packet); kind != description.MediaTypeApplication {
+	r.packets[kind] = append(r.packets[kind], packet)
+	if kind != description.MediaTypeApplication {
 		return
 	}
-	if r.partial = append(r.partial, packet.Payload...); !packet.Marker {
+	r.partial = append(r.partial, packet.Payload...)
+	if !packet.Marker {
 		return
 	}
 	if bytes.HasPrefix(r.partial, []byte{0x1F, 0x8B}) {
 		r.partial = Must(io.ReadAll(Must(gzip.NewReader(bytes.NewReader(r.partial)))))
 		r.compressed++
 	}
-	r.documents, r.partial = append(r.documents, r.partial), nil
+	r.documents = append(r.documents, r.partial)
+	r.partial = nil
 }
 
 // Packets returns what has arrived on a track.

@@ -44,7 +44,9 @@ func (s *Story) Take(payload vendorin.Payload) string {
 	var refused error
 	s.Err = s.decoder.Decode(&payload, func(f *vendorin.Frame) {
 		d, err := s.mapper.Map(f, s.now)
-		told, refused, s.Notice = append(told, s.tell(d)...), errors.Join(refused, err), f.Notice
+		told = append(told, s.tell(d)...)
+		refused = errors.Join(refused, err)
+		s.Notice = f.Notice
 	})
 	s.Err = errors.Join(s.Err, refused)
 	return strings.Join(told, " ")

@@ -78,7 +78,8 @@ func Run(tb testing.TB, stdin []byte, program string, args ...string) []byte {
 	defer cancel()
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, program, args...)
-	cmd.Stdin, cmd.Stderr = bytes.NewReader(stdin), &stderr
+	cmd.Stdin = bytes.NewReader(stdin)
+	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
 		tb.Fatalf("%s %s: %v\n%.3000s\n%.3000s", program, strings.Join(args, " "), err, out, &stderr)

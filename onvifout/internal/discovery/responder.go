@@ -106,7 +106,8 @@ func (r *Responder) Close() {
 
 func (r *Responder) hello(d *Device, links []listen.Link) {
 	// The version must grow across restarts too.
-	d.links, d.version = links, max(d.version+1, int(time.Now().Unix()))
+	d.links = links
+	d.version = max(d.version+1, int(time.Now().Unix()))
 	for _, link := range links {
 		if err := r.join(link.Interface); err != nil {
 			r.log.Warn().Err(err).Str("interface", link.Interface.Name).Msg("discovery is not available")
@@ -239,7 +240,8 @@ func (d *Device) linkOf(client netip.Addr, arrival *ipv4.ControlMessage) (best l
 			usable = arrival.Dst.Equal(link.Prefix.Addr().AsSlice())
 		}
 		if usable && (!reached || sameNetwork && !best.Prefix.Contains(client)) {
-			best, reached = link, true
+			best = link
+			reached = true
 		}
 	}
 	return best, reached

@@ -85,7 +85,8 @@ func (b *Broker) record(e metadata.Event) {
 	case known != nil:
 		*known = e
 	default:
-		b.index[key], b.properties = &e, append(b.properties, &e)
+		b.index[key] = &e
+		b.properties = append(b.properties, &e)
 	}
 }
 
@@ -110,7 +111,8 @@ func itemCount(t *metadata.Topic) int {
 
 func (b *Broker) learnRule(rule metadata.Rule) {
 	if _, known := b.knownRules[rule]; !known && len(b.rules) < maxLearned {
-		b.knownRules[rule], b.rules = struct{}{}, append(b.rules, rule)
+		b.knownRules[rule] = struct{}{}
+		b.rules = append(b.rules, rule)
 	}
 }
 

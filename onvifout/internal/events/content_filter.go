@@ -92,8 +92,10 @@ func parseTerm[T any](p *contentParser, atom func() predicate[T]) predicate[T] {
 		}
 		return atom()
 	}
-	if p.depth++; p.depth > maxNesting {
-		p.err, p.tokens = errTooLong, nil
+	p.depth++
+	if p.depth > maxNesting {
+		p.err = errTooLong
+		p.tokens = nil
 	}
 	inner := parseOr(p, atom)
 	p.depth--

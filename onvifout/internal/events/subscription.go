@@ -161,7 +161,8 @@ func (s *Subscription) Terms() Terms {
 func (s *Subscription) Renew(expiry time.Time) {
 	s.broker.mutex.Lock()
 	defer s.broker.mutex.Unlock()
-	s.terms.Expiry, s.lastUsed = expiry, time.Now()
+	s.terms.Expiry = expiry
+	s.lastUsed = time.Now()
 	s.timer.Reset(time.Until(expiry))
 }
 

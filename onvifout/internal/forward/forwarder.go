@@ -74,7 +74,9 @@ func (f *Forwarder) run(ctx context.Context) {
 			if again {
 				f.subscription.Synchronize() // The broker may have restarted, and lost what it retained.
 			}
-			if again, err = true, f.send(client); time.Since(began) > longestRetry {
+			again = true
+			err = f.send(client)
+			if time.Since(began) > longestRetry {
 				retry = shortestRetry
 			}
 		}
@@ -97,7 +99,8 @@ func (f *Forwarder) send(client *mqtt.Client) error {
 
 	for client.Alive().Err() == nil {
 		taken, err := client.Publish(f.unsent)
-		if f.unsent = f.unsent[taken:]; taken > 0 {
+		f.unsent = f.unsent[taken:]
+		if taken > 0 {
 			f.attempts = 0
 		}
 		if err != nil {
@@ -116,8 +119,10 @@ func (f *Forwarder) send(client *mqtt.Client) error {
 }
 
 func (f *Forwarder) countAttempt() {
-	if f.attempts++; f.attempts == maxAttempts {
+	f.attempts++
+	if f.attempts == maxAttempts {
 		f.losses.Note(loss.Undelivered, f.target.URL+" hangs up on "+f.unsent[0].Topic)
-		f.unsent, f.attempts = f.unsent[1:], 0
+		f.unsent = f.unsent[1:]
+		f.attempts = 0
 	}
 }

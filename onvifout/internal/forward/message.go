@@ -21,9 +21,11 @@ type payload struct {
 //
 //	PREFIX/onvif-ej/RuleEngine/LineDetector/Crossed/&SOURCE/SOURCE
 func message(e *metadata.Event, prefix string, qos byte) mqtt.Message {
-	topic, separator := prefix+"/onvif-ej/"+strings.TrimPrefix(e.Topic.Name, "tns1:"), "/&"
+	topic := prefix + "/onvif-ej/" + strings.TrimPrefix(e.Topic.Name, "tns1:")
+	separator := "/&"
 	for _, item := range e.Source {
-		topic, separator = topic+separator+level(item.Value), "/"
+		topic = topic + separator + level(item.Value)
+		separator = "/"
 	}
 	m := mqtt.Message{Topic: topic, QoS: qos, Retain: e.Topic.Property}
 	if e.Operation != metadata.Deleted { // An empty payload clears what the broker has retained.

@@ -56,12 +56,15 @@ type extension struct {
 
 func (l *lane) appendPacket(b []byte, timestamp uint32, marker bool, x extension, payload []byte) []byte {
 	const version, hasExtension, hasMarker = 0x80, 0x10, 0x80
-	first, second, size := byte(version), l.payloadType, 12+len(payload)
+	first := byte(version)
+	second := l.payloadType
+	size := 12 + len(payload)
 	if marker {
 		second |= hasMarker
 	}
 	if len(x.data) > 0 {
-		first, size = first|hasExtension, size+4+len(x.data)
+		first = first | hasExtension
+		size = size + 4 + len(x.data)
 	}
 	b = append(b, '$', l.channel, byte(size>>8), byte(size), first, second, byte(l.sequence>>8), byte(l.sequence))
 	b = binary.BigEndian.AppendUint64(b, uint64(timestamp)<<32|uint64(l.ssrc))
@@ -83,7 +86,8 @@ func (l *lane) appendReport(b []byte, timestamp uint32, at time.Time) []byte {
 	if byClock.Abs() < reportInterval && (byClock-byTimestamp).Abs() < time.Millisecond {
 		return b
 	}
-	l.reported, l.reportedTimestamp = at, timestamp
+	l.reported = at
+	l.reportedTimestamp = timestamp
 
 	report := &rtcp.SenderReport{
 		SSRC: l.ssrc, NTPTime: ntp.Encode(l.reported), RTPTime: l.reportedTimestamp, PacketCount: l.packets, OctetCount: l.octets,

@@ -98,7 +98,8 @@ func (s *Stream) remove(m *member) {
 		if m.lanes[slot] == nil {
 			continue
 		}
-		if g.members--; g.members == 0 {
+		g.members--
+		if g.members == 0 {
 			s.stopReader(g.reader)
 			g.close()
 			s.groups[slot] = nil

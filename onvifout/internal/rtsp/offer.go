@@ -84,13 +84,15 @@ func (s *Stream) offerProfile(token string) (*offer, error) {
 		m := &description.Media{Type: description.MediaTypeVideo, Control: "trackID=" + strconv.Itoa(len(o.medias))}
 		switch track := s.tracks[slot].description; {
 		case slot == Metadata:
-			m.Type, m.Formats = description.MediaTypeApplication, []format.Format{metadataFormat(s.layout.Gzip)}
+			m.Type = description.MediaTypeApplication
+			m.Formats = []format.Format{metadataFormat(s.layout.Gzip)}
 		case track == nil && slot == Audio:
 			continue
 		case track == nil:
 			return nil, errNoVideoYet
 		case slot == Audio:
-			m.Type, m.Formats = description.MediaTypeAudio, []format.Format{track.Format}
+			m.Type = description.MediaTypeAudio
+			m.Formats = []format.Format{track.Format}
 		default:
 			m.Formats = []format.Format{track.Format}
 		}

@@ -65,11 +65,14 @@ func listenUDP(ip net.IP, port int) (udpPair, error) {
 		err error
 	)
 	for range attempts {
-		if p[0], err = net.ListenUDP("udp", &net.UDPAddr{IP: ip, Port: port}); err != nil {
+		p[0], err = net.ListenUDP("udp", &net.UDPAddr{IP: ip, Port: port})
+		if err != nil {
 			return p, err
 		}
-		if err = errors.New("no even UDP port is free"); p.port()%2 == 0 {
-			if p[1], err = net.ListenUDP("udp", &net.UDPAddr{IP: ip, Port: p.port() + 1}); err == nil {
+		err = errors.New("no even UDP port is free")
+		if p.port()%2 == 0 {
+			p[1], err = net.ListenUDP("udp", &net.UDPAddr{IP: ip, Port: p.port() + 1})
+			if err == nil {
 				return p, nil
 			}
 		}

@@ -53,14 +53,16 @@ func (r *reader) drain() {
 	for {
 		r.mutex.Lock()
 		batch := r.pending
-		r.pending, r.busy = nil, batch != nil
+		r.pending = nil
+		r.busy = batch != nil
 		r.mutex.Unlock()
 		if batch == nil {
 			return
 		}
 
 		err := r.output.send(*batch)
-		if recycle(batch); err != nil {
+		recycle(batch)
+		if err != nil {
 			r.fail()
 			return
 		}
@@ -68,7 +70,8 @@ func (r *reader) drain() {
 }
 
 func recycle(batch *[]byte) {
-	if *batch = (*batch)[:0]; cap(*batch) <= videoBacklog {
+	*batch = (*batch)[:0]
+	if cap(*batch) <= videoBacklog {
 		batches.Put(batch)
 	}
 }
@@ -77,7 +80,8 @@ func recycle(batch *[]byte) {
 func (r *reader) stop() {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	r.stopped, r.pending = true, nil
+	r.stopped = true
+	r.pending = nil
 }
 
 // enqueue lets fill append to the queue, unless the backlog is over limit.
@@ -94,7 +98,8 @@ func (r *reader) enqueue(limit int, fill func([]byte) []byte) bool {
 	if len(*r.pending) > limit {
 		return false
 	}
-	if *r.pending = fill(*r.pending); !r.busy && len(*r.pending) > 0 {
+	*r.pending = fill(*r.pending)
+	if !r.busy && len(*r.pending) > 0 {
 		r.flush()
 	}
 	return true

@@ -59,7 +59,8 @@ func NewServer(config Config) (*Server, error) {
 	config.IdleTimeout = cmp.Or(config.IdleTimeout, time.Minute)
 	s := &Server{config: config, port: port, queue: listen.NewQueue(port.Addr()), streams: map[string]*Stream{}}
 	s.destinations.sessions = map[netip.AddrPort]*session{}
-	if s.udp, err = listenUDP(port.Addr().IP, config.RTPPort); err != nil {
+	s.udp, err = listenUDP(port.Addr().IP, config.RTPPort)
+	if err != nil {
 		port.Close()
 		return nil, err
 	}

@@ -76,7 +76,8 @@ func (s *session) finishSetup(target *base.URL, response *base.Response) {
 	case transport.ClientPorts != nil:
 		s.udpPorts[slot] = *transport.ClientPorts
 	default:
-		s.multicast, transport.TTL = true, new(uint(MulticastTTL))
+		s.multicast = true
+		transport.TTL = new(uint(MulticastTTL))
 	}
 	s.lanes[slot] = l
 	s.urls[slot] = target.CloneWithoutCredentials().String()

@@ -46,9 +46,11 @@ func (t *track) place(u *media.Unit) uint32 {
 	}
 	// B-frames step back a little. Anything more is a jump of the source's clock.
 	if !t.continuous || step < -time.Second/2 || step > elapsed+time.Second/2 {
-		t.offset, t.continuous = t.timestampAt(t.time.Add(elapsed), rate)-u.Timestamp, true
+		t.offset = t.timestampAt(t.time.Add(elapsed), rate) - u.Timestamp
+		t.continuous = true
 	}
-	t.timestamp, t.time = u.Timestamp+t.offset, u.Time
+	t.timestamp = u.Timestamp + t.offset
+	t.time = u.Time
 
 	if u.Key && u.Track.Codec != media.Audio {
 		t.key = &media.Unit{Track: u.Track, Packets: slices.Clone(u.Packets), Time: u.Time, Key: true}

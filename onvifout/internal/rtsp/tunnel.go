@@ -137,7 +137,8 @@ func (t *tunnel) pump(body *bufio.Reader) error {
 			quantum = append(quantum, c)
 		}
 		if len(quantum) == 4 {
-			if decoded, err = base64.StdEncoding.AppendDecode(decoded, quantum); err != nil {
+			decoded, err = base64.StdEncoding.AppendDecode(decoded, quantum)
+			if err != nil {
 				return err
 			}
 			quantum = quantum[:0]

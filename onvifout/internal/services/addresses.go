@@ -38,7 +38,8 @@ func (a *Addresses) originOf(r *http.Request) origin {
 	if used, err := url.Parse("//" + r.Host); err == nil && used.Hostname() != "" && a.AdvertisedONVIF.Host == "" {
 		// Some clients leave the port out of the Host header, whatever it is.
 		port, _ := strconv.Atoi(used.Port())
-		o.host, o.port = used.Hostname(), cmp.Or(a.AdvertisedONVIF.Port, port, o.port)
+		o.host = used.Hostname()
+		o.port = cmp.Or(a.AdvertisedONVIF.Port, port, o.port)
 	}
 	return o
 }

@@ -141,7 +141,9 @@ func (c *Camera) getSupportedMetadata(r *soap.Request, out soap.Node) error {
 	// The frame's content is what lies between its start tag and the last end tag of a Frame.
 	_, content, _ := bytes.Cut(xml, []byte(`Source="`+metadata.SceneModule+`">`))
 	content, grid, _ := bytes.Cut(content, []byte("</tt:Frame>"))
-	if start, end := bytes.Index(grid, []byte("<tt:Extension>")), bytes.Index(grid, []byte("</tt:Frame>")); start >= 0 {
+	start := bytes.Index(grid, []byte("<tt:Extension>"))
+	end := bytes.Index(grid, []byte("</tt:Frame>"))
+	if start >= 0 {
 		content = slices.Concat(content, grid[start:end])
 	}
 	frame := out.Add("AnalyticsModule").Attr("Type", moduleType).Add("SampleFrame")

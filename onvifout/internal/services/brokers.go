@@ -91,7 +91,8 @@ func readBroker(given soap.Field) (settings.Broker, error) {
 	address, errAddress := url.Parse(b.Address)
 	qos, errQoS := strconv.ParseUint(cmp.Or(given.Text("QoS"), "0"), 10, 8)
 	filter, _, errFilter := readFilter(given.Child("PublishFilter"))
-	b.QoS, b.Filter = byte(qos), filter
+	b.QoS = byte(qos)
+	b.Filter = filter
 	switch errPrefix := mqtt.CheckPrefix(b.TopicPrefix); {
 	case errAddress != nil || address.Hostname() == "" || address.User != nil || address.RawQuery != "" || len(b.Address) > 300:
 		return b, soap.InvalidValue("the address is not of the form mqtt://host:port", "ter:InvalidAddress")

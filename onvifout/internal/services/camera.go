@@ -57,7 +57,8 @@ type Camera struct {
 
 // NewCamera returns a camera whose stream is ready for its sources.
 func NewCamera(config Config) *Camera {
-	token, kind := metadata.Item{Name: "Token", Value: "tt:ReferenceToken"}, metadata.Item{Name: "Type", Value: "xs:string"}
+	token := metadata.Item{Name: "Token", Value: "tt:ReferenceToken"}
+	kind := metadata.Item{Name: "Type", Value: "xs:string"}
 	c := &Camera{
 		Config: config,
 		profileChanged: &metadata.Topic{

@@ -86,7 +86,8 @@ func (c *Camera) getCapabilities(r *soap.Request, out soap.Node) error {
 		}
 	}
 	all := len(categories) == 0 || slices.Contains(categories, "All")
-	o, list := c.Addresses.originOf(r.HTTP), out.Add("Capabilities")
+	o := c.Addresses.originOf(r.HTTP)
+	list := out.Add("Capabilities")
 	add := func(category, path string, fill func(soap.Node)) {
 		if all || slices.Contains(categories, category) {
 			fill(list.Add("tt:"+category).Text("XAddr", o.http(path)))

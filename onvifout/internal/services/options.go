@@ -85,7 +85,8 @@ func exactly(out soap.Node, name string, value int) soap.Node {
 }
 
 func (v *view) writeVideoSourceOptions(out soap.Node) {
-	size, bounds := v.sourceSize(), out.IntAttr("MaximumNumberOfProfiles", maxProfiles).Add("tt:BoundsRange")
+	size := v.sourceSize()
+	bounds := out.IntAttr("MaximumNumberOfProfiles", maxProfiles).Add("tt:BoundsRange")
 	exactly(exactly(bounds, "XRange", 0), "YRange", 0)
 	exactly(exactly(bounds, "WidthRange", size.Width), "HeightRange", size.Height)
 	out.Text("tt:VideoSourceTokensAvailable", metadata.VideoSourceToken)
@@ -94,7 +95,8 @@ func (v *view) writeVideoSourceOptions(out soap.Node) {
 func (v *view) writeVideoEncoderOptions(out soap.Node, video settings.Video) {
 	if !v.media1 {
 		rate := strconv.Itoa(video.FrameRate)
-		if out.Attr("FrameRatesSupported", rate); video.Profile != "" {
+		out.Attr("FrameRatesSupported", rate)
+		if video.Profile != "" {
 			out.Attr("GovLengthRange", rate+" "+rate).Attr("ProfilesSupported", newerProfile(video))
 		}
 		exactly(out.Text("tt:Encoding", encodingOf(video)), "QualityRange", nominalQuality)
@@ -117,7 +119,8 @@ func (v *view) writeVideoEncoderOptions(out soap.Node, video settings.Video) {
 func (v *view) writeAudioEncoderOptions(out soap.Node) {
 	encoding := v.audio.encoding
 	if v.media1 {
-		out, encoding = out.Add("tt:Options"), v.audio.olderEncoding
+		out = out.Add("tt:Options")
+		encoding = v.audio.olderEncoding
 	}
 	out.Text("tt:Encoding", encoding).Add("tt:BitrateList").Int("Items", v.audio.kilobits)
 	out.Add("tt:SampleRateList").Int("Items", v.audio.kilohertz)

@@ -160,7 +160,10 @@ func (v *view) writeProfile(out soap.Node, p settings.Profile, wanted []kind) {
 	list := out
 	if v.media1 {
 		out.Text("tt:Name", p.Name)
-	} else if out.Text("Name", p.Name); len(wanted) > 0 {
+	} else {
+		out.Text("Name", p.Name)
+	}
+	if !v.media1 && len(wanted) > 0 {
 		list = out.Add("Configurations")
 	}
 	for _, k := range kinds() {

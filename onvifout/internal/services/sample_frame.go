@@ -42,7 +42,8 @@ func sampleScene(d *metadata.Description) *metadata.Scene {
 	for _, class := range d.Classes {
 		o.Classes = append(o.Classes, metadata.Class{Type: class, Likelihood: 1})
 	}
-	scene.Objects, scene.Deleted = []metadata.Object{o}, []int{0}
+	scene.Objects = []metadata.Object{o}
+	scene.Deleted = []int{0}
 
 	for _, vehicle := range d.Vehicles {
 		other := metadata.Object{ID: len(scene.Objects) + 1, Vehicle: metadata.Class{Type: vehicle, Likelihood: 1}}

@@ -99,9 +99,11 @@ func (c *Camera) warnOfSnapshots(err error, message string) {
 }
 
 func decodeKeyFrame(ctx context.Context, track *media.Track, parts [][]byte) ([]byte, error) {
-	container, separator := map[media.Codec]string{media.H264: "h264", media.H265: "hevc"}[track.Codec], []byte{0, 0, 0, 1}
+	container := map[media.Codec]string{media.H264: "h264", media.H265: "hevc"}[track.Codec]
+	separator := []byte{0, 0, 0, 1}
 	if track.Codec == media.MPEG4 {
-		container, separator = "m4v", nil
+		container = "m4v"
+		separator = nil
 	}
 	var stream []byte
 	for _, part := range append(slices.Clip(track.Parameters), parts...) {

@@ -48,7 +48,8 @@ func readTerms(r *soap.Request) (events.Terms, error) {
 	host, _, _ := net.SplitHostPort(r.HTTP.RemoteAddr)
 	terms := events.Terms{Owner: r.Login.Name, Host: host, ChangedOnly: r.Child("SubscriptionPolicy").Child("ChangedOnly").Exists()}
 	var err error
-	if _, terms.Filter, err = readFilter(r.Child("Filter")); err != nil {
+	_, terms.Filter, err = readFilter(r.Child("Filter"))
+	if err != nil {
 		return terms, err
 	}
 	terms.Expiry, err = readExpiry(r.Text("InitialTerminationTime"), "wsnt:UnacceptableInitialTerminationTimeFault")

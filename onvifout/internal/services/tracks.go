@@ -48,7 +48,8 @@ func (c *Camera) VideoChanged(slot rtsp.Slot) {
 	c.workers.spawn(func() {
 		var before, now settings.Video
 		err := c.Store.Update(c.Name, func(s *settings.Settings) error {
-			before, now = s.Videos[slot], videoInfoOf(c.Stream.Track(slot))
+			before = s.Videos[slot]
+			now = videoInfoOf(c.Stream.Track(slot))
 			s.Videos[slot] = cmp.Or(now, before)
 			return nil
 		})

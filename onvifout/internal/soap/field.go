@@ -93,7 +93,8 @@ func (f Field) Namespaces() map[string]string {
 		for _, a := range e.Attr {
 			prefix, isDeclaration := a.Key, a.Space == "xmlns"
 			if a.FullKey() == "xmlns" {
-				prefix, isDeclaration = "", true
+				prefix = ""
+				isDeclaration = true
 			}
 			if _, shadowed := declared[prefix]; isDeclaration && !shadowed {
 				declared[prefix] = a.Value
@@ -108,7 +109,8 @@ func (f Field) Namespaces() map[string]string {
 func (f Field) Resolve(name string) string {
 	prefix, local, qualified := strings.Cut(name, ":")
 	if !qualified {
-		prefix, local = "", name
+		prefix = ""
+		local = name
 	}
 	if uri, declared := f.Namespaces()[prefix]; declared && name != "" {
 		return prefixOf(uri) + ":" + local

@@ -21,7 +21,8 @@ func (b *Brackets) Step(c byte) bool {
 	case b.escaped:
 		b.escaped = false
 	case b.inString:
-		b.escaped, b.inString = c == '\\', c != '"'
+		b.escaped = c == '\\'
+		b.inString = c != '"'
 	case c == '"':
 		b.inString = true
 	case c == '{' || c == '[':
@@ -70,7 +71,8 @@ func (j *JSON) step(c byte, handle func([]byte) error) (err error) {
 		j.skipping = c != '\n'
 		return nil
 	case n == 0 && c != '{':
-		if j.skipping = !bytes.ContainsRune([]byte(" \t\r\n,[]"), rune(c)); j.skipping {
+		j.skipping = !bytes.ContainsRune([]byte(" \t\r\n,[]"), rune(c))
+		if j.skipping {
 			return fmt.Errorf("expected a JSON object, but a line has %q", rune(c))
 		}
 		return nil
@@ -86,7 +88,8 @@ func (j *JSON) step(c byte, handle func([]byte) error) (err error) {
 	if c > ' ' {
 		j.last = c
 	}
-	if j.record = append(j.record, c); !j.brackets.Step(c) {
+	j.record = append(j.record, c)
+	if !j.brackets.Step(c) {
 		return err
 	}
 	record := j.record

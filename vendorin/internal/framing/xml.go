@@ -96,7 +96,9 @@ func (x *XML) pass(end int) {
 func (x *XML) abandon(cause string) []error {
 	wasOpen := x.open
 	x.buffer = x.buffer[:0]
-	x.next, x.gap, x.passed = 0, 0, 0
+	x.next = 0
+	x.gap = 0
+	x.passed = 0
 	x.open = false
 	if wasOpen {
 		return []error{errors.New("a record is cut short by " + cause)}
@@ -141,7 +143,9 @@ func (x *XML) scan() (Record, bool, error) {
 			if !interrupted {
 				x.pass(tagStart)
 			}
-			x.start, x.open, x.inRootTag = tagStart, true, true
+			x.start = tagStart
+			x.open = true
+			x.inRootTag = true
 			if interrupted {
 				return Record{}, false, errors.New("a record is cut short by the next one")
 			}
@@ -168,7 +172,8 @@ func (x *XML) skipRootTag() bool {
 func (x *XML) finish() (Record, bool, error) {
 	before := x.buffer[max(0, x.start-keptBefore, x.gap):x.start]
 	x.open = false
-	x.gap, x.passed = x.next, x.next
+	x.gap = x.next
+	x.passed = x.next
 	if x.next-x.start > vendorin.MaxRecordSize {
 		return Record{}, false, errTooLarge
 	}
@@ -189,7 +194,8 @@ const (
 func (x *XML) classify(b []byte) (tagKind, int) {
 	kind, from := opening, 1
 	if len(b) > 1 && b[1] == '/' {
-		kind, from = closing, 2
+		kind = closing
+		from = 2
 	}
 	end := from
 	for ; end < len(b) && end < longestName && isNameByte(b[end]); end++ {
@@ -242,7 +248,9 @@ func (x *XML) compact() {
 	}
 	if drop := keep - keptBefore; drop > 0 {
 		x.buffer = x.buffer[:copy(x.buffer, x.buffer[drop:])]
-		x.next, x.start, x.gap = x.next-drop, max(x.start-drop, 0), max(x.gap-drop, 0)
+		x.next = x.next - drop
+		x.start = max(x.start-drop, 0)
+		x.gap = max(x.gap-drop, 0)
 		x.passed = max(x.passed-drop, 0)
 	}
 }

@@ -43,7 +43,8 @@ func TestXML(t *testing.T) {
 						return nil
 					}))
 				}
-				if testkit.Equal(t, "records", got, c.want); c.damage != "" {
+				testkit.Equal(t, "records", got, c.want)
+				if c.damage != "" {
 					testkit.Fails(t, errs, c.damage)
 				}
 				if c.damage == "" && errs != nil {

@@ -26,7 +26,8 @@ func (c *Channel) Takes(f *vendorin.Frame, channel string) (bool, error) {
 	switch {
 	case channel == "":
 	case c.Wanted != "" && !strings.EqualFold(channel, c.Wanted) && ID(channel) != ID(c.Wanted):
-		if c.passed++; c.passed == suspicious && c.first == "" {
+		c.passed++
+		if c.passed == suspicious && c.first == "" {
 			return false, vendorin.Advice(fmt.Sprintf("the first records were all for other cameras, such as %.40q; is `camera_id: %s` right?", channel, c.Wanted))
 		}
 		return false, nil

@@ -78,7 +78,8 @@ func addXML(details *vendorin.Details, e *xmltree.Element, depth int) {
 		return
 	}
 	group := details.AddGroup(string(e.Name))
-	if addContent(group, e, nil, depth+1); len(*group) > 0 {
+	addContent(group, e, nil, depth+1)
+	if len(*group) > 0 {
 		addText(group, "value", e.Text.String())
 	} else if len(e.Text) <= longestText {
 		(*details)[len(*details)-1].Text = e.Text.String()

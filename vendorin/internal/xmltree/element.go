@@ -163,7 +163,8 @@ func (v Value) decimal() (float64, bool) {
 	for i, c := range v {
 		switch {
 		case c >= '0' && c <= '9' && i < exactDigits:
-			digits, divisor = 10*digits+int64(c-'0'), 10*divisor
+			digits = 10*digits + int64(c-'0')
+			divisor = 10 * divisor
 		case c == '.' && divisor == 0 && i > 0:
 			divisor = 1
 		default:

@@ -19,14 +19,16 @@ func unescape(text []byte) ([]byte, error) {
 	for rest := text[at:]; len(rest) > 0; {
 		name, isEntity := entityName(rest)
 		if !isEntity {
-			out, rest = append(out, rest[0]), rest[1:]
+			out = append(out, rest[0])
+			rest = rest[1:]
 			continue
 		}
 		r, known := entityRune(string(name))
 		if !known {
 			return nil, fmt.Errorf("entity %q is neither predefined nor numeric", name)
 		}
-		out, rest = utf8.AppendRune(out, r), rest[len(name)+2:]
+		out = utf8.AppendRune(out, r)
+		rest = rest[len(name)+2:]
 	}
 	return out, nil
 }
@@ -58,7 +60,8 @@ func entityRune(name string) (rune, bool) {
 	}
 	digits, base := name[1:], 10
 	if len(digits) > 0 && digits[0]|0x20 == 'x' {
-		digits, base = digits[1:], 16
+		digits = digits[1:]
+		base = 16
 	}
 	n, err := strconv.ParseUint(digits, base, 21)
 	return rune(n), err == nil && utf8.ValidRune(rune(n))

@@ -41,7 +41,10 @@ func (p *Parser) Parse(record []byte) (*Element, error) {
 	p.source = append(append(p.source[:0], record...), 0)
 	lexer := xml.NewLexer(parse.NewInputBytes(p.source[:len(record)]))
 	p.blocks = p.blocks[:min(len(p.blocks), keptBlocks)]
-	p.used, p.depth, p.root, p.open = 0, 0, nil, nil
+	p.used = 0
+	p.depth = 0
+	p.root = nil
+	p.open = nil
 
 	for p.root == nil || p.open != nil {
 		var err error
@@ -79,7 +82,8 @@ func (p *Parser) Parse(record []byte) (*Element, error) {
 }
 
 func (p *Parser) start(name []byte) error {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		return fmt.Errorf("elements are nested deeper than the limit of %d", maxDepth)
 	}
 	if p.used == len(p.blocks)*blockSize {
@@ -94,9 +98,12 @@ func (p *Parser) start(name []byte) error {
 	case parent == nil:
 		p.root = e
 	case parent.first == nil:
-		parent.first, parent.last, parent.Text = e, e, nil
+		parent.first = e
+		parent.last = e
+		parent.Text = nil
 	default:
-		parent.last.next, parent.last = e, e
+		parent.last.next = e
+		parent.last = e
 	}
 	p.open = e
 	return nil

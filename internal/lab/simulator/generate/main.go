@@ -24,7 +24,8 @@ func main() {
 		"-c:v", "libx264", "-profile:v", "baseline", "-pix_fmt", "yuv420p", "-preset", "veryslow", "-crf", "27",
 		// One slice a picture, a key frame each second, and no SEI of the encoder's own.
 		"-threads", "1", "-refs", "1", "-g", rate, "-sc_threshold", "0", "-bsf:v", "filter_units=remove_types=6", "clip.h264")
-	ffmpeg.Stdin, ffmpeg.Stderr = &pictures, os.Stderr
+	ffmpeg.Stdin = &pictures
+	ffmpeg.Stderr = os.Stderr
 	if err := ffmpeg.Run(); err != nil {
 		log.Fatal(err)
 	}
