@@ -82,7 +82,7 @@ func TestEveryEventOnceAndInOrderBesideStalledClients(t *testing.T) {
 		testkit.Eventually(t, "the stream", func() bool {
 			for _, document := range reader.Documents()[documents:] {
 				streamed = countOn(t, streamed, document)
-				documents = documents + 1
+				documents++
 			}
 			return streamed >= pulled
 		})

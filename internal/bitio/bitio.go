@@ -107,8 +107,8 @@ func (w *Writer) Put(n int, v int64) {
 			w.free = 8
 		}
 		step := min(n, w.free)
-		n = n - step
-		w.free = w.free - step
+		n -= step
+		w.free -= step
 		w.Data[len(w.Data)-1] |= byte(v>>n&(1<<step-1)) << w.free
 	}
 }

@@ -21,7 +21,7 @@ func Assemble(packets []*rtp.Packet) ([]byte, error) {
 			out = fileHeader(packet, h)
 		}
 		out = append(out, h.data...)
-		offset = offset + len(h.data)
+		offset += len(h.data)
 	}
 	end := []byte{0xFF, jpegseg.EndOfImage}
 	return append(bytes.TrimSuffix(out, end), end...), nil

@@ -82,7 +82,7 @@ func codesOf(table []byte) *[256]code {
 			codes[symbol] = code{i + 1, next}
 			next++
 		}
-		next = next << 1
+		next <<= 1
 		symbols = symbols[count:]
 	}
 	return &codes

@@ -62,7 +62,7 @@ func (h header) split(packets []*rtp.Packet, template rtp.Header, limit int) []*
 		packet := &rtp.Packet{Header: template, Payload: append(payload, data[:n]...)}
 		data = data[n:]
 		tables = nil
-		offset = offset + n
+		offset += n
 		packet.Marker = template.Marker && len(data) == 0
 		packets = append(packets, packet)
 		if len(data) == 0 {

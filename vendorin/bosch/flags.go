@@ -43,7 +43,7 @@ type flags struct {
 func (fl *flags) readAlarmFlags(f *vendorin.Frame, body []byte) {
 	// Firmware before the fire detector sends one byte, and the rest reads as zeros.
 	r := bitio.NewReader(body)
-	fl.alarm = fl.alarm | uint16(r.Uint(16))
+	fl.alarm |= uint16(r.Uint(16))
 	fl.hasAlarm = true
 	f.Details.AddFlag("global_change", fl.alarm&globalChangeFlag != 0)
 	f.Details.AddFlag("reference_image_check_failed", fl.alarm&referenceCheckFlag != 0)
@@ -51,7 +51,7 @@ func (fl *flags) readAlarmFlags(f *vendorin.Frame, body []byte) {
 
 func (fl *flags) readFireAlarm(f *vendorin.Frame, body []byte) {
 	r := bitio.NewReader(body)
-	fl.fire = fl.fire | byte(r.Uint(8))
+	fl.fire |= byte(r.Uint(8))
 	fl.hasFire = true
 	f.Details.AddFlag("illumination_out_of_range", fl.fire&illuminationFlag != 0)
 	f.Details.AddFlag("general_fire_trouble", fl.fire&fireTroubleFlag != 0)

@@ -82,8 +82,8 @@ func (c *code) appendBins(pairs []float64, data []byte) ([]float64, error) {
 			return append(pairs, float64(bin), float64(max(fullSum-sum, value))), checked(&r)
 		}
 		pairs = append(pairs, float64(bin), float64(value))
-		sum = sum + value
-		bin = bin + 1
+		sum += value
+		bin++
 		if value > lastPublished && beforeGuess == 0 {
 			beforeGuess = len(pairs)
 		}
@@ -107,7 +107,7 @@ func (c *code) read(r *bitio.Reader) int {
 			return value + offset
 		}
 		first = (first + count) << 1
-		value = value + count
+		value += count
 	}
 	return lastInferred + 1
 }

@@ -49,8 +49,8 @@ func (s *shape) appendOutline(points []vendorin.Point, p picture, r *bitio.Reade
 	x, y := s.x, s.y
 	points = append(points, p.point(x, y))
 	for range s.deltas {
-		x = x + r.Signed(s.deltaBits)
-		y = y + r.Signed(s.deltaBits)
+		x += r.Signed(s.deltaBits)
+		y += r.Signed(s.deltaBits)
 		points = append(points, p.point(x, y))
 	}
 	return points, nil

@@ -143,8 +143,8 @@ func TestUserData(t *testing.T) {
 func TestTwelveWindows(t *testing.T) {
 	data, want := "00 11 79 0C", "-lost"
 	for n := 1; n <= 12; n++ {
-		data = data + fmt.Sprintf("%02X %02X 0001 0001 0010 0010", n, 0x80+n)
-		want = want + fmt.Sprintf(" +w%d %[1]d=%[1]d", n)
+		data += fmt.Sprintf("%02X %02X 0001 0001 0010 0010", n, 0x80+n)
+		want += fmt.Sprintf(" +w%d %[1]d=%[1]d", n)
 	}
 	testkit.Equal(t, "states", states(testkit.Must(decode(video(data)))[0]), want)
 }

@@ -48,7 +48,7 @@ func (t *Track) addRTP(data []byte) (*Unit, error) {
 	}
 	t.previous = &p.Header
 	t.payloads = append(t.payloads, p.Payload)
-	t.size = t.size + len(data)
+	t.size += len(data)
 	if t.size > maxUnit {
 		return nil, fmt.Errorf("the %s track has no marker in 16 MiB", t.Kind)
 	}

@@ -243,7 +243,7 @@ func DigestChallenge(authorization, method, nonce, password string, qop bool) st
 	text := fmt.Sprintf(`Digest realm="camera", nonce=%q`, nonce)
 	if qop {
 		challenge.QOP = []string{"auth"}
-		text = text + `, qop="auth"`
+		text += `, qop="auth"`
 	}
 	given, err := digest.ParseCredentials(authorization)
 	if err != nil {

@@ -63,7 +63,7 @@ func (l *lane) appendPacket(b []byte, timestamp uint32, marker bool, x extension
 		second |= hasMarker
 	}
 	if len(x.data) > 0 {
-		first = first | hasExtension
+		first |= hasExtension
 		size = size + 4 + len(x.data)
 	}
 	b = append(b, '$', l.channel, byte(size>>8), byte(size), first, second, byte(l.sequence>>8), byte(l.sequence))

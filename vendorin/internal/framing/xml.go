@@ -248,7 +248,7 @@ func (x *XML) compact() {
 	}
 	if drop := keep - keptBefore; drop > 0 {
 		x.buffer = x.buffer[:copy(x.buffer, x.buffer[drop:])]
-		x.next = x.next - drop
+		x.next -= drop
 		x.start = max(x.start-drop, 0)
 		x.gap = max(x.gap-drop, 0)
 		x.passed = max(x.passed-drop, 0)
