@@ -36,7 +36,7 @@ type clock struct {
 
 func (c *clock) advance(timestamp uint32, recorded time.Time) {
 	c.replayed = c.replayed && timestamp == c.timestamp
-	c.ticks += int64(int32(timestamp-c.timestamp))
+	c.ticks += int64(int32(timestamp - c.timestamp))
 	c.timestamp = timestamp
 	if !recorded.IsZero() {
 		c.origin = recorded
