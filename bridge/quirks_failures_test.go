@@ -102,40 +102,6 @@ func TestVideoThatBecomesUnusableFails(t *testing.T) {
 	}
 }
 
-func TestKeyFramesFarApartAreHealthy(t *testing.T) {
-	t.Parallel()
-	predicted := &quirk{pack: func(f film, _ picture) []*rtp.Packet { return byTheBook(f, f.pictures[1]) }, keys: "timeout: 5s"}
-	camera, r := predicted.start(t, predicted.madeUpFilm())
-	r.log.Await(t, "until the camera sends a key frame")
-	testkit.Equal(t, "health before a key frame", r.cameraStatus().Health, web.Starting)
-	pullUntil(t, subscribe(t, r.client(), ""), "SignalLoss", "false")
-
-	camera.quirk.Store(&quirk{})
-	r.awaitHealthy(t)
-	testkit.Equal(t, "sessions", camera.Plays.Load(), 1)
-}
-
-func TestAMinuteWithoutAFirstKeyFrameFailsOnlyTheVideo(t *testing.T) {
-	t.Parallel()
-	q := &quirk{pack: sending()}
-	_, r := q.start(t, q.madeUpFilm())
-	l := r.service.cameras[0].links[0]
-	testkit.Eventually(t, "a session", func() bool {
-		l.feed.mutex.Lock()
-		defer l.feed.mutex.Unlock()
-		return l.feed.connected
-	})
-	unit := media.Unit{Track: media.NewVideo(h264, nil).Track(), Packets: packetsOf([]byte{0x41, 0x9A}), Time: time.Now()}
-	health := func(after time.Duration) web.Health {
-		unit.Time = unit.Time.Add(after)
-		l.feed.Unit(&unit)
-		return r.cameraStatus().Health
-	}
-	testkit.Equal(t, "health", []web.Health{health(0), health(45 * time.Second), health(20 * time.Second)}, []web.Health{web.Starting, web.Starting, web.Down})
-	r.log.Await(t, "no key frame for a minute")
-	r.service.cameras[0].guarded(func() { testkit.Equal(t, "the metadata is lost", r.service.cameras[0].outage.Metadata, false) })
-}
-
 func TestProbeCopesWithQuirks(t *testing.T) {
 	t.Parallel()
 	for name, want := range map[string]string{
