@@ -38,6 +38,8 @@ type Camera struct {
 	Health        Health    `json:"health"`
 	LastError     string    `json:"last_error,omitempty"`
 	LastErrorTime time.Time `json:"last_error_time,omitzero"`
+	// Objects says that the format has objects, which the page draws as boxes.
+	Objects bool `json:"objects"`
 
 	ONVIF   string   `json:"onvif"`
 	RTSP    string   `json:"rtsp"`

@@ -7,7 +7,8 @@ let watched = { name: null, stop() {} };
 const labels = { source: "Source", substream: "Sub stream", metadata: "Metadata", mqtt: "MQTT" };
 const plural = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
 const anchor = camera => "#" + encodeURIComponent(camera.name);
-const current = () => cameras.find(camera => anchor(camera) === location.hash) ?? cameras[0];
+// If the URL names no camera, the page opens on the first one that has boxes.
+const current = () => cameras.find(camera => anchor(camera) === location.hash) ?? cameras.find(camera => camera.objects) ?? cameras[0];
 
 function link(camera) {
   const detail = camera.health === "ok" ? plural(camera.readers, "reader") : camera.health;
