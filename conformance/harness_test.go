@@ -38,14 +38,18 @@ func simulate(t *testing.T) []simulator.Camera {
 	return cameras.Cameras(loopback)
 }
 
-// richCamera returns the configuration of a simulated camera under any name.
-func richCamera(cameras []simulator.Camera, name, address string) string {
+// cameraOf returns the configuration of the simulated camera of a format, under any name.
+func cameraOf(cameras []simulator.Camera, format, name, address string) string {
 	for _, camera := range cameras {
-		if camera.Format == richFormat {
+		if camera.Format == format {
 			return simulator.Camera{Format: name, Keys: camera.Keys}.YAML(address)
 		}
 	}
-	panic("the simulator has no " + richFormat)
+	panic("the simulator has no " + format)
+}
+
+func richCamera(cameras []simulator.Camera, name, address string) string {
+	return cameraOf(cameras, richFormat, name, address)
 }
 
 func startBridge(t *testing.T, yaml string) []bridge.CameraAddresses {

@@ -16,12 +16,15 @@ const (
 func ruleCases() []testCase {
 	return []testCase{
 		{"ANALYTICS-1-1-1", "the description of the motion region rule", checkEachDescription("tt:MotionRegionDetector", checkMotionRegionRule)},
+		{"ANALYTICS-2-1-3", "the licence plate event", checkPlateEvent},
 		{"ANALYTICS-2-1-4", "the line counter's event", checkCounterEvent},
 		{"ANALYTICS-6-1-1", "the supported rules", rules.checkDescriptions},
 		{"ANALYTICS-6-1-2", "the options of rules", rules.checkOptions},
 		{"ANALYTICS-6-1-3", "the rules are of supported types", rules.checkInstances},
 		{"ANALYTICS-6-1-4", "a rule is created", rules.checkCreate},
 		{"ANALYTICS-6-1-5", "a rule is deleted", rules.checkDelete},
+		{"ANALYTICS-8-1-1", "the description of the licence plate rule", checkEachDescription(plateRecognition, checkPlateRule)},
+		{"ANALYTICS-8-1-2", "the options of the licence plate rule", checkPlateOptions},
 		{"ANALYTICS-9-1-1", "the description of the line counting rule", checkEachDescription(lineCounting, checkCounterRule)},
 	}
 }
@@ -46,11 +49,6 @@ func checkEachDescription(name string, judge func(t *trial, rule *dom.Node)) che
 	}
 }
 
-func (t *trial) requireGeometry(rule *dom.Node, parameter, kind string) {
-	got := having(rule.All("Parameters/ElementItemDescription"), "@Name", parameter).QName("@Type")
-	t.require(got == kind, "the parameter %s has the type %q, not %s", parameter, got, kind)
-}
-
 // messagesOf returns a rule's description of a topic.
 func (t *trial) messagesOf(rule *dom.Node, topic string) *dom.Node {
 	all := rule.All("Messages")
@@ -60,7 +58,7 @@ func (t *trial) messagesOf(rule *dom.Node, topic string) *dom.Node {
 }
 
 func checkMotionRegionRule(t *trial, rule *dom.Node) {
-	t.requireGeometry(rule, "MotionRegion", "axt:MotionRegionConfig")
+	t.requireElement(rule, "Parameters/MotionRegion", "axt:MotionRegionConfig")
 	messages := t.messagesOf(rule, "tns1:RuleEngine/MotionRegionDetector/Motion")
 	t.requireItem(messages, "Source/VideoSource", "tt:ReferenceToken")
 	t.requireItem(messages, "Source/RuleName", "xs:string")
@@ -69,22 +67,16 @@ func checkMotionRegionRule(t *trial, rule *dom.Node) {
 
 func (t *trial) requireCounter(description *dom.Node) {
 	t.require(description.True("@IsProperty"), "the counter is not declared as a property")
-	t.requireItem(description, "Source/VideoSource", "tt:ReferenceToken")
-	if slices.Contains(description.Texts("Source/SimpleItemDescription@Name"), "AnalyticsConfiguration") {
-		t.requireItem(description, "Source/AnalyticsConfiguration", "tt:ReferenceToken")
-	}
-	t.requireItem(description, "Source/Rule", "xs:string")
+	t.requireRuleSource(description)
 	t.requireItem(description, "Data/Count", "xs:int")
 }
 
 func checkCounterRule(t *trial, rule *dom.Node) {
-	t.requireGeometry(rule, "Segments", "tt:Polyline")
-	optional := map[string]string{"ReportTimeInterval": "xs:duration", "ResetTime": "xs:time", "Direction": "tt:Direction", "PassAllPolylines": "xs:boolean"}
-	for _, name := range rule.Texts("Parameters/SimpleItemDescription@Name") {
-		if optional[name] != "" {
-			t.requireItem(rule, "Parameters/"+name, optional[name])
-		}
-	}
+	t.requireElement(rule, "Parameters/Segments", "tt:Polyline")
+	t.allowItem(rule, "Parameters/ReportTimeInterval", "xs:duration")
+	t.allowItem(rule, "Parameters/ResetTime", "xs:time")
+	t.allowItem(rule, "Parameters/Direction", "tt:Direction")
+	t.allowItem(rule, "Parameters/PassAllPolylines", "xs:boolean")
 	t.requireCounter(t.messagesOf(rule, counterTopic))
 }
 

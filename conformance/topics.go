@@ -74,10 +74,3 @@ func (t *trial) topics() map[string]*dom.Node {
 func (t *trial) declares(topic string) bool {
 	return t.has("tev") && t.topics()[topic] != nil
 }
-
-// requireItem requires a description to declare a simple item, such as Data/Count, with a type.
-func (t *trial) requireItem(description *dom.Node, path, kind string) {
-	group, name, _ := strings.Cut(path, "/")
-	got := having(description.All(group+"/SimpleItemDescription"), "@Name", name).QName("@Type")
-	t.require(got == kind, "the item %s has the type %q, not %s", path, got, kind)
-}
