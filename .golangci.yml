@@ -49,7 +49,7 @@ linters:
             - {pkg: github.com/onvif-bridge/onvif-bridge/, desc: the contract knows only documents}
         contract-users:
           list-mode: lax
-          files: ["$all", "!${config-path}/bridge/**", "!${config-path}/onvifout/**", "!$test"]
+          files: ["$all", "!${config-path}/bridge/**", "!${config-path}/onvifout/**", "!${config-path}/internal/lab/**", "!$test"]
           deny:
             - {pkg: github.com/onvif-bridge/onvif-bridge/internal/virtual, desc: it is between bridge and onvifout}
         decoders:

@@ -108,7 +108,7 @@ func TestBaseNotification(t *testing.T) {
 	r.log.Await(t, "an event was not delivered")
 	testkit.Equal(t, "reference parameter", testkit.Answer{Body: bodies[0]}.Text("Header/Id"), "5")
 	manager.Call(t, "wsnt:Unsubscribe", "")
-	testkit.Equal(t, "subscribers", r.service.cameras[0].out.Status().Subscribers, 0)
+	testkit.Equal(t, "subscribers", r.service.cameras[0].Output().Status().Subscribers, 0)
 	testkit.Validate(t, slices.Concat(bodies, r.answers.All())...)
 }
 

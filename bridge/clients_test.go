@@ -262,7 +262,7 @@ func TestAdvertisedAddressesForNAT(t *testing.T) {
 	t.Parallel()
 	yaml := onLoopback + withUsers + "advertise: 'outer.example:18554'\ncameras:\n"
 	r := startYAML(t, yaml+entry("cam", "format: vcasys, metadata: absent, advertise: ':18001'"))
-	c := r.client().At("http://" + r.service.cameras[0].out.Status().Address.String() + "/onvif/device_service")
+	c := r.client().At("http://" + r.service.cameras[0].Output().Status().Address.String() + "/onvif/device_service")
 	testkit.Equal(t, "addresses", []string{c.Call(t, "tds:GetServices", "").Text("XAddr"), c.Call(t, "trt:GetStreamUri", mainProfile).Text("Uri")},
 		[]string{"http://outer.example:18001/onvif/device_service", "rtsp://outer.example:18554/cam"})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/pipeline"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -46,15 +47,15 @@ func Convert(ctx context.Context, in io.Reader, out io.Writer, options ConvertOp
 	}
 	format := formatNamed(camera.Format)
 	c := &conversion{out: bufio.NewWriterSize(out, 64<<10)}
-	c.last = cmp.Or(options.Start, time.Now()).Add(-untimedStep)
-	c.pipeline = newPipeline(format, camera, c, options.Log)
+	c.clock.last = cmp.Or(options.Start, time.Now()).Add(-untimedStep)
+	c.pipeline = pipeline.New(format, camera, &c.clock, c.write, options.Log)
 
 	head := make([]byte, headSize)
 	n, err := in.Read(head) // Only once, since a pipe may have no more for now.
 	if err != nil && !errors.Is(err, io.EOF) {
 		return Summary{}, err
 	}
-	c.setClock(head[:n], format, camera.Decoding())
+	c.clock.setClock(head[:n], format, camera.Decoding())
 	in = io.MultiReader(bytes.NewReader(head[:n]), in)
 
 	err = source.Read(readerFunc(func(b []byte) (int, error) {
@@ -81,35 +82,40 @@ func (f readerFunc) Read(b []byte) (int, error) {
 	return f(b)
 }
 
-// A conversion is the sink of a recording and the stage of its pipeline.
+// A conversion takes a recording's payloads through a pipeline, and writes its documents.
 type conversion struct {
 	source.Discard
 	Summary
-	pipeline *pipeline
+	pipeline *pipeline.Pipeline
+	clock    recordingClock
 	out      *bufio.Writer
 	xml      []byte
-
-	recordingClock
 }
 
-func (c *conversion) Payload(p *vendorin.Payload, at source.Moment) { c.pipeline.decode(p, at) }
-func (c *conversion) Damaged(err error)                             { c.damaged(err) }
-func (c *conversion) Notice(text string)                            { c.pipeline.notice(text) }
+func (c *conversion) Payload(p *vendorin.Payload, at source.Moment) {
+	for _, err := range c.pipeline.Decode(p, at).Damage {
+		c.Damaged(err)
+	}
+}
 
-func (c *conversion) publish(_ *vendorin.Frame, d *metadata.Document) {
-	if c.last.Before(d.Time.Add(-time.Second)) {
-		c.pipeline.notice("the recording's clock goes back, so the documents' time stands still until it has caught up; `clock: camera` keeps it as it is")
+func (c *conversion) Damaged(err error) {
+	c.Summary.Damaged++
+	if c.FirstDamage == nil {
+		c.FirstDamage = err
+	}
+}
+
+func (c *conversion) Notice(text string) {
+	c.pipeline.Notice(text)
+}
+
+func (c *conversion) write(d *metadata.Document, _ bool) {
+	if c.clock.last.Before(d.Time.Add(-time.Second)) {
+		c.Notice("the recording's clock goes back, so the documents' time stands still until it has caught up; `clock: camera` keeps it as it is")
 	}
 	c.Frames++
 	c.Objects += len(d.Scene.Objects)
 	c.Events += len(d.Events)
 	c.xml = append(d.Append(c.xml[:0]), '\n')
 	_, _ = c.out.Write(c.xml) // The next Flush returns the error.
-}
-
-func (c *conversion) damaged(err error) {
-	c.Summary.Damaged++
-	if c.FirstDamage == nil {
-		c.FirstDamage = err
-	}
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
-	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
 // healthy is a camera with VCAsys metadata beside its video.
@@ -115,7 +114,7 @@ func TestCameraAbsentAtStart(t *testing.T) {
 
 	camera.Become(healthy)
 	pullUntil(t, pullPoint, "SignalLoss", "false")
-	testkit.Eventually(t, "the video to be known", func() bool { return r.service.cameras[0].out.Status().Video != nil })
+	testkit.Eventually(t, "the video to be known", func() bool { return r.service.cameras[0].Output().Status().Video != nil })
 	r.play(t, testkit.ReaderOptions{}).AwaitVideo(t, 5)
 }
 
@@ -206,43 +205,4 @@ func TestAlarmOfAConnectionThatNeverHadVideoEnds(t *testing.T) {
 	pullUntil(t, pullPoint, "Tamper", "true")
 	camera.Reboot(testkit.Behaviour{Refusing: true})
 	pullUntil(t, pullPoint, "Tamper", "false")
-}
-
-func TestSourceThatAcceptsAndHangsUpDoesNotFlap(t *testing.T) {
-	t.Parallel()
-	engine := newFeeder(t)
-	r := startBridge(t, engine.keys())
-	reader := r.play(t, testkit.ReaderOptions{})
-	for range 4 {
-		(<-engine.conns).Close()
-	}
-	engine.send(counter(1))
-	reader.AwaitValue(t, "Counter", "Count", "1")
-	testkit.Equal(t, "SignalLoss", testkit.Values(testkit.Events(reader.Documents()...), "SignalLoss", "State"), []string{"false", "true", "false"})
-}
-
-func TestSourceWhoseHeartbeatStops(t *testing.T) {
-	t.Parallel()
-	engine := newFeeder(t)
-	config := testkit.Must(ParseConfig([]byte(onLoopback + withUsers + "cameras:\n" + entry("cam", "format: dahua, timeout: 1s, metadata: '"+engine.url+"'"))))
-	r := startService(t, &service{formatNamed: func(name string) vendorin.Format {
-		format := formatNamed(name)
-		format.Heartbeat = 0
-		return format
-	}}, config, Options{})
-	reader := r.play(t, testkit.ReaderOptions{})
-	engine.write("Heartbeat\nCode=AlarmLocal;action=Start;index=0\n")
-	reader.Await(t, reader.Await(t, 0, `"LogicalState" Value="true"`), `"LogicalState" Value="false"`)
-	r.log.Await(t, "heartbeat has stopped")
-	<-engine.conns
-}
-
-func TestDataOfAnotherFormatIsDoubted(t *testing.T) {
-	t.Parallel()
-	engine := newFeeder(t)
-	r := startBridge(t, "format: dahua, metadata: '"+engine.url+"'")
-	engine.send(calm)
-	stop := testkit.Every(t, func(int) { engine.send(calm) })
-	defer stop()
-	r.log.Await(t, "so far no dahua metadata")
 }

@@ -63,7 +63,7 @@ func startYAML(t *testing.T, yaml string) *running {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return startService(t, &service{formatNamed: formatNamed}, config, Options{})
+	return startService(t, newService(zerolog.Nop()), config, Options{})
 }
 
 func startService(t *testing.T, s *service, config *Config, options Options) *running {

@@ -160,7 +160,7 @@ func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 			}
 		}
 	}
-	testkit.Equal(t, "frames were lost", gaps > 0 && r.service.cameras[0].out.Status().Dropped > 0, true)
+	testkit.Equal(t, "frames were lost", gaps > 0 && r.service.cameras[0].Output().Status().Dropped > 0, true)
 }
 
 // A footprint is what the process holds.

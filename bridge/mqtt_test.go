@@ -98,7 +98,7 @@ func TestEventBrokerOperations(t *testing.T) {
 		testkit.Equal(t, "one more", add(c, fmt.Sprintf("%s/%d", broker.URL, n), prefix), want)
 	}
 	c.Call(t, "tev:DeleteEventBroker", tag("Address", broker.URL))
-	testkit.Equal(t, "left", []int{len(c.Call(t, "tev:GetEventBrokers", "").All("EventBroker")), r.service.cameras[0].out.Status().Subscribers}, []int{3, 3})
+	testkit.Equal(t, "left", []int{len(c.Call(t, "tev:GetEventBrokers", "").All("EventBroker")), r.service.cameras[0].Output().Status().Subscribers}, []int{3, 3})
 	testkit.Validate(t, r.answers.All()...)
 }
 

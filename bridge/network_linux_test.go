@@ -205,7 +205,7 @@ func TestMulticastAndUDPFromTheCamerasOwnAddress(t *testing.T) {
 			t.Errorf("over %s: %.1000s", transport, out)
 		}
 	}
-	testkit.Eventually(t, "the sessions to end", func() bool { return r.service.cameras[1].out.Status().Readers == 0 })
+	testkit.Eventually(t, "the sessions to end", func() bool { return r.service.cameras[1].Output().Status().Readers == 0 })
 }
 
 func TestDiscoveryOnAHundredLinks(t *testing.T) {
@@ -265,6 +265,6 @@ func TestMulticastWithoutASessionLastsUntilItIsStopped(t *testing.T) {
 
 	r.client().Call(t, "tr2:StopMulticastStreaming", mainProfile)
 	testkit.Equal(t, "AutoStart", autoStart(), "false")
-	testkit.Equal(t, "readers", r.service.cameras[0].out.Status().Readers, 0)
+	testkit.Equal(t, "readers", r.service.cameras[0].Output().Status().Readers, 0)
 	testkit.Validate(t, r.answers.All()...)
 }

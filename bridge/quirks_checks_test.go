@@ -26,7 +26,7 @@ func hasAudio(t *testing.T, _ *quirkyCamera, _ *running, reader *testkit.Reader)
 
 func hasShortSDP(t *testing.T, _ *quirkyCamera, r *running, _ *testkit.Reader) {
 	t.Helper()
-	track := r.service.cameras[0].out.Status().Video
+	track := r.service.cameras[0].Output().Status().Video
 	testkit.Equal(t, "parameter sets", track.Parameters, madeUpNALs(track.Codec, 0)[:len(track.Parameters)])
 }
 

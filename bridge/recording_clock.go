@@ -23,8 +23,8 @@ type recordingClock struct {
 	ahead time.Duration
 }
 
-// timeOf keeps to the vendor's clock, also for frames that leave the time out.
-func (c *recordingClock) timeOf(f *vendorin.Frame, at source.Moment) time.Time {
+// TimeOf keeps to the vendor's clock, also for frames that leave the time out.
+func (c *recordingClock) TimeOf(f *vendorin.Frame, at source.Moment) time.Time {
 	captured := !at.Time.IsZero()
 	switch {
 	case !f.Time.IsZero():
@@ -71,7 +71,7 @@ func (s *clockSearch) Payload(p *vendorin.Payload, at source.Moment) {
 		s.frames++
 		if !s.found && !f.Time.IsZero() {
 			s.found = true
-			s.clock.last = s.clock.timeOf(f, at).Add(-time.Duration(s.frames) * untimedStep)
+			s.clock.last = s.clock.TimeOf(f, at).Add(-time.Duration(s.frames) * untimedStep)
 		}
 	})
 }

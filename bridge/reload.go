@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/live"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 )
 
@@ -90,12 +91,12 @@ func (s *service) apply(c *config.Config) (err error) {
 	if !reflect.DeepEqual(before.Listeners, c.Listeners) {
 		s.closeServer()
 	}
-	s.remove(func(running *camera) bool {
+	s.remove(func(running *live.Camera) bool {
 		return !slices.ContainsFunc(c.Cameras, func(entry *config.Camera) bool {
-			return entry.Name == running.config.Name && running.config.CanBecome(entry)
+			return running.Keys().CanBecome(entry)
 		})
 	})
-	s.settleEstates(c.Cameras)
+	s.settleHandovers(c.Cameras)
 
 	if s.server == nil {
 		err = s.openServer(c, secure)
@@ -111,7 +112,7 @@ func (s *service) apply(c *config.Config) (err error) {
 		return err
 	}
 	for _, camera := range s.cameras {
-		camera.out.SetEventBroker(c.MQTT.For(camera.config.Path))
+		s.setEventBroker(camera)
 	}
 	return nil
 }
@@ -122,7 +123,7 @@ func (s *service) addCameras(c *config.Config) error {
 			s.mutex.Lock()
 			s.cameras[place], s.cameras[at] = s.cameras[at], s.cameras[place]
 			s.mutex.Unlock()
-			s.cameras[place].become(entry)
+			s.cameras[place].Become(entry)
 		} else if err := s.add(entry, place); err != nil {
 			return err
 		}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rs/zerolog"
+
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -21,7 +23,7 @@ type reloading struct {
 
 func startFile(t *testing.T, path string, options Options) reloading {
 	t.Helper()
-	return reloading{startService(t, &service{formatNamed: formatNamed}, testkit.Must(LoadConfig(path)), options), path}
+	return reloading{startService(t, newService(zerolog.Nop()), testkit.Must(LoadConfig(path)), options), path}
 }
 
 // after waits for the reload that a change causes, and returns its error.
@@ -146,7 +148,7 @@ func TestReloadAppliesTheUsersBeforeItOpensAPort(t *testing.T) {
 	path := testkit.WriteFile(t, "bridge.yml", []byte(onLoopback+"anonymous: true\ncameras:\n"+entry("cam", keys)))
 	// A camera's format is looked up just before its port is opened.
 	open := make(chan bool, 2)
-	s := &service{}
+	s := newService(zerolog.Nop())
 	s.formatNamed = func(name string) vendorin.Format {
 		open <- s.guard.Policy().Anonymous
 		return formatNamed(name)

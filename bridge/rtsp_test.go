@@ -92,7 +92,7 @@ func TestRTSPMethods(t *testing.T) {
 	for _, method := range []string{"SET_PARAMETER", "GET_PARAMETER", "OPTIONS", "PLAY", "PAUSE", "PLAY", "TEARDOWN"} {
 		testkit.Equal(t, method, c.ask(method, "", "").code, 200)
 	}
-	testkit.Equal(t, "readers", r.service.cameras[0].out.Status().Readers, 0)
+	testkit.Equal(t, "readers", r.service.cameras[0].Output().Status().Readers, 0)
 
 	for _, login := range []string{"", "admin:wrong@"} {
 		_, err := testkit.TryPlay(strings.Replace(r.Cameras[0].RTSP, "//", "//"+login, 1), testkit.ReaderOptions{})

@@ -1,5 +1,6 @@
 // Package bridge presents cameras and analytics engines with proprietary
-// metadata as ONVIF cameras.
+// metadata as ONVIF cameras. It holds the entry points and the table of formats.
+// Run's goroutine starts, reloads and stops the cameras; the status page only reads them.
 package bridge
 
 import (
@@ -8,6 +9,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/live"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 )
 
@@ -34,20 +36,19 @@ type CameraAddresses struct {
 
 // Run serves the configured cameras until ctx ends. It fails only if it cannot start.
 func Run(ctx context.Context, c *Config, options Options) error {
-	s := &service{log: options.Log, formatNamed: formatNamed}
-	return s.run(ctx, c, options)
+	return newService(options.Log).run(ctx, c, options)
 }
 
 func (s *service) addresses() Addresses {
 	a := Addresses{Web: s.webURL()}
 	for _, c := range s.cameras {
-		a.Cameras = append(a.Cameras, c.addresses())
+		a.Cameras = append(a.Cameras, addressesOf(c))
 	}
 	return a
 }
 
-func (c *camera) addresses() CameraAddresses {
-	a := CameraAddresses{Name: c.config.Name, Format: c.config.Format}
-	a.ONVIF, a.RTSP = c.out.URLs(listen.Reachable(c.out.Status().Address.Addr()).String())
+func addressesOf(c *live.Camera) CameraAddresses {
+	a := CameraAddresses{Name: c.Name(), Format: c.Keys().Format}
+	a.ONVIF, a.RTSP = c.Output().URLs(listen.Reachable(c.Output().Status().Address.Addr()).String())
 	return a
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/tls"
 	"fmt"
 	"net/netip"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -13,6 +12,8 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/live"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
@@ -29,7 +30,8 @@ type service struct {
 	log         zerolog.Logger
 	formatNamed func(string) vendorin.Format
 	guard       *access.Guard
-	feeds       feeds
+	newServer   func(virtual.ServerConfig) (virtual.Server, error)
+	connections *live.Connections
 	restarts    chan string
 	ready       atomic.Bool
 
@@ -37,19 +39,24 @@ type service struct {
 	config *config.Config
 	server virtual.Server
 	web    *web.Server
-	// estates are those of the cameras that have stopped, by name, until they start again.
-	estates map[string]estate
+	// handovers are those of the cameras that have stopped, by name, until they start again.
+	handovers map[string]live.Handover
 
 	// Only run's goroutine changes these; others read them under mutex.
 	mutex       sync.Mutex
-	cameras     []*camera
+	cameras     []*live.Camera
 	reloadError error
+}
+
+func newService(log zerolog.Logger) *service {
+	return &service{
+		log: log, formatNamed: formatNamed, newServer: onvifout.NewServer, connections: live.NewConnections(source.Run),
+		restarts: make(chan string, 64), handovers: map[string]live.Handover{},
+	}
 }
 
 func (s *service) run(ctx context.Context, c *Config, options Options) error {
 	s.guard = access.NewGuard(c.values.Access, s.log)
-	s.restarts = make(chan string, 64)
-	s.estates = map[string]estate{}
 	saved, stopWatching := watchFile(c.path, s.log)
 	defer stopWatching()
 	defer s.close()
@@ -81,7 +88,7 @@ func (s *service) run(ctx context.Context, c *Config, options Options) error {
 }
 
 func (s *service) openServer(c *config.Config, secure *tls.Config) (err error) {
-	s.server, err = onvifout.NewServer(virtual.ServerConfig{
+	s.server, err = s.newServer(virtual.ServerConfig{
 		RTSP: c.RTSP, RTPPort: c.RTPPort, Advertised: c.Advertised, TLS: secure, RequireTLS: c.TLS.Required,
 		Discovery: c.Discovery, StateFile: c.State, NotifyNetworks: c.NotifyNetworks, Guard: s.guard, Log: s.log,
 	})
@@ -108,7 +115,7 @@ func (s *service) webURL() string {
 
 func (s *service) closeServer() {
 	s.ready.Store(false)
-	s.remove(func(*camera) bool { return true })
+	s.remove(func(*live.Camera) bool { return true })
 	if s.server != nil {
 		s.server.Close()
 		s.server = nil
@@ -125,88 +132,5 @@ func (s *service) closeWeb() {
 func (s *service) close() {
 	s.closeServer()
 	s.closeWeb()
-	s.settleEstates(nil)
-}
-
-// settleEstates ends those that no camera is to inherit, and frees the ports that are to change hands.
-func (s *service) settleEstates(heirs []*config.Camera) {
-	var closing sync.WaitGroup
-	for name, left := range s.estates {
-		at := slices.IndexFunc(heirs, func(c *config.Camera) bool { return c.Name == name })
-		switch {
-		case at < 0:
-			delete(s.estates, name)
-			closing.Go(left.out.Close)
-		case heirs[at].ONVIF != left.address:
-			closing.Go(left.out.ClosePort)
-		}
-	}
-	closing.Wait()
-}
-
-// add starts a camera, and gives it its place in the configuration's order.
-func (s *service) add(entry *config.Camera, place int) error {
-	c, err := s.startCamera(entry, s.estates[entry.Name])
-	if err != nil {
-		return err
-	}
-	delete(s.estates, entry.Name)
-	s.mutex.Lock()
-	s.cameras = slices.Insert(s.cameras, place, c)
-	s.mutex.Unlock()
-	addresses := c.addresses()
-	c.log.Info().Str("onvif", addresses.ONVIF).Str("rtsp", addresses.RTSP).Msg("serving")
-	return nil
-}
-
-// remove stops the chosen cameras, all at once, since each may wait for its clients.
-func (s *service) remove(chosen func(*camera) bool) {
-	var kept []*camera
-	var closing sync.WaitGroup
-	for _, c := range s.cameras {
-		if !chosen(c) {
-			kept = append(kept, c)
-			continue
-		}
-		closing.Go(func() {
-			left := c.stop()
-			s.mutex.Lock()
-			defer s.mutex.Unlock()
-			s.estates[c.config.Name] = left
-		})
-	}
-	s.mutex.Lock()
-	s.cameras = kept
-	s.mutex.Unlock()
-	closing.Wait()
-}
-
-func (s *service) indexOf(name string) int {
-	return slices.IndexFunc(s.cameras, func(c *camera) bool { return c.config.Name == name })
-}
-
-// requestRestart leaves time for the client that asked to be answered.
-func (s *service) requestRestart(name string) {
-	time.AfterFunc(100*time.Millisecond, func() {
-		select {
-		case s.restarts <- name:
-		default:
-		}
-	})
-}
-
-func (s *service) restart(name string) {
-	place := s.indexOf(name)
-	if place < 0 {
-		return
-	}
-	c := s.cameras[place]
-	c.log.Info().Msg("restarting at a client's request")
-	s.remove(func(other *camera) bool { return other == c })
-	if err := s.add(c.current, place); err != nil {
-		c.log.Error().Err(err).Msg("cannot restart; retrying")
-		s.ready.Store(false)
-		return
-	}
-	s.cameras[place].out.SetEventBroker(s.config.MQTT.For(c.config.Path))
+	s.settleHandovers(nil)
 }

@@ -43,7 +43,7 @@ func TestSynologyAndGenetecProfilesPlayAndSurviveARestart(t *testing.T) {
 	testkit.Equal(t, "track", metadata.Offer.Medias[0].Formats[0].RTPMap(), "vnd.onvif.metadata+gzip/90000")
 
 	camera.Reboot(testkit.Behaviour{Medias: testkit.H264Media})
-	testkit.Eventually(t, "video", func() bool { return r.service.cameras[0].out.Status().Video != nil })
+	testkit.Eventually(t, "video", func() bool { return r.service.cameras[0].Output().Status().Video != nil })
 	pictures := play("Nx {1}")
 	pictures.AwaitVideo(t, 3)
 	testkit.Equal(t, "tracks", len(metadata.Offer.Medias)+len(pictures.Offer.Medias), 2)

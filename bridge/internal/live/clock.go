@@ -1,7 +1,6 @@
-package bridge
+package live
 
 import (
-	"sync/atomic"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
@@ -17,11 +16,11 @@ const (
 	jitter = 150 * time.Millisecond
 )
 
-// A liveClock gives the times of a live camera's documents.
-type liveClock struct {
+// A clock gives the times of a live camera's documents.
+type clock struct {
 	useCamera bool
 	delay     time.Duration
-	videoTime *atomic.Int64
+	video     *videoCount
 	// ahead is the camera's clock less the bridge's, if the camera's is used.
 	ahead time.Duration
 	// lag is how old the last record's picture was when the record came.
@@ -29,7 +28,7 @@ type liveClock struct {
 	last time.Time
 }
 
-func (c *liveClock) configure(keys *config.Mapped) {
+func (c *clock) configure(keys *config.Mapped) {
 	c.useCamera = keys.CameraClock
 	c.delay = keys.Delay
 	c.lag = keys.Delay
@@ -38,10 +37,17 @@ func (c *liveClock) configure(keys *config.Mapped) {
 	}
 }
 
-// of returns the time of a record's picture.
-func (c *liveClock) of(f *vendorin.Frame, at source.Moment) time.Time {
+// follow goes on from the clock of the camera's last run.
+func (c *clock) follow(before *clock) {
+	if c.useCamera {
+		c.ahead = before.ahead
+	}
+}
+
+// TimeOf returns the time of a record's picture.
+func (c *clock) TimeOf(f *vendorin.Frame, at source.Moment) time.Time {
 	t := at.Time
-	video := time.Unix(0, c.videoTime.Load())
+	video := time.Unix(0, c.video.last.Load())
 	switch {
 	case at.OfVideo:
 	case c.delay > 0:
@@ -60,11 +66,11 @@ func (c *liveClock) of(f *vendorin.Frame, at source.Moment) time.Time {
 
 // now is the time of a document that no record has prompted. It keeps behind
 // the records that are under way, since time may not go back for them.
-func (c *liveClock) now() time.Time {
+func (c *clock) now() time.Time {
 	return time.Now().Add(c.ahead - c.lag - jitter)
 }
 
 // onBridge returns what the bridge's clock showed at a document's time.
-func (c *liveClock) onBridge(t time.Time) time.Time {
+func (c *clock) onBridge(t time.Time) time.Time {
 	return t.Add(-c.ahead)
 }

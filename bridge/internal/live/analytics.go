@@ -1,0 +1,255 @@
+package live
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/pipeline"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/internal/panics"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+const (
+	// idleInterval is how often a stream with nothing to say sends a frame all the same.
+	idleInterval = time.Second
+	// shortestWait lets timeouts that fall close together share a document.
+	shortestWait = 40 * time.Millisecond
+)
+
+// analytics runs a camera's pipeline on the wall clock, and publishes its documents. Video does not pass through it.
+type analytics struct {
+	format  vendorin.Format
+	monitor *web.Monitor
+	log     zerolog.Logger
+
+	mutex    sync.Mutex
+	keys     *config.Camera
+	out      virtual.Camera
+	pipeline *pipeline.Pipeline
+	clock    clock
+	silence  silenceWatch
+	damage   damageLog
+	// timer is nil unless the analytics run. It prompts a document at nextTick.
+	timer    *time.Timer
+	nextTick time.Time
+	// lost is the outage of the sources, and told what the mapper knows, silence included.
+	lost, told vendorin.Optional[mapping.Outage]
+	device     vendorin.Device
+
+	frames, events, panics uint64
+}
+
+func newAnalytics(keys *config.Camera, format vendorin.Format, video *videoCount, monitor *web.Monitor, log zerolog.Logger) *analytics {
+	a := &analytics{format: format, monitor: monitor, log: log, keys: keys}
+	a.clock.video = video
+	a.clock.configure(&keys.Mapped)
+	a.silence.limit = longestSilence(keys, format)
+	a.damage.log = log
+	a.pipeline = pipeline.New(format, keys, &a.clock, a.publish, log)
+	return a
+}
+
+// start opens the output under the lock, since a record may be posted as soon as its port is open.
+// Before, if set, has stopped.
+func (a *analytics) start(before *analytics, open func(virtual.Presentation) (virtual.Camera, error)) (err error) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.out, err = open(a.keys.Presentation(a.pipeline.Describe()))
+	if err != nil {
+		return err
+	}
+	a.timer = time.AfterFunc(idleInterval, func() { a.run(a.keepTime) })
+	if before != nil {
+		a.clock.follow(&before.clock)
+		a.pipeline.Continue(before.pipeline, a.keys, a.clock.now())
+		a.present()
+	}
+	return nil
+}
+
+// stop ends every track and alarm.
+func (a *analytics) stop() {
+	a.restart()
+	a.run(func() {
+		a.timer.Stop()
+		a.timer = nil
+	})
+}
+
+// run does a step, unless the analytics have stopped. A panic in it restarts
+// them, and leaves the camera's video and all other cameras alone.
+func (a *analytics) run(step func()) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	defer panics.Recover(a.afterPanic)
+	if a.timer != nil {
+		step()
+	}
+}
+
+func (a *analytics) afterPanic(cause error) {
+	a.panics++
+	// A record that always crashes must not fill the disk, so only the 1st, 2nd, 4th… is logged.
+	if a.panics&(a.panics-1) == 0 {
+		crash, _ := errors.AsType[*panics.PanicError](cause)
+		a.log.Error().Err(cause).Uint64("count", a.panics).Str("stack", crash.Stack).Msg("restarting the camera's pipeline")
+	}
+	a.damage.note(cause)
+
+	// The mapper knows which alarms and tracks to end, so it is replaced only if it is what broke.
+	defer panics.Recover(func(error) { a.pipeline = pipeline.New(a.format, a.keys, &a.clock, a.publish, a.log) })
+	a.pipeline.Restart(a.clock.now())
+}
+
+func (a *analytics) restart()           { a.run(func() { a.pipeline.Restart(a.clock.now()) }) }
+func (a *analytics) notice(text string) { a.run(func() { a.pipeline.Notice(text) }) }
+func (a *analytics) damaged(err error)  { a.run(func() { a.damage.note(err) }) }
+
+func (a *analytics) become(keys *config.Camera) {
+	a.run(func() {
+		before := a.keys
+		a.keys = keys
+		if keys.Reading != before.Reading {
+			a.pipeline.Reread(keys)
+			a.pipeline.Restart(a.clock.now())
+		}
+		if !reflect.DeepEqual(keys.Mapped, before.Mapped) {
+			a.clock.configure(&keys.Mapped)
+			a.pipeline.Remap(keys, a.clock.now())
+			a.present()
+		}
+	})
+}
+
+func (a *analytics) present() {
+	a.out.Present(a.keys.Presentation(a.pipeline.Describe()))
+}
+
+// decode takes a payload of the camera's source.
+func (a *analytics) decode(p *vendorin.Payload, at source.Moment) (result pipeline.Result) {
+	a.run(func() {
+		a.monitor.Record(p.Data)
+		result = a.pipeline.Decode(p, at)
+		a.account(result)
+		if a.silence.doubtsFormat(p, result.Frames) {
+			a.pipeline.Notice("the source sends data, but so far no " + a.format.Name + " metadata for this camera; `probe URL` finds its format")
+		}
+	})
+	return result
+}
+
+// decodePosted takes a piece of a body that has a decoder of its own, which it makes if it is nil.
+func (a *analytics) decodePosted(decoder *vendorin.Decoder, p *vendorin.Payload) (refused []error) {
+	refused = []error{errRestarted} // It stands only if the step does not finish.
+	a.run(func() {
+		if *decoder == nil {
+			*decoder = a.pipeline.NewDecoder()
+		}
+		a.monitor.Record(p.Data)
+		result := a.pipeline.DecodeWith(*decoder, p, source.Moment{Time: time.Now()})
+		a.account(result)
+		refused = result.Damage
+	})
+	return refused
+}
+
+func (a *analytics) account(result pipeline.Result) {
+	a.frames += uint64(result.Frames)
+	for _, err := range result.Damage {
+		a.damage.note(err)
+	}
+	a.damage.flush()
+	if result.Frames > 0 && a.silence.reset() {
+		a.tellOutage()
+	}
+	if result.Device != a.device && result.Device != (vendorin.Device{}) {
+		a.device = result.Device
+		a.out.SetSource(virtual.SourceInfo(a.device))
+	}
+}
+
+// sourceChanged is for the source of the metadata. Even a connection that never counted as up may have raised an alarm.
+func (a *analytics) sourceChanged(lost bool) {
+	a.run(func() {
+		a.silence.reset()
+		if lost {
+			a.pipeline.Restart(a.clock.now())
+		}
+	})
+}
+
+func (a *analytics) setOutage(lost mapping.Outage) {
+	a.run(func() {
+		a.lost = vendorin.Some(lost)
+		a.tellOutage()
+	})
+}
+
+func (a *analytics) tellOutage() {
+	outage := a.lost
+	outage.Value.Metadata = outage.Value.Metadata || a.silence.silent
+	if outage.Valid && outage != a.told {
+		a.told = outage
+		a.pipeline.SetOutage(outage.Value, a.clock.now())
+	}
+}
+
+// publish is the pipeline's output. It puts the timer off, so a camera that keeps talking is never woken.
+func (a *analytics) publish(d *metadata.Document, decoded bool) {
+	wait := idleInterval
+	if timeout, isDue := a.pipeline.NextTimeout(); isDue {
+		wait = min(wait, max(timeout+d.Time.Sub(a.clock.now()), shortestWait))
+	}
+	a.nextTick = time.Now().Add(wait)
+	a.timer.Reset(wait)
+
+	a.events += uint64(len(d.Events))
+	taken := a.clock.onBridge(d.Time)
+	a.monitor.Document(d, taken, decoded)
+	a.out.Publish(d, taken)
+}
+
+// keepTime does what no payload prompts: the sign of life, timeouts, and noticing silence.
+func (a *analytics) keepTime() {
+	a.timer.Reset(idleInterval) // First, so that a panic below does not stop the clock.
+	a.damage.flush()
+	if a.lost.Valid && !a.lost.Value.Metadata && a.silence.hasBegun() {
+		a.pipeline.Notice(fmt.Sprintf("no %s metadata has come for %s: %s", a.format.Name, a.silence.limit, a.format.Hint))
+		a.pipeline.Restart(a.clock.now())
+		a.tellOutage()
+	}
+	if left := time.Until(a.nextTick); left > 0 {
+		a.timer.Reset(left)
+	} else {
+		a.pipeline.Tick(a.clock.now())
+	}
+}
+
+func (a *analytics) report(status *web.Camera) {
+	a.run(func() {
+		status.Objects = a.format.Features&vendorin.HasObjects != 0
+		status.Counts.MetadataFrames = a.frames
+		status.Counts.Events = a.events
+		status.Counts.Damaged = a.damage.count
+		status.Counts.Restarts = a.panics
+		status.Notices = slices.Concat(status.Notices, a.pipeline.Notices())
+		status.UnmappedClasses, status.UnmappedRules = a.pipeline.Unmapped()
+		status.UnusedRules = a.pipeline.UnusedRules()
+		a.damage.last.reportLoss(status)
+		if a.silence.silent && status.Health != web.Down {
+			status.Health = web.Degraded
+		}
+	})
+}

@@ -1,0 +1,148 @@
+// Package live runs one camera. Data flows one way, through parts that each own their state:
+//
+//	connection ─ input ─┬─ video ─────────────────────────────┬─ virtual camera
+//	                    ├─ payloads ────────────┬─ analytics ─┘  and status page
+//	                    └─ up or down ─ health ─┤
+//	inbox ─ posted records ─────────────────────┘
+//
+// Each connection has a goroutine, which drives its inputs. The analytics are also
+// entered by their timer and by HTTP requests. Locks are taken from left to right.
+package live
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/rs/zerolog"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// Surroundings are what the cameras of a bridge share.
+type Surroundings struct {
+	Server      virtual.Server
+	Connections *Connections
+	Guard       *access.Guard
+	// Version is the bridge's.
+	Version string
+	// Reboot is called when a client asks for one. It must not wait for Stop.
+	Reboot func(name string)
+	Log    zerolog.Logger
+}
+
+// A Camera joins the parts of one running camera. Status and Monitor are for
+// any goroutine, and the other methods for the one that started it.
+type Camera struct {
+	name, format string
+	keys         *config.Camera
+	out          virtual.Camera
+	monitor      web.Monitor
+	video        videoCount
+	analytics    *analytics
+	health       *health
+	detach       []func()
+}
+
+// A Handover is what a camera leaves to its next run, so that subscribers notice only a break in its alarms.
+type Handover struct {
+	// Address is that of the camera's port.
+	Address string
+	Legacy  virtual.Legacy
+
+	analytics *analytics
+}
+
+// Start starts a camera. Before is the zero Handover unless it has run already.
+func Start(keys *config.Camera, format vendorin.Format, around Surroundings, before Handover) (*Camera, error) {
+	log := around.Log.With().Str("camera", keys.Name).Logger()
+	plans := planSources(keys, format)
+	c := &Camera{name: keys.Name, format: keys.Format, keys: keys}
+	c.analytics = newAnalytics(keys, format, &c.video, &c.monitor, log)
+	c.health = newHealth(plans, c.analytics, log)
+
+	err := c.analytics.start(before.analytics, func(presentation virtual.Presentation) (_ virtual.Camera, err error) {
+		settings := c.settings(format, plans, around)
+		settings.Presentation = presentation
+		settings.Legacy = before.Legacy
+		settings.Log = log
+		c.out, err = around.Server.AddCamera(settings)
+		return c.out, err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("camera %q: %w", keys.Name, err)
+	}
+
+	for index, p := range plans {
+		in := &input{plan: p, index: index, out: c.out, monitor: &c.monitor, video: &c.video, analytics: c.analytics, health: c.health}
+		c.detach = append(c.detach, around.Connections.attach(in))
+	}
+	if len(plans) == 0 {
+		c.analytics.setOutage(mapping.Outage{}) // A camera that is only posted to has nothing to lose.
+	}
+	return c, nil
+}
+
+func (c *Camera) settings(format vendorin.Format, plans []plan, around Surroundings) virtual.CameraConfig {
+	keys := c.keys
+	settings := virtual.CameraConfig{
+		Name: keys.Name, Path: keys.Path, Address: keys.ONVIF, Advertised: keys.Advertised, Multicast: keys.Multicast, Identity: keys.Identity,
+		Reboot: func() { around.Reboot(keys.Name) },
+	}
+	settings.Identity.Manufacturer = "onvif-bridge"
+	settings.Identity.Model = format.Vendor + " bridge"
+	settings.Identity.Firmware = around.Version
+	for _, p := range plans {
+		if p.options.Video {
+			settings.Videos++
+		}
+	}
+	if format.Posted {
+		settings.Routes = inbox{c.analytics}.routes(around.Guard)
+	}
+	if !keys.Snapshot.IsZero() {
+		settings.Snapshot = func(ctx context.Context) ([]byte, error) { return source.Fetch(ctx, keys.Snapshot, keys.Fingerprint) }
+	}
+	return settings
+}
+
+// Name returns the camera's name.
+func (c *Camera) Name() string {
+	return c.name
+}
+
+// Keys returns the camera's entry in the configuration.
+func (c *Camera) Keys() *config.Camera {
+	return c.keys
+}
+
+// Output returns the virtual camera.
+func (c *Camera) Output() virtual.Camera {
+	return c.out
+}
+
+// Monitor returns what the status page watches.
+func (c *Camera) Monitor() *web.Monitor {
+	return &c.monitor
+}
+
+// Become takes an entry that the present one CanBecome, without a restart.
+func (c *Camera) Become(next *config.Camera) {
+	c.keys = next
+	c.analytics.become(next)
+}
+
+// Stop ends the camera's connections, alarms and streams. The Legacy must be handed on or closed.
+func (c *Camera) Stop() Handover {
+	for _, detach := range c.detach {
+		detach()
+	}
+	c.analytics.stop()
+	c.monitor.Close()
+	return Handover{Address: c.keys.ONVIF, Legacy: c.out.Suspend(), analytics: c.analytics}
+}
