@@ -13,6 +13,9 @@ import (
 	"errors"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/alarms"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/scene"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -21,18 +24,19 @@ import (
 // valid until its next call, and no longer than the frame they were made from.
 type Mapper struct {
 	format vendorin.Format
-	clock  clock
-	scene  *scene
-	alarms *alarms
-	plates plates
+	clock  clock.Clock
+	scene  *scene.Scene
+	alarms *alarms.Alarms
+	// now is the instant of the current document.
+	now clock.Instant
 
 	document metadata.Document
 }
 
 // New returns a Mapper for frames of the given format.
 func New(format vendorin.Format, options Options) *Mapper {
-	m := &Mapper{scene: newScene()}
-	m.alarms = newAlarms(m.scene)
+	m := &Mapper{scene: scene.New()}
+	m.alarms = alarms.New(m.scene)
 	m.configure(format, options)
 	return m
 }
@@ -42,12 +46,9 @@ func (m *Mapper) configure(format vendorin.Format, options Options) {
 		options.OnUnmapped = func(string, string) {}
 	}
 	m.format = format
-	if m.clock.mayGoBack != options.CameraClock {
-		m.clock.given = time.Time{} // The other clock may be years from this one.
-	}
-	m.clock.mayGoBack = options.CameraClock
-	m.scene.configure(options)
-	m.alarms.configure(format, options)
+	m.clock.AllowGoingBack(options.CameraClock)
+	m.scene.Configure(options.ofScene())
+	m.alarms.Configure(format, options.ofAlarms())
 }
 
 // Reconfigure returns the document for a change of the options. Tracks and
@@ -55,8 +56,8 @@ func (m *Mapper) configure(format vendorin.Format, options Options) {
 func (m *Mapper) Reconfigure(format vendorin.Format, options Options, at time.Time) *metadata.Document {
 	m.begin(at)
 	if format.Name != m.format.Name {
-		m.scene.empty()
-		m.alarms.removeAll()
+		m.scene.Empty()
+		m.alarms.RemoveAll()
 	}
 	m.configure(format, options)
 	return m.finish()
@@ -70,15 +71,13 @@ func (m *Mapper) Map(f *vendorin.Frame, at time.Time) (*metadata.Document, error
 		return m.finish(), err
 	}
 	if f.Stopped {
-		m.scene.empty()
-		m.alarms.endRules()
+		m.scene.Empty()
+		m.alarms.EndRules()
 	}
-	overflow := m.scene.apply(f, m.clock.elapsed)
-	refused := m.alarms.read(f)
-	for _, t := range m.scene.listed {
-		if read := m.plates.newRead(t, m.clock.elapsed); read != nil {
-			refused = cmp.Or(m.alarms.recognize(read), refused)
-		}
+	overflow := m.scene.Apply(f, m.now)
+	refused := m.alarms.Read(f)
+	for _, read := range m.scene.NewPlates(m.now) {
+		refused = cmp.Or(m.alarms.Recognize(read), refused)
 	}
 	return m.finish(), errors.Join(overflow, refused)
 }
@@ -93,7 +92,17 @@ func (m *Mapper) Tick(at time.Time) *metadata.Document {
 // NextTimeout returns how long after the last document a Tick would end a track or an alarm, if any would.
 func (m *Mapper) NextTimeout() (time.Duration, bool) {
 	due := m.nextDeadline()
-	return time.Duration(due - m.clock.elapsed), due != never
+	return time.Duration(due - m.now), due != clock.Never
+}
+
+// Describe returns all that the mapper can put in a document.
+func (m *Mapper) Describe() metadata.Description {
+	return m.alarms.Describe()
+}
+
+// UnusedRules returns the keys of Options.Rules that have matched no signal so far.
+func (m *Mapper) UnusedRules() []string {
+	return m.alarms.UnusedRules()
 }
 
 // An Outage says which of a camera's connections are down.
@@ -106,50 +115,49 @@ type Outage struct {
 func (m *Mapper) SetOutage(outage Outage, at time.Time) *metadata.Document {
 	m.begin(at)
 	if outage.Metadata {
-		m.scene.empty()
-		m.alarms.rest()
+		m.scene.Empty()
+		m.alarms.Rest()
 	}
-	m.alarms.setOutage(outage)
+	m.alarms.SetOutage(outage.Video, outage.Metadata)
 	return m.finish()
 }
 
 // Restart returns the document for a source that starts again from nothing.
 func (m *Mapper) Restart(at time.Time) *metadata.Document {
 	m.begin(at)
-	m.scene.empty()
-	m.alarms.rest()
+	m.scene.Empty()
+	m.alarms.Rest()
 	return m.finish()
 }
 
 // begin runs what has timed out since the last document, each at its own time,
 // so that a gap in a recording is a gap.
 func (m *Mapper) begin(at time.Time) {
-	m.clock.advance(at)
-	m.scene.begin()
-	m.alarms.begin()
-	for due := m.nextDeadline(); due < m.clock.elapsed; due = m.nextDeadline() {
-		m.alarms.out.setTime(due, m.clock.timeOf(due))
+	m.clock.Advance(at)
+	m.document.Time, m.now = m.clock.Now()
+	m.scene.Begin()
+	m.alarms.Begin()
+	for due := m.nextDeadline(); due < m.now; due = m.nextDeadline() {
+		m.alarms.SetTime(m.clock.TimeOf(due), due)
 		m.settle(due)
 	}
-	m.alarms.out.setTime(m.clock.elapsed, m.clock.now)
+	m.alarms.SetTime(m.document.Time, m.now)
 }
 
-func (m *Mapper) nextDeadline() instant {
-	return min(m.scene.nextDeadline(), m.alarms.nextDeadline())
+func (m *Mapper) nextDeadline() clock.Instant {
+	return min(m.scene.NextDeadline(), m.alarms.NextDeadline())
 }
 
 // settle ends what is due, and tells clients of all that has changed.
-func (m *Mapper) settle(now instant) {
-	m.scene.sweep(now)
-	m.alarms.expire(now)
-	m.alarms.derive()
-	m.alarms.flush()
+func (m *Mapper) settle(now clock.Instant) {
+	m.scene.Sweep(now)
+	m.alarms.Settle(now)
 }
 
 func (m *Mapper) finish() *metadata.Document {
-	m.scene.draw(m.clock.elapsed)
-	m.settle(m.clock.elapsed)
-	m.alarms.repeatMotion()
-	m.document = metadata.Document{Time: m.clock.now, Scene: &m.scene.out, Events: m.alarms.out.events}
+	m.scene.Draw(m.now)
+	m.settle(m.now)
+	m.document.Scene = m.scene.Document()
+	m.document.Events = m.alarms.Finish()
 	return &m.document
 }

@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/alarms"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/scene"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -39,6 +39,23 @@ type Options struct {
 	OnUnmapped func(kind, name string)
 }
 
+// A Class is what a vendor's class name becomes. The zero value is no class.
+type Class struct {
+	// Type is an ONVIF object type, or free text.
+	Type string
+	// Vehicle is an ONVIF vehicle type, if Type is "Vehicle".
+	Vehicle string
+	// Drop hides the object.
+	Drop bool
+}
+
+// ParseClass reads a value under `classes:`: "Human", "Vehicle/Truck", "drop",
+// or a type of the user's own.
+func ParseClass(s string) (Class, error) {
+	class, err := scene.ParseClass(s)
+	return Class(class), err
+}
+
 // A Rule says what to make of a vendor's rule. Empty fields keep the vendor's.
 type Rule struct {
 	Name string
@@ -48,36 +65,35 @@ type Rule struct {
 // Rule types that only a user can choose.
 const (
 	// RuleMotion makes a rule raise motion.
-	RuleMotion vendorin.RuleType = "motion"
+	RuleMotion vendorin.RuleType = alarms.RuleMotion
 	// RuleDrop hides a rule.
-	RuleDrop  vendorin.RuleType = "drop"
-	ruleInput vendorin.RuleType = "input"
+	RuleDrop vendorin.RuleType = alarms.RuleDrop
 )
 
 // ParseRuleType reads the `type` of an entry under `rules:`.
 func ParseRuleType(s string) (vendorin.RuleType, error) {
 	types := []string{"alarm", "line", "field", "loitering", "abandoned", "removed", "motion", "input", "drop"}
-	if slices.Contains(types, fold(s)) {
-		return vendorin.RuleType(fold(s)), nil
+	if slices.Contains(types, names.Fold(s)) {
+		return vendorin.RuleType(names.Fold(s)), nil
 	}
 	guess, _ := nearest.Of(s, types)
 	return "", fmt.Errorf("unknown type %q; did you mean %q? (choices: %s)", s, guess, strings.Join(types, ", "))
 }
 
-// fold gives the form in which names are compared.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '_' || unicode.IsSpace(r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, norm.NFC.String(name))
+func (o *Options) ofScene() scene.Options {
+	classes := map[string]scene.Class{}
+	for name, class := range o.Classes {
+		classes[name] = scene.Class(class)
+	}
+	return scene.Options{
+		Classes: classes, NoExtensions: o.NoExtensions, NoLegacyClasses: o.NoLegacyClasses, TrackTimeout: o.TrackTimeout, OnUnmapped: o.OnUnmapped,
+	}
 }
 
-func foldKeys[V any](m map[string]V) map[string]V {
-	folded := make(map[string]V, len(m))
-	for k, v := range m {
-		folded[fold(k)] = v
+func (o *Options) ofAlarms() alarms.Options {
+	rules := map[string]alarms.Rule{}
+	for key, rule := range o.Rules {
+		rules[key] = alarms.Rule(rule)
 	}
-	return folded
+	return alarms.Options{Rules: rules, PulsesAsChanged: o.PulsesAsChanged, VMS: o.VMS, OnUnmapped: o.OnUnmapped}
 }

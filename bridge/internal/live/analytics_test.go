@@ -84,7 +84,8 @@ func TestAPanicRestartsThatCamerasAnalyticsAlone(t *testing.T) {
 		for _, text := range []string{tampered, "boom", "boom", "boom", tampered} {
 			engine.say(text)
 		}
-		testkit.Equal(t, "alarms", []string{breaking.values("Tamper", "IsTamper"), steady.values("Tamper", "IsTamper")}, []string{"false true false true", "false true"})
+		testkit.Equal(t, "alarms", []string{breaking.values("Tamper", "IsTamper"), steady.values("Tamper", "IsTamper")},
+			[]string{"false true false true", "false true"})
 		testkit.Equal(t, "restarts, and those logged", []int{int(breaking.Status("").Counts.Restarts), r.logged("restarting the camera's pipeline")}, []int{3, 2})
 	})
 }

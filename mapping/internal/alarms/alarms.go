@@ -1,4 +1,7 @@
-package mapping
+// Package alarms turns a vendor's signals, and what the scene shows, into events.
+// Each signal has a detector, which feeds the properties that clients see.
+// Alarms belong to their Mapper's goroutine.
+package alarms
 
 import (
 	"cmp"
@@ -6,13 +9,15 @@ import (
 	"slices"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/scene"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-// alarms turns the vendor's signals, and what the scene shows, into events.
-type alarms struct {
-	scene     *scene
+// Alarms are those of one camera.
+type Alarms struct {
+	scene     *scene.Scene
 	router    router
 	catalogue *catalogue
 
@@ -22,7 +27,9 @@ type alarms struct {
 	derived   derived
 	foreign   foreign
 
-	// vendorTime is that of the frame being read, if it has one.
+	// These are of the frame being read: its number, its layer, and its time if it has one.
+	frame      uint64
+	layer      string
 	vendorTime time.Time
 
 	properties map[propertyKey]*property
@@ -41,26 +48,42 @@ type pulse struct {
 	recognition *metadata.Recognition
 }
 
-func newAlarms(s *scene) *alarms {
-	return &alarms{scene: s, byKey: map[detectorKey]*detector{}, derived: newDerived(), foreign: newForeign()}
+// New returns Alarms that are to be configured.
+func New(s *scene.Scene) *Alarms {
+	return &Alarms{scene: s, byKey: map[detectorKey]*detector{}, derived: newDerived(), foreign: newForeign()}
 }
 
-func (a *alarms) begin() {
+// Begin starts a document.
+func (a *Alarms) Begin() {
 	a.out.events = a.out.events[:0]
 }
 
-func (a *alarms) read(f *vendorin.Frame) (refused error) {
+// SetTime gives the time of the events that follow.
+func (a *Alarms) SetTime(now time.Time, instant clock.Instant) {
+	a.out.now = now
+	a.out.instant = instant
+}
+
+// Finish returns the document's events.
+func (a *Alarms) Finish() []metadata.Event {
+	a.repeatMotion()
+	return a.out.events
+}
+
+// Read takes a frame that the scene has applied. The error says what a limit has kept out.
+func (a *Alarms) Read(f *vendorin.Frame) (refused error) {
+	a.frame++
 	a.vendorTime = f.Time
+	a.layer = f.Layer
 	a.noteNames(f.Signals)
-	in := a.scene.layerOf(f.Layer)
 	for i := range f.Signals {
-		refused = cmp.Or(a.readSignal(&f.Signals[i], "", in, f.Signals[i+1:]), refused)
+		refused = cmp.Or(a.readSignal(&f.Signals[i], "", f.Signals[i+1:]), refused)
 	}
 	for i := range f.Events {
 		refused = cmp.Or(a.readForeign(&f.Events[i]), refused)
 	}
 	for _, d := range a.detectors {
-		if f.Routine && d.noteRecord(a.scene.frame, a.out.instant) {
+		if f.Routine && d.noteRecord(a.frame, a.out.instant) {
 			a.end(d)
 		}
 	}
@@ -68,7 +91,7 @@ func (a *alarms) read(f *vendorin.Frame) (refused error) {
 }
 
 // readSignal is given the signals that follow it in its frame.
-func (a *alarms) readSignal(signal *vendorin.Signal, instance string, in *layer, rest []vendorin.Signal) error {
+func (a *Alarms) readSignal(signal *vendorin.Signal, instance string, rest []vendorin.Signal) error {
 	d, err := a.detectorOf(signal, instance)
 	switch {
 	case err != nil:
@@ -80,12 +103,12 @@ func (a *alarms) readSignal(signal *vendorin.Signal, instance string, in *layer,
 		// Most signals of most frames only say again that all is quiet.
 	default:
 		a.readState(d, signal, rest)
-		a.watch(d, signal, in)
+		a.watch(d, signal)
 	}
 	return err
 }
 
-func (a *alarms) readPulse(d *detector, p pulse) {
+func (a *Alarms) readPulse(d *detector, p pulse) {
 	for _, p.property = range d.properties {
 		if p.property.isPulse() {
 			a.pulses = append(a.pulses, p)
@@ -100,7 +123,7 @@ func (a *alarms) readPulse(d *detector, p pulse) {
 	}
 }
 
-func (a *alarms) readState(d *detector, signal *vendorin.Signal, rest []vendorin.Signal) {
+func (a *Alarms) readState(d *detector, signal *vendorin.Signal, rest []vendorin.Signal) {
 	d.told = true
 	d.setValue(signal.Value)
 	a.derived.noteState(d)
@@ -128,16 +151,16 @@ func (a *alarms) readState(d *detector, signal *vendorin.Signal, rest []vendorin
 }
 
 // watch gives a state the end that its format calls for. One with none lasts until it is ended, or the connection is lost.
-func (a *alarms) watch(d *detector, signal *vendorin.Signal, in *layer) {
-	d.mentioned = a.scene.frame
-	d.missingSince = never
+func (a *Alarms) watch(d *detector, signal *vendorin.Signal) {
+	d.mentioned = a.frame
+	d.missingSince = clock.Never
 	d.inEveryRecord = signal.Recurs == vendorin.InEveryRecord
 	switch {
 	case !d.active:
 	case signal.Recurs == vendorin.WithObjects:
-		d.deadline = a.out.instant.add(a.scene.timeout(in))
+		d.deadline = a.out.instant.Add(a.scene.Timeout(a.layer))
 	case signal.Hold > 0:
-		d.deadline = a.out.instant.add(min(signal.Hold, longestStep))
+		d.deadline = a.out.instant.Add(signal.Hold)
 	}
 }
 
@@ -148,17 +171,17 @@ func hasPulse(list []vendorin.Signal, of *vendorin.Signal) bool {
 }
 
 // causeOf puts a signal's objects and classes in ONVIF's terms.
-func (a *alarms) causeOf(signal *vendorin.Signal) cause {
+func (a *Alarms) causeOf(signal *vendorin.Signal) cause {
 	c := cause{since: a.startOf(signal)}
-	for _, name := range signal.Classes[:min(len(signal.Classes), maxVotes)] {
-		c.classes = append(c.classes, a.scene.describer.classifier.lookUp(name).Type)
+	for _, name := range signal.Classes[:min(len(signal.Classes), maxClasses)] {
+		c.classes = append(c.classes, a.scene.TypeOf(name))
 	}
 	for _, object := range signal.Objects {
-		t := a.scene.byVendor[object]
+		id, class, isLive := a.scene.Find(object)
 		switch {
-		case t != nil:
-			c.objects = append(c.objects, t.id)
-			c.classes = append(c.classes, t.class)
+		case isLive:
+			c.objects = append(c.objects, id)
+			c.classes = append(c.classes, class)
 		case object <= math.MaxInt32:
 			c.objects = append(c.objects, int(object))
 		}
@@ -169,7 +192,7 @@ func (a *alarms) causeOf(signal *vendorin.Signal) cause {
 }
 
 // startOf returns when a state began, on the clock of the documents.
-func (a *alarms) startOf(signal *vendorin.Signal) time.Time {
+func (a *Alarms) startOf(signal *vendorin.Signal) time.Time {
 	age := signal.Age
 	if !signal.Since.IsZero() {
 		age = cmp.Or(a.vendorTime, a.out.now).Sub(signal.Since)
@@ -177,8 +200,8 @@ func (a *alarms) startOf(signal *vendorin.Signal) time.Time {
 	return a.out.now.Add(-max(age, 0))
 }
 
-// recognize announces a plate.
-func (a *alarms) recognize(read *metadata.Recognition) error {
+// Recognize announces a plate.
+func (a *Alarms) Recognize(read *metadata.Recognition) error {
 	d, err := a.detectorOf(&vendorin.Signal{Kind: plateKind}, "")
 	if err == nil {
 		a.readPulse(d, pulse{recognition: read})
@@ -187,7 +210,7 @@ func (a *alarms) recognize(read *metadata.Recognition) error {
 }
 
 // touch notes that a detector's properties may have changed.
-func (a *alarms) touch(d *detector) {
+func (a *Alarms) touch(d *detector) {
 	for _, p := range d.properties {
 		if !p.queued {
 			p.queued = true
@@ -196,23 +219,23 @@ func (a *alarms) touch(d *detector) {
 	}
 }
 
-func (a *alarms) end(d *detector) {
+func (a *Alarms) end(d *detector) {
 	if d.isOn() {
 		d.end()
 		a.touch(d)
 	}
 }
 
-// rest ends every alarm. Counters keep their counts.
-func (a *alarms) rest() {
+// Rest ends every alarm. Counters keep their counts.
+func (a *Alarms) Rest() {
 	a.foreign.rest(&a.out)
 	for _, d := range a.detectors {
 		a.end(d)
 	}
 }
 
-// endRules ends the alarms that objects cause, but lets a pulse run out.
-func (a *alarms) endRules() {
+// EndRules ends the alarms that objects cause, but lets a pulse run out.
+func (a *Alarms) EndRules() {
 	for _, d := range a.detectors {
 		if d.active && d.key.kind == vendorin.Rule {
 			a.end(d)
@@ -220,23 +243,27 @@ func (a *alarms) endRules() {
 	}
 }
 
-func (a *alarms) nextDeadline() instant {
-	next := never
+// NextDeadline returns when the next alarm times out.
+func (a *Alarms) NextDeadline() clock.Instant {
+	next := clock.Never
 	for _, d := range a.detectors {
 		next = min(next, d.deadline)
 	}
 	return next
 }
 
-func (a *alarms) expire(now instant) {
+// Settle ends what is due, and tells clients of all that has changed.
+func (a *Alarms) Settle(now clock.Instant) {
 	for _, d := range a.detectors {
 		if d.deadline <= now {
 			a.end(d)
 		}
 	}
+	a.derive()
+	a.flush()
 }
 
-func (a *alarms) flush() {
+func (a *Alarms) flush() {
 	a.changed = slices.DeleteFunc(a.changed, func(p *property) bool {
 		p.queued = !p.update(&a.out)
 		return !p.queued

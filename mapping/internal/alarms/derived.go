@@ -1,4 +1,4 @@
-package mapping
+package alarms
 
 import (
 	"slices"
@@ -43,7 +43,7 @@ func (d *derived) noteState(of *detector) {
 	d.reportsMotion = d.reportsMotion || of.key.kind == vendorin.Motion
 }
 
-func (a *alarms) set(d *detector, active bool) {
+func (a *Alarms) set(d *detector, active bool) {
 	if !d.told || d.active != active {
 		d.told = true
 		d.switchTo(active)
@@ -51,26 +51,20 @@ func (a *alarms) set(d *detector, active bool) {
 	}
 }
 
-func (a *alarms) setOutage(outage Outage) {
-	a.set(a.derived.videoOutage, outage.Video)
-	a.set(a.derived.metadataOutage, outage.Metadata)
+// SetOutage says which of the camera's connections are down.
+func (a *Alarms) SetOutage(isVideoDown, isMetadataDown bool) {
+	a.set(a.derived.videoOutage, isVideoDown)
+	a.set(a.derived.metadataOutage, isMetadataDown)
 }
 
 // derive works out motion and the classes in view. They follow the live
 // tracks, so a frame that misses an object changes nothing.
-func (a *alarms) derive() {
+func (a *Alarms) derive() {
 	d := &a.derived
-	moving := false
-	d.inView = d.inView[:0]
-	for _, t := range a.scene.live {
-		moving = moving || !t.object.Idle
-		if t.class != "" && !slices.Contains(d.inView, t.class) {
-			d.inView = append(d.inView, t.class)
-		}
-	}
+	d.inView = a.scene.AppendClasses(d.inView[:0])
 	slices.Sort(d.inView)
 
-	a.set(d.motion, moving && !d.hasMotionFlag && !d.reportsMotion)
+	a.set(d.motion, !d.hasMotionFlag && !d.reportsMotion && a.scene.IsMoving())
 	if !slices.Equal(d.inView, d.classes.cause.classes) {
 		d.classes.cause.classes = slices.Clone(d.inView)
 		d.classes.switchTo(len(d.inView) > 0)
@@ -81,7 +75,7 @@ func (a *alarms) derive() {
 	}
 }
 
-func (a *alarms) deriveClassStates() {
+func (a *Alarms) deriveClassStates() {
 	inView := a.derived.inView
 	for _, d := range a.detectors {
 		if d.key.kind == vendorin.ClassesInView && d.isOn() && len(d.properties) > 0 {
@@ -96,7 +90,7 @@ func (a *alarms) deriveClassStates() {
 	}
 }
 
-func (a *alarms) addClassState(class string) {
+func (a *Alarms) addClassState(class string) {
 	d := &a.derived
 	if d.classStates[class] == nil && len(d.classStates) < maxClassStates {
 		d.classStates[class] = newDetector(detectorKey{meaning: meaning{kind: classStateKind}, name: class})
@@ -106,12 +100,12 @@ func (a *alarms) addClassState(class string) {
 }
 
 // repeatMotion is for recorders that end motion by a timer of their own.
-func (a *alarms) repeatMotion() {
+func (a *Alarms) repeatMotion() {
 	if !a.catalogue.needs.repeatedMotion {
 		return
 	}
 	p := a.properties[a.router.motionKey()]
-	if p != nil && p.told.on && a.out.instant >= p.toldAt.add(motionRepeat) {
+	if p != nil && p.told.on && a.out.instant >= p.toldAt.Add(motionRepeat) {
 		p.tell(&a.out, metadata.Changed, p.told)
 	}
 }

@@ -1,4 +1,4 @@
-package mapping
+package alarms
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/scene"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -19,12 +21,12 @@ type catalogue struct {
 	classStates, ruleKeys []string
 }
 
-// Describe returns all that the mapper can put in a document.
-func (m *Mapper) Describe() metadata.Description {
-	return m.alarms.catalogue.description
+// Describe returns all that a document can hold.
+func (a *Alarms) Describe() metadata.Description {
+	return a.catalogue.description
 }
 
-func newCatalogue(format vendorin.Format, options Options, n needs) *catalogue {
+func newCatalogue(format vendorin.Format, options Options, n needs, classes []scene.Class) *catalogue {
 	has := func(feature vendorin.Feature) bool { return format.Features&feature != 0 }
 	c := &catalogue{
 		needs: n, topics: map[meaning][]*metadata.Topic{}, ruleKeys: slices.Sorted(maps.Keys(options.Rules)),
@@ -34,20 +36,20 @@ func newCatalogue(format vendorin.Format, options Options, n needs) *catalogue {
 			Plates: has(vendorin.HasPlates), Traits: has(vendorin.HasTraits), Grids: has(vendorin.HasGrids), PTZ: has(vendorin.HasPTZ),
 		},
 	}
-	c.declareSignals(format, foldKeys(options.Rules))
+	c.declareSignals(format, names.FoldKeys(options.Rules))
 	c.declareRules(options.Rules)
 	if c.description.Plates {
 		c.declare(meaning{kind: plateKind})
 		c.description.Rules = append(c.description.Rules, metadata.Rule{Name: platesName(options), Topic: c.topicsOf(meaning{kind: plateKind})[0]})
 	}
 	if c.description.Objects {
-		c.declareClasses(format, foldKeys(options.Classes))
+		c.declareClasses(classes)
 	}
 	return c
 }
 
 func platesName(options Options) string {
-	rules := foldKeys(options.Rules)
+	rules := names.FoldKeys(options.Rules)
 	return cmp.Or(rules["plates"].Name, rules["plate"].Name, singleNames[plateKind][0])
 }
 
@@ -70,7 +72,9 @@ func (c *catalogue) declare(m meaning) {
 }
 
 func (c *catalogue) declareSignals(format vendorin.Format, rules map[string]Rule) {
-	isNamed := func(token string) bool { return rules[fold(token)].Name != "" && rules[fold(token)].Type == "" }
+	isNamed := func(token string) bool {
+		return rules[names.Fold(token)].Name != "" && rules[names.Fold(token)].Type == ""
+	}
 	for _, kind := range append([]vendorin.SignalKind{vendorin.Motion, vendorin.NoVideo, vendorin.NoMetadata}, format.Signals...) {
 		m := meaning{kind: kind}
 		m.named = m.isPlain() && slices.ContainsFunc(singleNames[kind], isNamed)
@@ -97,15 +101,8 @@ func (c *catalogue) declareRules(rules map[string]Rule) {
 	}
 }
 
-func (c *catalogue) declareClasses(format vendorin.Format, overrides map[string]Class) {
+func (c *catalogue) declareClasses(classes []scene.Class) {
 	d := &c.description
-	classes := slices.Collect(maps.Values(overrides))
-	for _, name := range format.Classes {
-		if _, overridden := overrides[fold(name)]; !overridden {
-			class, _ := defaultClass(name)
-			classes = append(classes, cmp.Or(class, Class{Type: other}))
-		}
-	}
 	for _, class := range classes {
 		if class.Type != "" {
 			d.Classes = append(d.Classes, class.Type)

@@ -1,10 +1,11 @@
-package mapping
+package alarms
 
 import (
 	"math"
 	"slices"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -34,10 +35,10 @@ type detector struct {
 	told, active bool
 	pulsing      bool
 	// deadline ends the pulse, or a state that is no longer repeated.
-	deadline instant
+	deadline clock.Instant
 	// inEveryRecord marks a state that ends by its absence, which counts from missingSince.
 	inEveryRecord bool
-	missingSince  instant
+	missingSince  clock.Instant
 	// mentioned numbers the last frame that gave the state.
 	mentioned uint64
 
@@ -53,7 +54,7 @@ type cause struct {
 }
 
 func newDetector(key detectorKey) *detector {
-	return &detector{key: key, deadline: never, missingSince: never}
+	return &detector{key: key, deadline: clock.Never, missingSince: clock.Never}
 }
 
 func (d *detector) isOn() bool {
@@ -65,15 +66,15 @@ func (d *detector) switchTo(active bool) {
 	d.active = active
 	if active || !d.pulsing {
 		d.pulsing = false
-		d.deadline = never
+		d.deadline = clock.Never
 	}
 }
 
 // pulse starts a pulse or extends it, unless the source has the state on.
-func (d *detector) pulse(now instant) {
+func (d *detector) pulse(now clock.Instant) {
 	if !d.active {
 		d.pulsing = true
-		d.deadline = now.add(pulseLength)
+		d.deadline = now.Add(pulseLength)
 	}
 }
 
@@ -97,13 +98,13 @@ func (d *detector) setValue(value int64) {
 }
 
 // noteRecord reports whether a routine record shows that the state is over.
-func (d *detector) noteRecord(frame uint64, now instant) bool {
+func (d *detector) noteRecord(frame uint64, now clock.Instant) bool {
 	if !d.inEveryRecord || !d.active || d.mentioned == frame {
-		d.missingSince = never
+		d.missingSince = clock.Never
 		return false
 	}
 	d.missingSince = min(d.missingSince, now)
-	return now >= d.missingSince.add(absenceLimit)
+	return now >= d.missingSince.Add(absenceLimit)
 }
 
 // update keeps what was known before, where a repetition of the signal says less.

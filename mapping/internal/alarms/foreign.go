@@ -1,4 +1,4 @@
-package mapping
+package alarms
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -41,7 +42,7 @@ func (r *router) ruleFor(e *vendorin.Event) (key, name string) {
 	last := path[strings.LastIndexByte(path, '/')+1:]
 	name = cmp.Or(vendorin.ValueOf(e.Source, "Rule", "RuleName"), last)
 	for _, candidate := range [...]string{name, e.Topic, path, last} {
-		if _, configured := r.rules[fold(candidate)]; configured {
+		if _, configured := r.rules[names.Fold(candidate)]; configured {
 			return candidate, name
 		}
 	}
@@ -49,7 +50,7 @@ func (r *router) ruleFor(e *vendorin.Event) (key, name string) {
 }
 
 // readForeign turns an event into a signal if `rules:` says so, and else passes it on.
-func (a *alarms) readForeign(given *vendorin.Event) error {
+func (a *Alarms) readForeign(given *vendorin.Event) error {
 	e := tidy(given)
 	if key, name := a.router.ruleFor(e); key != "" {
 		return a.readAsRule(e, vendorin.Signal{Kind: vendorin.Rule, ID: key, Name: name})
@@ -60,7 +61,7 @@ func (a *alarms) readForeign(given *vendorin.Event) error {
 		return errTooManyTopics
 	}
 	if isNew && e.State.Valid {
-		a.router.onUnmapped("rule", cut(e.Topic))
+		a.router.onUnmapped("rule", names.Cut(e.Topic))
 	}
 	out := metadata.Event{
 		Topic: topic, Time: a.out.now, Operation: a.out.pulseOperation, Source: withOwnTokens(e.Source), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
@@ -72,7 +73,7 @@ func (a *alarms) readForeign(given *vendorin.Event) error {
 	return a.updateForeign(out, e)
 }
 
-func (a *alarms) readAsRule(e *vendorin.Event, signal vendorin.Signal) error {
+func (a *Alarms) readAsRule(e *vendorin.Event, signal vendorin.Signal) error {
 	signal.Active = e.Active
 	signal.Pulse = !e.State.Valid && !e.Gone
 	if signal.Pulse && e.Initial {
@@ -89,11 +90,11 @@ func (a *alarms) readAsRule(e *vendorin.Event, signal vendorin.Signal) error {
 	if !signal.Pulse {
 		instance = fmt.Sprintf("%.500s", fmt.Sprint(e.Topic, e.Source, e.Key))
 	}
-	return a.readSignal(&signal, instance, a.scene.layerOf(""), nil)
+	return a.readSignal(&signal, instance, nil)
 }
 
 // routeForeign makes rules of the properties that `rules:` has come to name.
-func (a *alarms) routeForeign() {
+func (a *Alarms) routeForeign() {
 	var named []*vendorin.Event
 	a.foreign.remove(&a.out, func(p *foreignProperty) bool {
 		key, _ := a.router.ruleFor(p.given)
@@ -113,17 +114,17 @@ func tidy(given *vendorin.Event) *vendorin.Event {
 	for _, items := range [...]*[]vendorin.Item{&e.Source, &e.Key, &e.Data} {
 		*items = slices.Clone((*items)[:min(len(*items), maxTopicItems+1)])
 		for i, item := range *items {
-			for item.Name = cut(item.Name); taken[item.Name]; {
+			for item.Name = names.Cut(item.Name); taken[item.Name]; {
 				item.Name += "_"
 			}
 			taken[item.Name] = true
-			(*items)[i] = vendorin.Item{Name: item.Name, Value: cut(item.Value)}
+			(*items)[i] = vendorin.Item{Name: item.Name, Value: names.Cut(item.Value)}
 		}
 	}
 	return &e
 }
 
-func (a *alarms) updateForeign(out metadata.Event, e *vendorin.Event) error {
+func (a *Alarms) updateForeign(out metadata.Event, e *vendorin.Event) error {
 	p := a.foreign.properties[out.Identity()]
 	switch {
 	case e.Gone && p == nil, p != nil && !e.Gone && slices.Equal(p.last.Data, out.Data):

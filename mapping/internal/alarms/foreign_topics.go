@@ -1,4 +1,4 @@
-package mapping
+package alarms
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -24,7 +25,7 @@ var errTooManyTopics = fmt.Errorf("the source has more topics than the limit of 
 // bind returns a prefix that no message of the bridge's uses for anything else, and its namespace.
 func bind(prefix string, declared map[string]string) metadata.Item {
 	namespace := declared[prefix]
-	prefix = xmlName(prefix)
+	prefix = names.XML(prefix)
 	if namespace == metadata.StandardTopics || prefix == "tns1" {
 		return metadata.Item{Name: "tns1", Value: metadata.StandardTopics}
 	}
@@ -32,7 +33,7 @@ func bind(prefix string, declared map[string]string) metadata.Item {
 		prefix = "tns" + prefix
 	}
 	u, err := url.Parse(namespace)
-	if err != nil || len(namespace) > longestName || u.Scheme == "" || u.String() != namespace || strings.Contains(namespace, "www.w3.org") {
+	if err != nil || len(namespace) > names.Longest || u.Scheme == "" || u.String() != namespace || strings.Contains(namespace, "www.w3.org") {
 		namespace = metadata.BridgeTopics + ":" + prefix
 	}
 	return metadata.Item{Name: prefix, Value: namespace}
@@ -47,7 +48,7 @@ func nameTopic(e *vendorin.Event) *metadata.Topic {
 			prefix = "camera"
 			name = step
 		}
-		steps[i] = xmlName(name)
+		steps[i] = names.XML(name)
 		if !prefixed && i > 0 {
 			continue
 		}

@@ -1,6 +1,8 @@
-package mapping
+package alarms
 
-import "github.com/onvif-bridge/onvif-bridge/vendorin"
+import (
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
 
 // The kinds of signal that only the mapper makes.
 const (

@@ -1,4 +1,4 @@
-package mapping
+package alarms
 
 import (
 	"slices"
@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -33,7 +35,7 @@ type property struct {
 	// told is what clients were last told, if known is set.
 	known  bool
 	told   facts
-	toldAt instant
+	toldAt clock.Instant
 }
 
 // facts are what the Data of an event is made of.
@@ -82,7 +84,7 @@ func (p *property) update(out *outbox) bool {
 	case !p.known:
 		p.tell(out, metadata.Initialized, now)
 	case now.value == p.told.value:
-	case p.isLevel() && out.instant < p.toldAt.add(levelInterval):
+	case p.isLevel() && out.instant < p.toldAt.Add(levelInterval):
 		return false
 	default:
 		p.tell(out, metadata.Changed, now)
@@ -188,7 +190,7 @@ func (f *facts) valueOf(declared metadata.Item) string {
 	case f.recognition != nil:
 		return strconv.FormatFloat(f.recognition.Plate.Likelihood, 'f', -1, 32)
 	}
-	return cut(vendorin.ValueOf(f.items, declared.Name))
+	return names.Cut(vendorin.ValueOf(f.items, declared.Name))
 }
 
 func joinList[T int | string](values []T, word func(T) string) string {
@@ -201,14 +203,9 @@ func joinList[T int | string](values []T, word func(T) string) string {
 
 // An outbox collects the events of one document.
 type outbox struct {
-	instant instant
+	instant clock.Instant
 	now     time.Time
 	events  []metadata.Event
 	// pulseOperation is the operation of events that are not properties.
 	pulseOperation metadata.Operation
-}
-
-func (o *outbox) setTime(i instant, now time.Time) {
-	o.instant = i
-	o.now = now
 }

@@ -1,8 +1,9 @@
-package mapping
+package alarms
 
 import (
 	"slices"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -56,20 +57,20 @@ func classStateRoutes(class string, n needs) (routes []route) {
 		add(ruleState, step)
 	}
 	if n.objectStates {
-		add(objectState, xmlName(class))
+		add(objectState, names.XML(class))
 	}
 	return routes
 }
 
 func ruleStateOf(class string) string {
 	switch class {
-	case human:
+	case "Human":
 		return "PeopleDetect"
-	case vehicle, "Bicycle", "Bike":
+	case "Vehicle", "Bicycle", "Bike":
 		return "VehicleDetect"
-	case animal:
+	case "Animal":
 		return "DogCatDetect"
-	case face:
+	case "HumanFace":
 		return "FaceDetect"
 	}
 	return ""

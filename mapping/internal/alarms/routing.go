@@ -1,9 +1,10 @@
-package mapping
+package alarms
 
 import (
 	"cmp"
 	"strconv"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -62,7 +63,7 @@ func (r route) alternative(n int) string {
 // find returns a signal's entry: by its name, else by one of its tokens.
 func (r *router) find(key detectorKey) (Rule, ruleMatch) {
 	for i, candidate := range append([]string{key.name}, key.tokens()...) {
-		match := ruleMatch{key: fold(candidate), byToken: i > 0}
+		match := ruleMatch{key: names.Fold(candidate), byToken: i > 0}
 		rule, found := r.rules[match.key]
 		if found && (!match.byToken || !r.names[match.key]) {
 			r.used[match.key] = true
@@ -116,7 +117,7 @@ func (r *router) motionRoute() route {
 
 func (r *router) meaningOf(key detectorKey, rule Rule, match ruleMatch) meaning {
 	// A count is no state. A level or an activity takes only the name of the window or rule that it goes with.
-	goesAlong := key.kind == vendorin.Activity || key.kind == vendorin.MotionLevel && match.key != fold(key.tokens()[0])
+	goesAlong := key.kind == vendorin.Activity || key.kind == vendorin.MotionLevel && match.key != names.Fold(key.tokens()[0])
 	switch {
 	case key.isCount() || goesAlong:
 	case rule.Type == RuleMotion && key.kind == vendorin.Motion:

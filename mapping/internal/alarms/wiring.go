@@ -1,4 +1,4 @@
-package mapping
+package alarms
 
 import (
 	"cmp"
@@ -7,13 +7,14 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
 // detectorOf returns a signal's detector, which it makes and connects at first sight.
-func (a *alarms) detectorOf(signal *vendorin.Signal, instance string) (*detector, error) {
-	key := detectorKey{meaning{kind: signal.Kind, ruleType: signal.Type}, cut(signal.ID), cut(signal.Name), instance}
+func (a *Alarms) detectorOf(signal *vendorin.Signal, instance string) (*detector, error) {
+	key := detectorKey{meaning{kind: signal.Kind, ruleType: signal.Type}, names.Cut(signal.ID), names.Cut(signal.Name), instance}
 	if d := a.byKey[key]; d != nil {
 		return d, nil
 	}
@@ -35,7 +36,7 @@ func (a *alarms) detectorOf(signal *vendorin.Signal, instance string) (*detector
 }
 
 // connect makes a detector feed its properties.
-func (a *alarms) connect(d *detector) {
+func (a *Alarms) connect(d *detector) {
 	var rule Rule
 	d.match = ruleMatch{}
 	// The loss of a connection is the bridge's own alarm, which no key can hide.
@@ -51,7 +52,7 @@ func (a *alarms) connect(d *detector) {
 	}
 }
 
-func (a *alarms) feed(d *detector, r route) {
+func (a *Alarms) feed(d *detector, r route) {
 	key := r.propertyKey
 	for n := 1; a.properties[key] != nil && !a.properties[key].claim.allows(r.claim); n++ {
 		key.name = r.alternative(n)
@@ -69,7 +70,7 @@ func (a *alarms) feed(d *detector, r route) {
 }
 
 // disconnect ends the properties that the detector alone has fed.
-func (a *alarms) disconnect(d *detector) {
+func (a *Alarms) disconnect(d *detector) {
 	a.touch(d)
 	for _, p := range d.properties {
 		p.detectors = slices.DeleteFunc(p.detectors, func(other *detector) bool { return other == d })
@@ -81,13 +82,14 @@ func (a *alarms) disconnect(d *detector) {
 	a.changed = slices.DeleteFunc(a.changed, func(p *property) bool { return len(p.detectors) == 0 })
 }
 
-func (a *alarms) remove(d *detector) {
+func (a *Alarms) remove(d *detector) {
 	a.disconnect(d)
 	delete(a.byKey, d.key)
 	a.detectors = slices.DeleteFunc(a.detectors, func(other *detector) bool { return other == d })
 }
 
-func (a *alarms) removeAll() {
+// RemoveAll ends every property that the source has made.
+func (a *Alarms) RemoveAll() {
 	for len(a.detectors) > 0 {
 		a.remove(a.detectors[0])
 	}
@@ -97,13 +99,13 @@ func (a *alarms) removeAll() {
 }
 
 // noteNames gives a key to the signal whose name it is, even if it has been taken for another's token.
-func (a *alarms) noteNames(signals []vendorin.Signal) {
+func (a *Alarms) noteNames(signals []vendorin.Signal) {
 	for i := range signals {
 		s := &signals[i]
 		if s.Name == "" || len(a.router.rules) == 0 || a.byKey[detectorKey{meaning{kind: s.Kind, ruleType: s.Type}, s.ID, s.Name, ""}] != nil {
 			continue
 		}
-		key := fold(s.Name)
+		key := names.Fold(s.Name)
 		if _, isKey := a.router.rules[key]; !isKey || a.router.names[key] {
 			continue
 		}
@@ -114,7 +116,7 @@ func (a *alarms) noteNames(signals []vendorin.Signal) {
 	}
 }
 
-func (a *alarms) allDetectors() []*detector {
+func (a *Alarms) allDetectors() []*detector {
 	d := &a.derived
 	all := []*detector{d.motion, d.classes, d.videoOutage, d.metadataOutage}
 	for _, class := range d.classOrder {
@@ -123,11 +125,12 @@ func (a *alarms) allDetectors() []*detector {
 	return append(all, a.detectors...)
 }
 
-func (a *alarms) configure(format vendorin.Format, options Options) {
+// Configure lets the alarms go on under their new names.
+func (a *Alarms) Configure(format vendorin.Format, options Options) {
 	needs := needsOf(options)
-	a.router = router{rules: foldKeys(options.Rules), used: map[string]bool{}, names: map[string]bool{}, needs: needs, onUnmapped: options.OnUnmapped}
+	a.router = router{rules: names.FoldKeys(options.Rules), used: map[string]bool{}, names: map[string]bool{}, needs: needs, onUnmapped: options.OnUnmapped}
 	delete(a.router.rules, "")
-	a.catalogue = newCatalogue(format, options, needs)
+	a.catalogue = newCatalogue(format, options, needs, a.scene.Expect(format.Classes))
 	a.derived.hasMotionFlag = format.Features&vendorin.HasMotionFlag != 0
 	a.out.pulseOperation = ""
 	if needs.pulsesAsChanged {
@@ -135,9 +138,9 @@ func (a *alarms) configure(format vendorin.Format, options Options) {
 	}
 
 	for _, d := range slices.Clone(a.detectors) {
-		_, isName := a.router.rules[fold(d.key.name)]
-		_, isID := a.router.rules[fold(d.key.id)]
-		a.router.names[fold(d.key.name)] = isName
+		_, isName := a.router.rules[names.Fold(d.key.name)]
+		_, isID := a.router.rules[names.Fold(d.key.id)]
+		a.router.names[names.Fold(d.key.name)] = isName
 		if d.key.instance != "" && !isID {
 			a.remove(d) // It stood for a topic of the source's own, which now passes as it is.
 		}
@@ -150,7 +153,7 @@ func (a *alarms) configure(format vendorin.Format, options Options) {
 }
 
 // reconnect routes every detector anew. A property that stays the same goes on without a message.
-func (a *alarms) reconnect() {
+func (a *Alarms) reconnect() {
 	before := a.properties
 	a.properties = map[propertyKey]*property{}
 	a.changed = a.changed[:0]
@@ -174,7 +177,7 @@ func (a *alarms) reconnect() {
 
 // startConfigured makes the rules that have a name and a type start at rest,
 // since some clients learn of a sensor only from its first message.
-func (a *alarms) startConfigured() {
+func (a *Alarms) startConfigured() {
 	for _, key := range slices.Sorted(maps.Keys(a.router.rules)) {
 		rule := a.router.rules[key]
 		if rule.Name == "" || rule.Type == "" || rule.Type == RuleMotion {
@@ -193,10 +196,10 @@ func (k propertyKey) compare(other propertyKey) int {
 }
 
 // UnusedRules returns the keys of Options.Rules that have matched no signal so far.
-func (m *Mapper) UnusedRules() []string {
+func (a *Alarms) UnusedRules() []string {
 	var unused []string
-	for _, key := range m.alarms.catalogue.ruleKeys {
-		if !m.alarms.router.used[fold(key)] {
+	for _, key := range a.catalogue.ruleKeys {
+		if !a.router.used[names.Fold(key)] {
 			unused = append(unused, key)
 		}
 	}

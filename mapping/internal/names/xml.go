@@ -1,4 +1,4 @@
-package mapping
+package names
 
 import (
 	"encoding/xml"
@@ -9,10 +9,10 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// xmlName makes a step fit to be an element, as it must be in a topic set.
+// XML makes a step fit to be an element, as it must be in a topic set.
 // Letters of any script stay. Those that older XML parsers refuse are written
 // as their number, as in _x1F6AA_.
-func xmlName(text string) string {
+func XML(text string) string {
 	var name strings.Builder
 	for _, r := range fmt.Sprintf("%.100s", norm.NFC.String(strings.TrimSpace(text))) {
 		switch {

@@ -1,4 +1,4 @@
-package mapping
+package scene
 
 import (
 	"errors"
@@ -6,16 +6,13 @@ import (
 	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 )
 
-// A Class is what a vendor's class name becomes. The zero value is no class.
+// A Class is mapping.Class.
 type Class struct {
-	// Type is an ONVIF object type, or free text.
-	Type string
-	// Vehicle is an ONVIF vehicle type, if Type is "Vehicle".
-	Vehicle string
-	// Drop hides the object.
-	Drop bool
+	Type, Vehicle string
+	Drop          bool
 }
 
 const (
@@ -36,19 +33,18 @@ func vehicleTypes() []string {
 
 func find(name string, choices []string) (string, bool) {
 	for _, choice := range choices {
-		if strings.EqualFold(fold(name), choice) {
+		if strings.EqualFold(names.Fold(name), choice) {
 			return choice, true
 		}
 	}
 	return "", false
 }
 
-// ParseClass reads a value under `classes:`: "Human", "Vehicle/Truck", "drop",
-// or a type of the user's own.
+// ParseClass is mapping.ParseClass.
 func ParseClass(s string) (Class, error) {
 	s = strings.TrimSpace(s)
 	if first, second, refined := strings.Cut(s, "/"); refined {
-		if name, ok := find(second, vehicleTypes()); ok && fold(first) == "vehicle" {
+		if name, ok := find(second, vehicleTypes()); ok && names.Fold(first) == "vehicle" {
 			return Class{Type: vehicle, Vehicle: name}, nil
 		}
 		guess, _ := nearest.Of(second, vehicleTypes())
@@ -57,7 +53,7 @@ func ParseClass(s string) (Class, error) {
 	if class, ok := standardClass(s); ok {
 		return class, nil
 	}
-	switch fold(s) {
+	switch names.Fold(s) {
 	case "drop":
 		return Class{Drop: true}, nil
 	case "":
@@ -83,7 +79,7 @@ func standardClass(name string) (Class, bool) {
 
 // defaultClass knows ONVIF's own words, the vendors' synonyms for them, and the labels of COCO and Frigate+.
 func defaultClass(name string) (Class, bool) {
-	switch strings.ReplaceAll(fold(name), "-", "") {
+	switch strings.ReplaceAll(names.Fold(name), "-", "") {
 	case "person", "person1", "person2", "head", "groupofpersons", "groupofpeople", "people", "pedestrian", "baby":
 		return Class{Type: human}, true
 	case "face":

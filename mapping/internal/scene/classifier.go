@@ -1,10 +1,11 @@
-package mapping
+package scene
 
 import (
 	"cmp"
 	"slices"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -31,14 +32,14 @@ func (c *classifier) lookUp(name string) Class {
 	if class, ok := c.known[name]; ok {
 		return class
 	}
-	class, mapped := c.overrides[fold(name)]
+	class, mapped := c.overrides[names.Fold(name)]
 	if !mapped {
 		class, mapped = defaultClass(name)
 	}
 	if !mapped {
 		class = Class{Type: other}
 	}
-	if len(c.known) < maxClassNames && len(name) <= longestName {
+	if len(c.known) < maxClassNames && len(name) <= names.Longest {
 		c.known[name] = class
 		if !mapped {
 			c.onUnmapped("class", name)
@@ -49,7 +50,7 @@ func (c *classifier) lookUp(name string) Class {
 
 // refine lets a subtype decide where the user has mapped it, or where it is a kind of vehicle.
 func (c *classifier) refine(class Class, subtype string) Class {
-	if override, ok := c.overrides[fold(subtype)]; ok {
+	if override, ok := c.overrides[names.Fold(subtype)]; ok {
 		return override
 	}
 	if narrower, _ := defaultClass(subtype); class == (Class{Type: vehicle}) {

@@ -1,4 +1,4 @@
-package mapping
+package scene
 
 import (
 	"slices"
@@ -8,7 +8,7 @@ import (
 )
 
 // relate fills in parents, splits and merges, once every object has its track.
-func (s *scene) relate() {
+func (s *Scene) relate() {
 	for i, t := range s.listed {
 		in := s.sources[i]
 		t.parent = nil
@@ -32,7 +32,7 @@ func (s *scene) relate() {
 	}
 }
 
-func (s *scene) addSplit(from, to *track) {
+func (s *Scene) addSplit(from, to *track) {
 	if from == nil || from == to || to.splitFrom == vendorin.Some(from.id) {
 		return
 	}
@@ -49,7 +49,7 @@ func (s *scene) addSplit(from, to *track) {
 	s.out.Splits[at].To = append(s.out.Splits[at].To, to.id)
 }
 
-func (s *scene) addMerge(ids []vendorin.ID, into *track) {
+func (s *Scene) addMerge(ids []vendorin.ID, into *track) {
 	var from []int
 	for _, id := range ids {
 		if t := s.byVendor[id]; t != nil && t != into && t.mergedInto != vendorin.Some(into.id) {

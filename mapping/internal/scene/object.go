@@ -1,10 +1,11 @@
-package mapping
+package scene
 
 import (
 	"math"
 	"slices"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/reuse"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -23,7 +24,7 @@ type describer struct {
 
 func newDescriber(options Options) describer {
 	return describer{extensions: !options.NoExtensions, classifier: classifier{
-		overrides: foldKeys(options.Classes), legacy: !options.NoLegacyClasses, onUnmapped: options.OnUnmapped, known: map[string]Class{},
+		overrides: names.FoldKeys(options.Classes), legacy: !options.NoLegacyClasses, onUnmapped: options.OnUnmapped, known: map[string]Class{},
 	}}
 }
 

@@ -1,8 +1,10 @@
-package mapping
+package scene
 
 import (
 	"slices"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
 )
 
 // A track may go unseen for missedIntervals of its source, within these bounds.
@@ -18,14 +20,14 @@ type pace struct {
 	// intervals are the last few, as a ring.
 	intervals [8]time.Duration
 	count     int
-	last      instant
+	last      clock.Instant
 	// busy says that the last list had something in it. Some sources fall silent when nothing is in view.
 	busy  bool
 	usual time.Duration
 }
 
 // note takes the time of a whole frame.
-func (p *pace) note(now instant, busy bool) {
+func (p *pace) note(now clock.Instant, busy bool) {
 	interval := time.Duration(now - p.last)
 	wasBusy := p.busy
 	p.last = now

@@ -1,10 +1,12 @@
-package mapping
+package scene
 
 import (
 	"maps"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
@@ -18,11 +20,21 @@ const (
 
 // plates finds the readings that are news: one for each vehicle.
 type plates struct {
-	lastSeen map[string]instant
+	lastSeen map[string]clock.Instant
+}
+
+// NewPlates returns the plates of the frame just applied whose vehicles have had none.
+func (s *Scene) NewPlates(now clock.Instant) (reads []*metadata.Recognition) {
+	for _, t := range s.listed {
+		if read := s.plates.newRead(t, now); read != nil {
+			reads = append(reads, read)
+		}
+	}
+	return reads
 }
 
 // newRead returns the plate of a track that has just been seen, unless its vehicle has had one.
-func (ps *plates) newRead(t *track, now instant) *metadata.Recognition {
+func (ps *plates) newRead(t *track, now clock.Instant) *metadata.Recognition {
 	number := t.object.Plate.Number
 	if number == "" {
 		return nil
@@ -31,7 +43,7 @@ func (ps *plates) newRead(t *track, now instant) *metadata.Recognition {
 	if t.parent != nil {
 		owner = t.parent
 	}
-	isKnown := ps.note(cut(number), now) || isSamePlate(owner.plate, number)
+	isKnown := ps.note(names.Cut(number), now) || isSamePlate(owner.plate, number)
 	if !isSamePlate(owner.plate, number) {
 		owner.plate = number
 	}
@@ -39,24 +51,24 @@ func (ps *plates) newRead(t *track, now instant) *metadata.Recognition {
 		return nil
 	}
 	o := &owner.object
-	read := &metadata.Recognition{Plate: t.object.Plate, Vehicle: o.Vehicle, Brand: cut(o.Brand), Model: cut(o.Model)}
+	read := &metadata.Recognition{Plate: t.object.Plate, Vehicle: o.Vehicle, Brand: names.Cut(o.Brand), Model: names.Cut(o.Model)}
 	for _, text := range []*string{&read.Plate.Number, &read.Plate.Type, &read.Plate.Country, &read.Plate.Issuer} {
-		*text = cut(*text)
+		*text = names.Cut(*text)
 	}
 	return read
 }
 
 // note reports whether a number has just been seen, perhaps on another track.
-func (ps *plates) note(number string, now instant) bool {
+func (ps *plates) note(number string, now clock.Instant) bool {
 	last, seen := ps.lastSeen[number]
 	if !seen {
-		maps.DeleteFunc(ps.lastSeen, func(_ string, at instant) bool { return now > at.add(plateMemory) })
+		maps.DeleteFunc(ps.lastSeen, func(_ string, at clock.Instant) bool { return now > at.Add(plateMemory) })
 	}
 	if ps.lastSeen == nil || len(ps.lastSeen) >= maxPlates {
-		ps.lastSeen = map[string]instant{}
+		ps.lastSeen = map[string]clock.Instant{}
 	}
 	ps.lastSeen[number] = now
-	return seen && now <= last.add(plateMemory)
+	return seen && now <= last.Add(plateMemory)
 }
 
 // isSamePlate tells a better reading of one plate from the next vehicle under the same id.

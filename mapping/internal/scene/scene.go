@@ -1,10 +1,14 @@
-package mapping
+// Package scene keeps the live tracks of one camera, and describes their objects
+// in ONVIF's terms. A Scene belongs to its Mapper's goroutine.
+package scene
 
 import (
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -16,8 +20,16 @@ const (
 
 var errTooManyTracks = fmt.Errorf("there are more live tracks than the limit of %d", maxTracks)
 
-// A scene is the live tracks of one camera.
-type scene struct {
+// Options adjust a Scene, as those of package mapping with the same names do.
+type Options struct {
+	Classes                       map[string]Class
+	NoExtensions, NoLegacyClasses bool
+	TrackTimeout                  time.Duration
+	OnUnmapped                    func(kind, name string)
+}
+
+// A Scene is the live tracks of one camera.
+type Scene struct {
 	describer describer
 	// trackTimeout, if set, replaces the one that follows the source's pace.
 	trackTimeout time.Duration
@@ -28,7 +40,8 @@ type scene struct {
 	live   []*track
 	layers map[string]*layer
 	// frame numbers the current frame.
-	frame uint64
+	frame  uint64
+	plates plates
 
 	// These belong to the current document. Listed are the frame's tracks, and sources their objects in it.
 	listed  []*track
@@ -45,11 +58,13 @@ type layer struct {
 	pace       pace
 }
 
-func newScene() *scene {
-	return &scene{ids: ids{taken: map[int]struct{}{}}, byVendor: map[vendorin.ID]*track{}, layers: map[string]*layer{"": {}}}
+// New returns an empty Scene, which is to be configured.
+func New() *Scene {
+	return &Scene{ids: ids{taken: map[int]struct{}{}}, byVendor: map[vendorin.ID]*track{}, layers: map[string]*layer{"": {}}}
 }
 
-func (s *scene) configure(options Options) {
+// Configure leaves the tracks alive.
+func (s *Scene) Configure(options Options) {
 	s.describer = newDescriber(options)
 	s.trackTimeout = options.TrackTimeout
 	for _, t := range s.live {
@@ -57,16 +72,17 @@ func (s *scene) configure(options Options) {
 	}
 }
 
-func (s *scene) begin() {
+// Begin starts a document.
+func (s *Scene) Begin() {
 	out := &s.out
 	*out = metadata.Scene{Objects: out.Objects[:0], Deleted: out.Deleted[:0], Grids: out.Grids[:0], Details: out.Details[:0]}
 	s.listed = s.listed[:0]
 	s.sources = s.sources[:0]
 }
 
-func (s *scene) layerOf(name string) *layer {
+func (s *Scene) layerOf(name string) *layer {
 	if s.layers[name] == nil {
-		if len(s.layers) == maxLayers || len(name) > longestName {
+		if len(s.layers) == maxLayers || len(name) > names.Longest {
 			return s.layers[""]
 		}
 		s.layers[name] = &layer{}
@@ -74,8 +90,8 @@ func (s *scene) layerOf(name string) *layer {
 	return s.layers[name]
 }
 
-// apply takes a frame's news. The error says that some objects found no room.
-func (s *scene) apply(f *vendorin.Frame, now instant) (overflow error) {
+// Apply takes a frame's news. The error says that some objects found no room.
+func (s *Scene) Apply(f *vendorin.Frame, now clock.Instant) (overflow error) {
 	s.frame++
 	in := s.layerOf(f.Layer)
 	if !f.Partial {
@@ -111,7 +127,7 @@ func recursWithObjects(signal vendorin.Signal) bool {
 	return signal.Recurs == vendorin.WithObjects
 }
 
-func (s *scene) see(o *vendorin.Object, in *layer, partial bool, now instant) error {
+func (s *Scene) see(o *vendorin.Object, in *layer, partial bool, now clock.Instant) error {
 	t := s.byVendor[o.ID]
 	if t != nil && t.lastFrame == s.frame {
 		return nil // The frame lists it twice.
@@ -161,23 +177,23 @@ func keepUnsaid(now, before *metadata.Object, news *vendorin.Object) {
 	}
 }
 
-// empty ends every track.
-func (s *scene) empty() {
+// Empty ends every track.
+func (s *Scene) Empty() {
 	for _, t := range s.live {
 		t.ended = true
 	}
-	s.sweep(0)
+	s.Sweep(0)
 }
 
 // timeout returns how long something that a layer lists may go unlisted.
-func (s *scene) timeout(in *layer) time.Duration {
+func (s *Scene) timeout(in *layer) time.Duration {
 	if s.trackTimeout > 0 {
 		return s.trackTimeout
 	}
 	return in.pace.timeout()
 }
 
-func (s *scene) deadlineOf(t *track) instant {
+func (s *Scene) deadlineOf(t *track) clock.Instant {
 	limit := s.timeout(t.layer)
 	switch {
 	case t.hold > 0:
@@ -185,19 +201,20 @@ func (s *scene) deadlineOf(t *track) instant {
 	case t.object.Idle:
 		limit = max(limit, shortestIdleTimeout)
 	}
-	return t.lastSeen.add(limit)
+	return t.lastSeen.Add(limit)
 }
 
-func (s *scene) nextDeadline() instant {
-	next := never
+// NextDeadline returns when the next track times out.
+func (s *Scene) NextDeadline() clock.Instant {
+	next := clock.Never
 	for _, t := range s.live {
 		next = min(next, s.deadlineOf(t))
 	}
 	return next
 }
 
-// sweep deletes the tracks that have ended or timed out.
-func (s *scene) sweep(now instant) {
+// Sweep deletes the tracks that have ended or timed out.
+func (s *Scene) Sweep(now clock.Instant) {
 	s.live = slices.DeleteFunc(s.live, func(t *track) bool {
 		if !t.ended && now < s.deadlineOf(t) {
 			return false
@@ -211,8 +228,8 @@ func (s *scene) sweep(now instant) {
 	})
 }
 
-// draw puts in the document the frame's objects, and then the others that are still in view.
-func (s *scene) draw(now instant) {
+// Draw puts in the document the frame's objects, and then the others that are still in view.
+func (s *Scene) Draw(now clock.Instant) {
 	for _, t := range s.listed {
 		s.out.Objects = append(s.out.Objects, t.object)
 	}

@@ -1,10 +1,11 @@
-package mapping
+package scene
 
 import (
 	"math"
 	"slices"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -28,7 +29,7 @@ type track struct {
 	layer    *layer
 	// firstFrame and lastFrame number the frames that listed it first and last.
 	firstFrame, lastFrame uint64
-	lastSeen              instant
+	lastSeen              clock.Instant
 	// hold is how long it stays in view unmentioned, if its source reports changes and not frames.
 	hold  time.Duration
 	ended bool
@@ -41,7 +42,7 @@ type track struct {
 	votes []metadata.Class
 	// place is where it has been since placeSince.
 	place      vendorin.Optional[metadata.Box]
-	placeSince instant
+	placeSince clock.Instant
 
 	// plate is the number that has been announced for it.
 	plate string
@@ -80,7 +81,7 @@ func (t *track) votesFor(class string) float64 {
 }
 
 // watchPlace makes an object idle that has been seen in one place for long enough.
-func (t *track) watchPlace(now instant) {
+func (t *track) watchPlace(now clock.Instant) {
 	o := &t.object
 	if !o.HasShape {
 		return
@@ -89,7 +90,7 @@ func (t *track) watchPlace(now instant) {
 		t.place = vendorin.Some(o.Box)
 		t.placeSince = now
 	}
-	o.Idle = o.Idle || now >= t.placeSince.add(idleAfter)
+	o.Idle = o.Idle || now >= t.placeSince.Add(idleAfter)
 }
 
 func hasMoved(from, to metadata.Box) bool {

@@ -1,6 +1,8 @@
-package mapping
+package scene
 
-import "sync"
+import (
+	"sync"
+)
 
 // A traitKind is what an element of a face or body holds.
 type traitKind uint8

@@ -1,0 +1,64 @@
+package scene
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
+)
+
+// Document returns the scene's part of the current document.
+func (s *Scene) Document() *metadata.Scene {
+	return &s.out
+}
+
+// Timeout returns how long something that a layer lists may go unlisted.
+func (s *Scene) Timeout(layer string) time.Duration {
+	return s.timeout(s.layerOf(layer))
+}
+
+// Find returns the ObjectId and the class of a live track.
+func (s *Scene) Find(vendorID vendorin.ID) (id int, class string, isLive bool) {
+	t := s.byVendor[vendorID]
+	if t == nil {
+		return 0, "", false
+	}
+	return t.id, t.class, true
+}
+
+// IsMoving reports whether any live track is not idle.
+func (s *Scene) IsMoving() bool {
+	return slices.ContainsFunc(s.live, func(t *track) bool { return !t.object.Idle })
+}
+
+// AppendClasses appends those of the live tracks, each once.
+func (s *Scene) AppendClasses(classes []string) []string {
+	for _, t := range s.live {
+		if t.class != "" && !slices.Contains(classes, t.class) {
+			classes = append(classes, t.class)
+		}
+	}
+	return classes
+}
+
+// TypeOf returns the ONVIF type of a vendor's class name, or "".
+func (s *Scene) TypeOf(name string) string {
+	return s.describer.classifier.lookUp(name).Type
+}
+
+// Expect returns the classes that can come of a format's usual names and the user's own.
+func (s *Scene) Expect(usual []string) []Class {
+	overrides := s.describer.classifier.overrides
+	classes := slices.Collect(maps.Values(overrides))
+	for _, name := range usual {
+		if _, overridden := overrides[names.Fold(name)]; !overridden {
+			class, _ := defaultClass(name)
+			classes = append(classes, cmp.Or(class, Class{Type: other}))
+		}
+	}
+	return classes
+}
