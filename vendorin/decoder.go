@@ -1,5 +1,6 @@
 // Package vendorin is the vendor-neutral model of what a camera sees, and the
 // interface of the decoders that fill it. Each subpackage decodes one format.
+// Nothing here opens a socket, reads a clock or starts a goroutine.
 package vendorin
 
 import (

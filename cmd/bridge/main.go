@@ -1,4 +1,5 @@
 // Command bridge presents cameras with proprietary analytics as ONVIF cameras.
+// It owns the flags, the signals and the exit codes, and leaves all work to packages bridge and conformance.
 package main
 
 import (

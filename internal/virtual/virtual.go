@@ -1,5 +1,6 @@
 // Package virtual is the contract between the bridge and package onvifout. It
 // is internal so that the two can change without breaking other programs.
+// It keeps no state. A Camera's methods may be called from any goroutine.
 package virtual
 
 import (

@@ -1,5 +1,6 @@
 // Package axis decodes the trigger, time and product blocks that Axis cameras
 // put in H.264 SEI, MPEG-4 user data and JPEG comments.
+// A decoder keeps the camera's last product block, for one goroutine at a time.
 package axis
 
 import (

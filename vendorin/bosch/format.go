@@ -1,5 +1,6 @@
 // Package bosch decodes Bosch's Video Content Description (VCD), version 6.40.
 // Table numbers are those of its specification.
+// A decoder keeps unfinished tags, the known objects and alarms, and the clock, for one goroutine at a time.
 package bosch
 
 import (

@@ -1,4 +1,5 @@
 // Package dahua decodes the event manager's stream of Dahua's cameras and recorders.
+// A decoder keeps the events that wait for their Stop, for one goroutine at a time.
 package dahua
 
 import (

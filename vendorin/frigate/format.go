@@ -1,4 +1,5 @@
 // Package frigate decodes the tracked objects that the Frigate recorder publishes over MQTT.
+// A decoder keeps the live tracks and their zones, for one goroutine at a time.
 package frigate
 
 import "github.com/onvif-bridge/onvif-bridge/vendorin"

@@ -1,4 +1,5 @@
 // Package hikvision decodes the ISAPI alert stream of Hikvision's cameras and recorders.
+// A decoder keeps the regions of the alarms that are on, for one goroutine at a time.
 package hikvision
 
 import (

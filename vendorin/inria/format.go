@@ -1,5 +1,6 @@
 // Package inria decodes the XML of INRIA's video understanding platform: its
 // tracking, fusion and event outputs.
+// A decoder keeps the lineage of mobiles and the open activities, for one goroutine at a time.
 package inria
 
 import "github.com/onvif-bridge/onvif-bridge/vendorin"

@@ -1,5 +1,6 @@
 // Package json decodes the bridge's own format, which any detector can write.
 // docs/formats/json.md defines it.
+// A decoder keeps only an unfinished message, for one goroutine at a time.
 package json
 
 import "github.com/onvif-bridge/onvif-bridge/vendorin"

@@ -1,5 +1,6 @@
 // Package onvif decodes a camera's own ONVIF metadata, with all that real
 // cameras get wrong in it.
+// A decoder keeps the camera's modules, prefixes and occupied rules, for one goroutine at a time.
 package onvif
 
 import "github.com/onvif-bridge/onvif-bridge/vendorin"

@@ -1,4 +1,5 @@
 // Package vcasys decodes the XML metadata of the VCAsys tracking engine.
+// A decoder keeps the units and the running events, for one goroutine at a time.
 package vcasys
 
 import (

@@ -1,5 +1,6 @@
 // Package vivotek decodes the user data that VIVOTEK's 7000 and 8000 series
 // put in RTP header extensions and JPEG APP2 segments.
+// A decoder keeps the last windows and inputs, for one goroutine at a time.
 package vivotek
 
 import (

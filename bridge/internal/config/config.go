@@ -1,5 +1,6 @@
 // Package config reads and checks the configuration file. bridge.example.yml
 // is the reference of its keys.
+// A Config does not change once it is made, so any goroutine may read it.
 package config
 
 import (

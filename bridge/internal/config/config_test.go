@@ -46,6 +46,11 @@ func TestBadConfigurations(t *testing.T) {
 		{minimal + "    picture: 768", `cameras[0].picture: "768" is not a size in pixels`},
 		{minimal + "    timezone: Paris", `cameras[0].timezone: unknown time zone`},
 		{minimal + "    timeout: 5", `cameras[0].timeout: "5" is not a duration`},
+		{minimal + "    vms: [milestone, sinology]", `b.yml:7: cameras[0].vms[1]: unknown value "sinology"; did you mean "synology"?`},
+		{minimal + "    vms: {a: b}", `cameras[0].vms: expected a list`},
+		{minimal + "    delay: 400", `cameras[0].delay: "400" is not a duration`},
+		{minimal + "    delay: 31s", `the delay must be at most 30s`},
+		{minimal + "    track_timeout: 5ms", `expected 100ms to 24h`},
 		{minimal + "    multicast: 192.0.2.1:5000", `not an IPv4 multicast group`},
 		{minimal + "    camera_id: left", `b.yml:4: cameras[0].format: camera_id is "left"`},
 		{minimal + "    Format: axis", `b.yml:7: cameras[0].Format: this key is set on line 4 already`},
@@ -127,6 +132,13 @@ cameras: [{name: gate, format: axis, onvif: 1, source: "rtsp://u:${TEST_PASSWORD
 	if c.Cameras[0].Source != testkit.Must(source.ParseAddress("rtsp://u:p%40ss%2F%2541%20%23%2B@cam/live", "")) {
 		t.Error("the password from the environment has changed")
 	}
+}
+
+func TestACamerasVMSReplacesTheDefaults(t *testing.T) {
+	c := testkit.Must(parse(`anonymous: true
+defaults: {format: axis, source: a.h264, vms: [Milestone, Home Assistant, milestone]}
+cameras: [{name: a, onvif: 1}, {name: b, onvif: 2, vms: unifi}, {name: c, onvif: 3, vms: []}]`))
+	testkit.Equal(t, "names", [][]string{c.Cameras[0].VMS, c.Cameras[1].VMS, c.Cameras[2].VMS}, [][]string{{"home-assistant", "milestone"}, {"unifi"}, nil})
 }
 
 func TestDefaultsAndAnchors(t *testing.T) {

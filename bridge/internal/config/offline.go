@@ -43,6 +43,8 @@ func Offline(file, name string, settings []string, formats []vendorin.Format) (*
 			return nil, err
 		}
 		entry.inherit(base)
+		entry.file = base.file // A key that is missing is missing there.
+		entry.line = base.line
 		defaults = root.child("defaults")
 		if defaults != nil {
 			d.visit(defaults, func(n *node) error { return d.mapping(n, newCamera().sharedFields(d)) })
@@ -72,6 +74,9 @@ func findCamera(file, name string) (root, camera *node, err error) {
 			}
 			names = append(names, own.text)
 		}
+	}
+	if len(names) == 0 {
+		return nil, nil, fmt.Errorf("%s has no cameras", file)
 	}
 	guess, _ := nearest.Of(name, names)
 	return nil, nil, fmt.Errorf("%s has no camera %q; did you mean --camera %q?", file, name, guess)

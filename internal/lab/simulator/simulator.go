@@ -1,5 +1,6 @@
 // Package simulator runs cameras that speak the real wire formats, for the
 // demo, the tests and the benchmark.
+// One goroutine keeps the time and makes every camera's frames; each client has another.
 package simulator
 
 import (

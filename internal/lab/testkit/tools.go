@@ -1,5 +1,6 @@
 // Package testkit is what the tests of several packages share: outside tools,
 // a scriptable camera, and clients.
+// Its cameras and readers run goroutines until their test ends, and may be called from any.
 package testkit
 
 import (

@@ -1,4 +1,5 @@
 // Package framing cuts byte streams into the records of text formats.
+// Each framer keeps an unfinished record, on its decoder's goroutine.
 package framing
 
 import (

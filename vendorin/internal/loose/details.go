@@ -1,5 +1,6 @@
 // Package loose is what the decoders of loosely specified formats share:
 // keeping unknown fields, reading times and ids, and choosing a channel.
+// Only a Channel has state, which belongs to its decoder's goroutine.
 package loose
 
 import (

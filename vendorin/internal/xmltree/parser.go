@@ -1,5 +1,6 @@
 // Package xmltree parses small XML records at frame rate, into a tree whose
 // memory is reused.
+// A Parser and its tree belong to one decoder's goroutine.
 package xmltree
 
 import (

@@ -1,5 +1,6 @@
 // Package scene is the little world that the simulated cameras watch: a person
 // crosses a yard, and a car passes a gate. The clip and the metadata both come from it.
+// It keeps no state.
 package scene
 
 import (
