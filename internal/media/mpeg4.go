@@ -7,12 +7,13 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/bitio"
 )
 
-// MPEG-4 start codes.
+// Start codes.
 const (
-	startCode     = "\x00\x00\x01"
-	sequenceStart = startCode + "\xB0"
+	// StartCode precedes each unit in a byte stream of H.264, H.265 or MPEG-4.
+	StartCode     = "\x00\x00\x01"
+	sequenceStart = StartCode + "\xB0"
 	// MPEG4Picture starts a picture (a VOP).
-	MPEG4Picture = startCode + "\xB6"
+	MPEG4Picture = StartCode + "\xB6"
 )
 
 func (v *Video) readMPEG4(u *Unit) bool {
@@ -37,11 +38,11 @@ func (v *Video) readMPEG4(u *Unit) bool {
 
 // findLayer returns the bounds of the video object layer header, or zeros.
 func findLayer(headers []byte) (start, end int) {
-	for unit := range bytes.SplitSeq(headers, []byte(startCode)) {
+	for unit := range bytes.SplitSeq(headers, []byte(StartCode)) {
 		if start > 0 && len(unit) > 0 && unit[0]&0xF0 == 0x20 {
 			return start + 1, start + len(unit)
 		}
-		start += len(unit) + len(startCode)
+		start += len(unit) + len(StartCode)
 	}
 	return 0, 0
 }

@@ -99,7 +99,7 @@ func Boundary(codec Codec, nal []byte) (isSlice, startsUnit bool) {
 
 // appendUnits appends the NAL units in data, which cameras join with start codes.
 func (s nalSyntax) appendUnits(nals [][]byte, data []byte) [][]byte {
-	for nal := range bytes.SplitSeq(data, []byte(startCode)) {
+	for nal := range bytes.SplitSeq(data, []byte(StartCode)) {
 		nal = bytes.TrimRight(nal, "\x00")
 		if len(nal) > s.headerSize || len(nal) == s.headerSize && s.endsSequence(nal[0]) {
 			nals = append(nals, nal)

@@ -91,7 +91,7 @@ func (s nalSyntax) hidesUnits(payload []byte) bool {
 }
 
 func hasStartCode(data []byte) bool {
-	return bytes.Contains(data, []byte(startCode))
+	return bytes.Contains(data, []byte(StartCode))
 }
 
 func joinsToStartCode(before, after []byte) bool {

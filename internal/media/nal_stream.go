@@ -113,7 +113,7 @@ func (v *Video) readNAL(nal []byte) {
 		n.noteSet(nal)
 	case roleSEI:
 		n.unit.isRecovery = n.unit.isRecovery || hasRecoveryPoint(body)
-		v.addHeaders([]byte(startCode), nal)
+		v.addHeaders([]byte(StartCode), nal)
 	default:
 	}
 }

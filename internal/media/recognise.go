@@ -47,7 +47,7 @@ func (v *Video) Continues(payload []byte) bool {
 	case JPEG:
 		return len(payload) > 4 && string(payload[1:4]) != "\x00\x00\x00"
 	case MPEG4:
-		return !bytes.HasPrefix(payload, []byte(startCode))
+		return !bytes.HasPrefix(payload, []byte(StartCode))
 	default:
 		return v.nals.syntax.continues(payload)
 	}
@@ -65,9 +65,9 @@ func (s nalSyntax) continues(payload []byte) bool {
 }
 
 func (s nalSyntax) isLaterSlice(nal []byte) bool {
-	at := bytes.Index(nal[:min(len(nal), 6)], []byte(startCode))
+	at := bytes.Index(nal[:min(len(nal), 6)], []byte(StartCode))
 	if at >= 0 {
-		nal = nal[at+len(startCode):]
+		nal = nal[at+len(StartCode):]
 	}
 	if len(nal) <= s.headerSize {
 		return false

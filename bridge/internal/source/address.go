@@ -123,6 +123,26 @@ func (a Address) Path() string {
 	return a.path
 }
 
+// Location returns the URL's text without its credentials. Its query may still hold a password.
+func (a Address) Location() string {
+	return a.location
+}
+
+// HasUser reports whether the URL came with credentials, even empty ones.
+func (a Address) HasUser() bool {
+	return a.hasUser
+}
+
+// User returns the URL's user name.
+func (a Address) User() string {
+	return a.user
+}
+
+// Password returns the URL's password.
+func (a Address) Password() string {
+	return a.password
+}
+
 // Scheme returns the URL's scheme, or "" for a file.
 func (a Address) Scheme() string {
 	scheme, _, _ := strings.Cut(a.location, "://")
@@ -132,7 +152,7 @@ func (a Address) Scheme() string {
 func (a Address) String() string {
 	location := a.location
 	// An @ in the path may be the end of a password that was taken for a host and port.
-	if at := strings.LastIndexByte(location, '@'); at >= 0 && !a.hasUser && net.ParseIP(a.url().Hostname()) == nil {
+	if at := strings.LastIndexByte(location, '@'); at >= 0 && !a.hasUser && net.ParseIP(a.URL().Hostname()) == nil {
 		location = a.Scheme() + "://***" + location[at:]
 	}
 	return a.path + secretParameter.ReplaceAllString(location, "${1}***")
@@ -149,7 +169,7 @@ func (a Address) WithPassword() string {
 // OrPath gives a URL that has no path a format's usual one, if that is for the same protocol.
 func (a Address) OrPath(usual string) Address {
 	protocol, path, _ := strings.Cut(usual, ":")
-	if u := a.url(); usual != "" && strings.HasPrefix(u.Scheme, protocol) && strings.Trim(u.RequestURI(), "/") == "" {
+	if u := a.URL(); usual != "" && strings.HasPrefix(u.Scheme, protocol) && strings.Trim(u.RequestURI(), "/") == "" {
 		a.location = u.Scheme + "://" + u.Host + path
 	}
 	return a
@@ -158,15 +178,16 @@ func (a Address) OrPath(usual string) Address {
 // HasPath reports whether a URL is at a format's usual path.
 func (a Address) HasPath(usual string) bool {
 	_, path, _ := strings.Cut(usual, ":")
-	return usual != "" && a.url().RequestURI() == path
+	return usual != "" && a.URL().RequestURI() == path
 }
 
 // Broker returns the MQTT broker at the address.
 func (a Address) Broker(fingerprint []byte) mqtt.Broker {
-	return mqtt.Broker{URL: a.Scheme() + "://" + a.url().Host, User: a.user, Password: a.password, Fingerprint: fingerprint}
+	return mqtt.Broker{URL: a.Scheme() + "://" + a.URL().Host, User: a.user, Password: a.password, Fingerprint: fingerprint}
 }
 
-func (a Address) url() *url.URL {
+// URL returns the URL without its credentials.
+func (a Address) URL() *url.URL {
 	u, _ := url.Parse(a.location) // ParseAddress has checked it.
 	return u
 }

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -20,10 +21,11 @@ const (
 	pcapngMagic = "\x0A\x0D\x0D\x0A"
 	// longestPacket is Wireshark's own limit.
 	longestPacket = 1 << 18
-	// patience is how long, by the capture's clock, a missing packet is waited for.
-	patience = 500 * time.Millisecond
+	// reorderWait is how long, by the capture's clock, a missing packet is waited for.
+	reorderWait = 500 * time.Millisecond
 )
 
+// isCapture reports whether the first bytes of a stream are those of pcap or pcapng.
 func isCapture(head []byte) bool {
 	for _, magic := range [...]string{pcapngMagic, "\xD4\xC3\xB2\xA1", "\xA1\xB2\xC3\xD4", "\x4D\x3C\xB2\xA1", "\xA1\xB2\x3C\x4D"} {
 		if bytes.HasPrefix(head, []byte(magic)) {
@@ -36,9 +38,10 @@ func isCapture(head []byte) bool {
 // A packetReader returns the next packet of a capture, and how to decode it.
 type packetReader func() ([]byte, gopacket.CaptureInfo, layers.LinkType, error)
 
-func openCapture(w *window) (packetReader, error) {
-	if !w.startsWith(pcapngMagic) {
-		reader, err := pcapgo.NewReader(w)
+func openCapture(in *bufio.Reader) (packetReader, error) {
+	magic, _ := in.Peek(len(pcapngMagic)) // The reader meets the error again.
+	if string(magic) != pcapngMagic {
+		reader, err := pcapgo.NewReader(in)
 		if err != nil {
 			return nil, err
 		}
@@ -49,7 +52,7 @@ func openCapture(w *window) (packetReader, error) {
 		}, nil
 	}
 
-	reader, err := pcapgo.NewNgReader(&blockLimiter{w: w}, pcapgo.NgReaderOptions{WantMixedLinkType: true})
+	reader, err := pcapgo.NewNgReader(&blockLimiter{in: in}, pcapgo.NgReaderOptions{WantMixedLinkType: true})
 	if err != nil {
 		return nil, err
 	}
@@ -63,9 +66,16 @@ func openCapture(w *window) (packetReader, error) {
 	}, nil
 }
 
+// An Input is a stream that remembers its end.
+type Input interface {
+	io.Reader
+	// Err returns what has ended the stream, unless that was its proper end.
+	Err() error
+}
+
 // readCapture reads pcap and pcapng: RTP over UDP, and RTSP with its interleaved packets.
-func (r *receiver) readCapture(w *window) error {
-	next, err := openCapture(w)
+func readCapture(r *receiver, in Input) error {
+	next, err := openCapture(bufio.NewReader(in))
 	if err != nil {
 		return fmt.Errorf("the capture's header is damaged: %w", err)
 	}
@@ -74,17 +84,17 @@ func (r *receiver) readCapture(w *window) error {
 	for {
 		data, info, link, err := next()
 		if err != nil {
-			if !errors.Is(err, io.EOF) && w.failure() == nil {
-				r.sink.Damaged(fmt.Errorf("the rest of the capture is damaged or cut off: %w", err))
+			if !errors.Is(err, io.EOF) && in.Err() == nil {
+				r.Sink.Damaged(fmt.Errorf("the rest of the capture is damaged or cut off: %w", err))
 			}
-			return w.failure()
+			return in.Err()
 		}
-		if r.pacer != nil {
-			r.pacer.awaitPacket(info.Timestamp)
+		if r.Pacer != nil {
+			r.Pacer.AwaitPacket(info.Timestamp)
 		}
 		c.advance(info.Timestamp)
 		if info.CaptureLength < info.Length {
-			r.sink.Damaged(errors.New("a packet was captured only in part; capture without a length limit"))
+			r.Sink.Damaged(errors.New("a packet was captured only in part; capture without a length limit"))
 			continue
 		}
 		c.readPacket(gopacket.NewPacket(data, link, gopacket.DecodeOptions{Lazy: true, NoCopy: true}))
@@ -109,18 +119,18 @@ func newCapture(r *receiver) *capture {
 
 // New makes the capture a tcpassembly.StreamFactory.
 func (c *capture) New(hosts, ports gopacket.Flow) tcpassembly.Stream {
-	return &rtspConversation{flows: &c.flows, key: flowKey{hosts: hosts, ports: ports}}
+	return &rtspStream{flows: &c.flows, key: flowKey{hosts: hosts, ports: ports}}
 }
 
 func (c *capture) advance(now time.Time) {
 	c.clock = now
-	if now.Sub(c.swept).Abs() < patience {
+	if now.Sub(c.swept).Abs() < reorderWait {
 		return
 	}
 	c.swept = now
-	c.segments.FlushWithOptions(tcpassembly.FlushOptions{T: now.Add(-patience)})
-	c.fragments.DiscardOlderThan(now.Add(-patience))
-	c.release(now.Add(-patience))
+	c.segments.FlushWithOptions(tcpassembly.FlushOptions{T: now.Add(-reorderWait)})
+	c.fragments.DiscardOlderThan(now.Add(-reorderWait))
+	c.release(now.Add(-reorderWait))
 }
 
 func (c *capture) readPacket(packet gopacket.Packet) {

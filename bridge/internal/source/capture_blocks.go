@@ -1,6 +1,8 @@
 package source
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 )
@@ -10,39 +12,48 @@ import (
 //
 //	type u32 | length u32 | body | length u32
 type blockLimiter struct {
-	w         *window
+	in        *bufio.Reader
 	bigEndian bool
 	// left is the unread part of the block that has been checked.
 	left int
 }
 
 func (l *blockLimiter) Read(b []byte) (int, error) {
-	if l.left == 0 && l.w.need(12) {
+	if l.left == 0 && len(l.peek(12)) == 12 {
 		if err := l.check(); err != nil {
 			return 0, err
 		}
 	}
-	n, err := l.w.Read(b[:min(len(b), max(l.left, 1))])
+	n, err := l.in.Read(b[:min(len(b), max(l.left, 1))])
 	l.left = max(l.left-n, 0)
 	return n, err
 }
 
+// peek returns less than n bytes at the end of the input.
+func (l *blockLimiter) peek(n int) []byte {
+	data, _ := l.in.Peek(n) // Read meets the error again.
+	return data
+}
+
 func (l *blockLimiter) check() error {
 	const packet, simplePacket, enhancedPacket, secrets = 2, 3, 6, 10
-	if l.w.startsWith(pcapngMagic) {
-		l.bigEndian = l.w.data[8] == 0x1A
+	head := l.peek(12)
+	if bytes.HasPrefix(head, []byte(pcapngMagic)) {
+		l.bigEndian = head[8] == 0x1A
 	}
 	word := func(at int) int {
-		if !l.w.need(at + 4) {
+		data := l.peek(at + 4)
+		if len(data) < at+4 {
 			return 0
 		}
 		if l.bigEndian {
-			return int(binary.BigEndian.Uint32(l.w.data[at:]))
+			return int(binary.BigEndian.Uint32(data[at:]))
 		}
-		return int(binary.LittleEndian.Uint32(l.w.data[at:]))
+		return int(binary.LittleEndian.Uint32(data[at:]))
 	}
 
-	length, content := word(4), 0
+	length := word(4)
+	content := 0
 	switch word(0) {
 	case packet, enhancedPacket:
 		content = word(20) + 32

@@ -44,15 +44,15 @@ type capturedPacket struct {
 // flows finds the tracks in a capture. It follows the first stream of each
 // kind, and moves on to another when that one has ended.
 type flows struct {
-	session rtpSession
-	// offered are the medias of the SDP, if the capture holds it.
-	offered []*description.Media
-	active  []*flow
-	clock   time.Time
+	tracks rtpSession
+	// announced are the medias of the SDP, if the capture holds it.
+	announced []*description.Media
+	active    []*flow
+	clock     time.Time
 }
 
 func newFlows(r *receiver) flows {
-	return flows{session: rtpSession{receiver: r}}
+	return flows{tracks: rtpSession{receiver: r}}
 }
 
 func (fs *flows) readRTP(key flowKey, data []byte) {
@@ -89,26 +89,26 @@ func (fs *flows) flowOf(key flowKey, first *rtp.Packet) *flow {
 	}
 	// A camera that has reconnected sends the same payload type from other ports.
 	for _, f := range fs.active {
-		if f.key.payloadType == key.payloadType && f.key.hosts == key.hosts && fs.clock.Sub(f.heard) > 2*patience {
+		if f.key.payloadType == key.payloadType && f.key.hosts == key.hosts && fs.clock.Sub(f.heard) > 2*reorderWait {
 			fs.drain(f, fs.clock)
 			f.key = key
-			f.track.numbering = numbering{reliable: key.interleaved}
+			f.track.StartSequence(key.interleaved)
 			return f
 		}
 	}
 
-	kind, offered := fs.identify(first, key.channel)
-	if offered == nil {
+	kind, announced := fs.identify(first, key.channel)
+	if announced == nil {
 		return nil
 	}
-	track := fs.session.addTrack(kind, offered)
+	track := fs.tracks.AddTrack(kind, announced)
 	if track == nil {
 		return nil
 	}
-	if track.audio != nil {
-		fs.session.sink.Connected(fs.session.audioTrack())
+	if track == fs.tracks.Audio {
+		fs.tracks.Sink.Connected(fs.tracks.AudioTrack())
 	}
-	track.numbering.reliable = key.interleaved
+	track.StartSequence(key.interleaved)
 	f := &flow{key: key, track: track}
 	fs.active = append(fs.active, f)
 	return f
@@ -117,13 +117,13 @@ func (fs *flows) flowOf(key flowKey, first *rtp.Packet) *flow {
 // identify finds a packet's format in the SDP, or else guesses it.
 func (fs *flows) identify(packet *rtp.Packet, channel byte) (description.MediaType, format.Format) {
 	// Tracks may share a payload type, and are usually interleaved in the SDP's order.
-	likeliest := min(int(channel/2), len(fs.offered))
-	for _, m := range slices.Concat(fs.offered[likeliest:], fs.offered[:likeliest]) {
+	likeliest := min(int(channel/2), len(fs.announced))
+	for _, m := range slices.Concat(fs.announced[likeliest:], fs.announced[:likeliest]) {
 		if m.Formats[0].PayloadType() == packet.PayloadType {
 			return m.Type, m.Formats[0]
 		}
 	}
-	wanted, payload := fs.session.options.Format, packet.Payload
+	wanted, payload := fs.tracks.Options.Format, packet.Payload
 	generic := func(encoding string) format.Format {
 		return &format.Generic{PayloadTyp: packet.PayloadType, RTPMa: encoding + "/90000", ClockRat: 90000}
 	}
@@ -134,11 +134,11 @@ func (fs *flows) identify(packet *rtp.Packet, channel byte) (description.MediaTy
 		return description.MediaTypeVideo, &format.MJPEG{}
 	case pt != 0 && pt == wanted.PayloadType, bytes.Contains(payload, []byte("<")) && utf8.Valid(payload), bytes.HasPrefix(payload, []byte("\x1F\x8B\x08")):
 		return description.MediaTypeApplication, generic(wanted.Encoding)
-	case len(payload) > 3 && bytes.HasPrefix(payload, []byte(startCode)):
+	case len(payload) > 3 && bytes.HasPrefix(payload, []byte(media.StartCode)):
 		return description.MediaTypeVideo, generic("MP4V-ES")
-	case looksLikeH264(payload) && fs.session.video == nil:
+	case looksLikeH264(payload) && fs.tracks.Video == nil:
 		return description.MediaTypeVideo, generic(string(media.H264))
-	case packet.Extension && wanted.Carriers&vendorin.Extension != 0 && !fs.session.options.Video:
+	case packet.Extension && wanted.Carriers&vendorin.Extension != 0 && !fs.tracks.Options.Video:
 		// Whatever this is, its header extension can be read.
 		return description.MediaTypeAudio, generic("UNKNOWN")
 	}
@@ -153,7 +153,7 @@ func looksLikeH264(payload []byte) bool {
 func (fs *flows) drain(f *flow, giveUp time.Time) {
 	for len(f.waiting) > 0 {
 		next := f.waiting[0]
-		if !f.track.numbering.follows(next.Packet) && len(f.waiting) <= reorderDepth && next.time.After(giveUp) {
+		if !f.track.IsNext(next.Packet) && len(f.waiting) <= reorderDepth && next.time.After(giveUp) {
 			return
 		}
 		f.waiting = slices.Delete(f.waiting, 0, 1)
@@ -162,10 +162,10 @@ func (fs *flows) drain(f *flow, giveUp time.Time) {
 }
 
 func (fs *flows) deliver(f *flow, next capturedPacket) {
-	if fs.session.offline {
-		f.track.receive(next.Packet, func() time.Time { return next.time })
+	if fs.tracks.Offline {
+		f.track.Receive(next.Packet, func() time.Time { return next.time })
 	} else {
-		f.track.receive(next.Packet, time.Now)
+		f.track.Receive(next.Packet, time.Now)
 	}
 }
 
@@ -178,12 +178,12 @@ func (fs *flows) release(giveUp time.Time) {
 func (fs *flows) finish() {
 	fs.release(fs.clock.AddDate(100, 0, 0))
 	for _, f := range fs.active {
-		f.track.finish()
+		f.track.Finish()
 	}
 }
 
 // readLonePacket reads a file that is one RTP packet, as dumps in bug reports are.
-func (r *receiver) readLonePacket(data []byte) bool {
+func readLonePacket(r *receiver, data []byte) bool {
 	fs := newFlows(r)
 	fs.readRTP(flowKey{}, data)
 	fs.finish()

@@ -13,25 +13,25 @@ const longestRTSPMessage = 64 << 10
 
 var contentLength = regexp.MustCompile(`(?i)\ncontent-length:[ \t]*(\d{1,5})`)
 
-// An rtspConversation reads one direction of a captured TCP connection: RTSP
+// An rtspStream reads one direction of a captured TCP connection: RTSP
 // answers, for their SDP, and interleaved packets.
 //
 //	'$' | channel u8 | length u16 | packet
-type rtspConversation struct {
+type rtspStream struct {
 	flows  *flows
 	key    flowKey
 	buffer []byte
-	// inStep says that the buffer starts where a message does.
-	inStep bool
+	// aligned says that the buffer starts where a message does.
+	aligned bool
 }
 
 // Reassembled makes it a tcpassembly.Stream.
-func (c *rtspConversation) Reassembled(pieces []tcpassembly.Reassembly) {
+func (c *rtspStream) Reassembled(pieces []tcpassembly.Reassembly) {
 	for _, piece := range pieces {
 		if piece.Skip != 0 {
 			c.parse(true)
 			c.buffer = c.buffer[:0]
-			c.inStep = false
+			c.aligned = false
 		}
 		if !piece.Seen.IsZero() {
 			c.flows.clock = piece.Seen
@@ -42,11 +42,11 @@ func (c *rtspConversation) Reassembled(pieces []tcpassembly.Reassembly) {
 }
 
 // ReassemblyComplete makes it a tcpassembly.Stream.
-func (c *rtspConversation) ReassemblyComplete() {
+func (c *rtspStream) ReassemblyComplete() {
 	c.parse(true)
 }
 
-func (c *rtspConversation) parse(last bool) {
+func (c *rtspStream) parse(last bool) {
 	rest := c.buffer
 	for len(rest) >= 5 {
 		var size int
@@ -56,7 +56,7 @@ func (c *rtspConversation) parse(last bool) {
 		case bytes.HasPrefix(rest, []byte("RTSP/")):
 			size = c.readAnswer(rest)
 		default:
-			c.inStep = false
+			c.aligned = false
 			size = 1
 		}
 		if size == 0 && !last {
@@ -68,23 +68,23 @@ func (c *rtspConversation) parse(last bool) {
 }
 
 // readInterleaved returns how much it has read, or 0 if it needs more.
-func (c *rtspConversation) readInterleaved(b []byte, last bool) int {
+func (c *rtspStream) readInterleaved(b []byte, last bool) int {
 	end := 4 + int(binary.BigEndian.Uint16(b[2:]))
 	switch {
-	case len(b) < end, len(b) == end && !c.inStep && !last:
+	case len(b) < end, len(b) == end && !c.aligned && !last:
 		return 0
-	case !c.inStep && len(b) > end && b[end] != '$' && b[end] != 'R':
+	case !c.aligned && len(b) > end && b[end] != '$' && b[end] != 'R':
 		// In mid-stream, a packet is believed only if another message follows it.
 		return 1
 	}
-	c.inStep = true
+	c.aligned = true
 	c.key.interleaved = true
 	c.key.channel = b[1]
 	c.flows.readRTP(c.key, bytes.Clone(b[4:end]))
 	return end
 }
 
-func (c *rtspConversation) readAnswer(b []byte) int {
+func (c *rtspStream) readAnswer(b []byte) int {
 	head, body, found := bytes.Cut(b[:min(len(b), 2*longestRTSPMessage)], []byte("\r\n\r\n"))
 	if !found {
 		return min(len(b)/longestRTSPMessage, 1)
@@ -96,13 +96,13 @@ func (c *rtspConversation) readAnswer(b []byte) int {
 	if len(body) < length {
 		return min(len(b)/(2*longestRTSPMessage), 1)
 	}
-	offer := parseSDP(body[:length])
-	if len(offer.medias) > 0 {
-		c.flows.offered = offer.medias
+	described := parseSDP(body[:length])
+	if len(described.Medias) > 0 {
+		c.flows.announced = described.Medias
 	}
-	if c.flows.session.options.Video && offer.hasOnlyUnknownVideo() {
-		c.flows.session.sink.Damaged(pictureError{cause: offer.noVideo()})
+	if c.flows.tracks.Options.Video && described.HasOnlyUnknownVideo() {
+		c.flows.tracks.Sink.Damaged(pictureError{Cause: described.NoVideo()})
 	}
-	c.inStep = true
+	c.aligned = true
 	return len(head) + 4 + length
 }

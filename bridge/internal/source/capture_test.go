@@ -165,7 +165,7 @@ func TestHeaderExtensionsOfVideoAndAudioAreTakenAndStripped(t *testing.T) {
 	file := captureFile(false,
 		overUDP(5000, testkit.Hex("90E00001 00000000 00000001 5282 0001 76696465 6588")),
 		overUDP(5002, testkit.Hex("90000001 00000000 00000002 3897 0001 61756469 D5D5")))
-	testkit.Check((&receiver{options: Options{Format: everything, Video: true}, sink: s, offline: true}).demux(bytes.NewReader(file), ""))
+	testkit.Check(demuxTo(&receiver{Options: Options{Format: everything, Video: true}, Sink: s, Offline: true}, bytes.NewReader(file), ""))
 	testkit.Equal(t, "extensions", s.data(vendorin.Extension), "videaudi")
 	if len(s.units) != 2 || slices.ContainsFunc(s.units, func(u media.Unit) bool { return u.Packets[0].Extension }) {
 		t.Errorf("units: %+v", s.units)
@@ -178,7 +178,7 @@ func FuzzCapture(f *testing.F) {
 	f.Fuzz(func(t *testing.T, file []byte) {
 		s := &sink{}
 		format := vendorin.Format{Carriers: 0xFF, PayloadType: 98}
-		_ = (&receiver{options: Options{Format: format, Video: true}, sink: s, offline: true}).demux(bytes.NewReader(file), "")
+		_ = demuxTo(&receiver{Options: Options{Format: format, Video: true}, Sink: s, Offline: true}, bytes.NewReader(file), "")
 		if len(s.units) > len(file) {
 			t.Fatalf("%d units from %d bytes", len(s.units), len(file))
 		}

@@ -25,13 +25,19 @@ type captureWriter struct {
 	sequence uint32
 }
 
-// add returns the channel of a track.
-func (w *captureWriter) add(m *description.Media) int {
+// newCaptureWriter returns a writer without tracks.
+func newCaptureWriter(out io.Writer) *captureWriter {
+	return &captureWriter{out: out}
+}
+
+// AddTrack returns the channel of a track.
+func (w *captureWriter) AddTrack(m *description.Media) int {
 	w.medias = append(w.medias, &description.Media{Type: m.Type, Formats: m.Formats[:1]})
 	return 2 * (len(w.medias) - 1)
 }
 
-func (w *captureWriter) writeSDP() error {
+// WriteSDP starts the file, once all tracks have been added.
+func (w *captureWriter) WriteSDP() error {
 	sdp, err := (&description.Session{Medias: w.medias}).Marshal()
 	if err != nil {
 		return err
@@ -46,7 +52,8 @@ func (w *captureWriter) writeSDP() error {
 	return w.writeSegment(fmt.Appendf(nil, "RTSP/1.0 200 OK\r\nCSeq: 1\r\nContent-Type: application/sdp\r\nContent-Length: %d\r\n\r\n%s", len(sdp), sdp))
 }
 
-func (w *captureWriter) writePacket(channel int, packet *rtp.Packet) error {
+// WritePacket writes a packet on the channel of its track.
+func (w *captureWriter) WritePacket(channel int, packet *rtp.Packet) error {
 	const longestSegment = 60000
 	data, err := packet.Marshal()
 	if err == nil {

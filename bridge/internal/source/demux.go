@@ -14,9 +14,15 @@ import (
 // sniffSize is enough to tell the containers apart.
 const sniffSize = 4
 
-// demux recognises a container by its content, and delivers all of it.
+// A demuxer takes the containers of one stream apart.
+type demuxer struct {
+	*receiver
+}
+
+// demuxTo recognises a container by its content, and delivers all of it.
 // Boundary is that of a multipart body, if HTTP has named one.
-func (r *receiver) demux(in io.Reader, boundary string) error {
+func demuxTo(to *receiver, in io.Reader, boundary string) error {
+	r := demuxer{to}
 	w := &window{r: in}
 	w.need(sniffSize)
 	if order := UTF16(w.data); order != nil {
@@ -29,22 +35,22 @@ func (r *receiver) demux(in io.Reader, boundary string) error {
 
 	switch {
 	case isCapture(w.data):
-		return r.readCapture(w)
+		return readCapture(to, w)
 	case w.startsWith(jpegStart):
 		r.readJPEGs(w)
-	case w.startsWith(startCode) || w.startsWith("\x00"+startCode):
+	case w.startsWith(media.StartCode) || w.startsWith("\x00"+media.StartCode):
 		r.readElementary(w)
 	case boundary != "" || isMultipart(w):
 		r.readMultipart(w, boundary)
-	case r.options.Format.Carriers&vendorin.Stream != 0:
+	case r.Options.Format.Carriers&vendorin.Stream != 0:
 		for w.need(1) {
-			r.text(w.take(len(w.data)), false)
+			r.DeliverText(w.take(len(w.data)), false)
 		}
-		r.text(nil, true)
+		r.DeliverText(nil, true)
 	default:
 		r.readFragment(w)
 	}
-	return w.failure()
+	return w.Err()
 }
 
 // UTF16 recognises UTF-16 by its byte order mark, or by the zeros in ASCII text.
@@ -72,18 +78,18 @@ func isMultipart(w *window) bool {
 
 // readFragment makes what it can of video that does not start at a start: a
 // recording cut in mid-picture, a lone RTP packet, or a piece of a JPEG header.
-func (r *receiver) readFragment(w *window) {
+func (r demuxer) readFragment(w *window) {
 	w.need(media.MaxPictureSize / 16)
 	switch {
 	case bytes.Contains(w.data, []byte(jpegStart+"\xE0")), bytes.Contains(w.data, []byte(jpegStart+"\xE2")):
 		r.readJPEGs(w)
-	case w.err != nil && r.readLonePacket(w.data):
-	case bytes.Contains(w.data, []byte(startCode)):
+	case w.err != nil && readLonePacket(r.receiver, w.data):
+	case bytes.Contains(w.data, []byte(media.StartCode)):
 		r.readElementary(w)
 	default:
 		for _, marker := range [...]string{"\xFF\xFE", "\xFF\xE2"} {
 			if at := bytes.Index(w.data, []byte(marker)); at >= 0 {
-				r.payload(&vendorin.Payload{Carrier: vendorin.JPEG, Data: w.data[at:]}, Moment{Time: r.now()})
+				r.DeliverPayload(&vendorin.Payload{Carrier: vendorin.JPEG, Data: w.data[at:]}, Moment{Time: r.Now()})
 				return
 			}
 		}

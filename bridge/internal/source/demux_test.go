@@ -27,7 +27,7 @@ func picture() string {
 
 func demux(in io.Reader, boundary string) *received {
 	s := &sink{}
-	testkit.Check((&receiver{options: Options{Format: everything, Video: true}, sink: s, offline: true}).demux(in, boundary))
+	testkit.Check(demuxTo(&receiver{Options: Options{Format: everything, Video: true}, Sink: s, Offline: true}, in, boundary))
 	return &s.received
 }
 
@@ -113,7 +113,7 @@ func FuzzDemux(f *testing.F) {
 	f.Fuzz(func(t *testing.T, input []byte) {
 		for _, format := range []vendorin.Format{everything, {Carriers: vendorin.H264 | vendorin.JPEG | vendorin.Extension}} {
 			s := &sink{}
-			_ = (&receiver{options: Options{Format: format, Video: true}, sink: s, offline: true}).demux(bytes.NewReader(input), "")
+			_ = demuxTo(&receiver{Options: Options{Format: format, Video: true}, Sink: s, Offline: true}, bytes.NewReader(input), "")
 			for _, u := range s.units {
 				if len(u.Packets) == 0 || u.Track == nil {
 					t.Fatalf("an empty unit: %+v", u)

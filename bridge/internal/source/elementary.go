@@ -6,10 +6,8 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
-const startCode = "\x00\x00\x01"
-
 // readElementary reads H.264, H.265 or MPEG-4 video, in which units follow start codes.
-func (r *receiver) readElementary(w *window) {
+func (r demuxer) readElementary(w *window) {
 	var (
 		codec      media.Codec
 		frame      [][]byte
@@ -18,18 +16,18 @@ func (r *receiver) readElementary(w *window) {
 	)
 	flush := func() {
 		if size > media.MaxPictureSize {
-			r.sink.Damaged(pictureError{cause: errPictureTooLarge})
+			r.Sink.Damaged(pictureError{Cause: errPictureTooLarge})
 		} else if len(frame) > 0 {
-			r.frame(codec, frame)
+			r.DeliverFrame(codec, frame)
 		}
 		frame = nil
 		size = 0
 		hasPicture = false
 	}
 
-	for w.skipTo(startCode) && w.need(len(startCode)+1) {
-		w.need(len(startCode) + 3)
-		head := w.data[len(startCode):]
+	for w.skipTo(media.StartCode) && w.need(len(media.StartCode)+1) {
+		w.need(len(media.StartCode) + 3)
+		head := w.data[len(media.StartCode):]
 		if codec == "" {
 			codec = elementaryCodec(head)
 		}
@@ -44,7 +42,7 @@ func (r *receiver) readElementary(w *window) {
 		}
 		hasPicture = hasPicture || isPicture
 
-		end := w.find(startCode, len(startCode), media.MaxPictureSize)
+		end := w.find(media.StartCode, len(media.StartCode), media.MaxPictureSize)
 		if end < 0 {
 			end = len(w.data)
 		}
@@ -58,7 +56,7 @@ func (r *receiver) readElementary(w *window) {
 }
 
 func appendUnit(frame [][]byte, codec media.Codec, unit []byte) [][]byte {
-	switch nal := bytes.TrimRight(unit[len(startCode):], "\x00"); {
+	switch nal := bytes.TrimRight(unit[len(media.StartCode):], "\x00"); {
 	case codec == media.MPEG4 && len(frame) > 0:
 		frame[0] = append(frame[0], unit...)
 	case codec == media.MPEG4:

@@ -21,7 +21,7 @@ var errReplaced = errors.New("the file was replaced")
 
 // runFile plays a recording in a loop, or follows one that is being written.
 func runFile(ctx context.Context, path string, options Options, sink Sink) error {
-	r := &receiver{options: options, sink: sink}
+	r := &receiver{Options: options, Sink: sink}
 	tail := &tailReader{ctx: ctx, receiver: r, following: options.Follow}
 	for first := true; ctx.Err() == nil; first = false {
 		file, err := os.Open(path)
@@ -34,20 +34,20 @@ func runFile(ctx context.Context, path string, options Options, sink Sink) error
 			sink.Rewound()
 		}
 
-		r.pacer = nil
+		r.Pacer = nil
 		if !tail.following {
-			r.pacer = newPacer(ctx, options)
+			r.Pacer = newPacer(ctx, options)
 		}
 		content, err := tail.open(file, first && options.Follow)
 		if err == nil {
-			err = r.demux(content, "")
+			err = demuxTo(r, content, "")
 		}
 		file.Close()
 		switch {
 		case errors.Is(err, errReplaced):
 		case err != nil:
 			return err
-		case r.pacer == nil || !r.pacer.finish():
+		case r.Pacer == nil || !r.Pacer.Finish():
 			return errors.New("the file holds no video and no metadata of this format")
 		}
 	}
@@ -116,7 +116,7 @@ func (t *tailReader) Read(b []byte) (int, error) {
 		if t.offset > t.opened.Size() {
 			// What is appended is live already; pacing it would only delay it.
 			t.following = true
-			t.receiver.pacer = nil
+			t.receiver.Pacer = nil
 		}
 		switch {
 		case n > 0:
@@ -125,7 +125,7 @@ func (t *tailReader) Read(b []byte) (int, error) {
 			return 0, err
 		case t.following && t.replaced():
 			return 0, errReplaced
-		case !t.following && (waited >= growthWait || t.receiver.pacer.hasVideo):
+		case !t.following && (waited >= growthWait || t.receiver.Pacer.HasVideo()):
 			return 0, io.EOF
 		}
 		sleep(t.ctx, followInterval)

@@ -3,16 +3,13 @@ package source
 import (
 	"context"
 	"errors"
-	"io"
 	"net"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/icholy/digest"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/trust"
 )
 
@@ -23,7 +20,7 @@ func runHTTP(ctx context.Context, address Address, options Options, sink Sink) e
 	client := newHTTPClient(address, options, options.Timeout)
 	defer client.CloseIdleConnections()
 
-	r := &receiver{options: options, sink: sink}
+	r := &receiver{Options: options, Sink: sink}
 	for first := true; ; first = false {
 		asked := time.Now()
 		response, err := get(ctx, client, address)
@@ -36,11 +33,11 @@ func runHTTP(ctx context.Context, address Address, options Options, sink Sink) e
 
 		// A body of known length is a picture or a recording, not a stream.
 		finite := response.ContentLength >= 0 && response.ContentLength < 1<<30
-		r.pacer = nil
+		r.Pacer = nil
 		if finite {
-			r.pacer = newPacer(ctx, options)
+			r.Pacer = newPacer(ctx, options)
 		}
-		err = r.demux(response.Body, boundaryOf(response.Header.Get("Content-Type")))
+		err = demuxTo(r, response.Body, boundaryOf(response.Header.Get("Content-Type")))
 		response.Body.Close()
 		if err != nil || !finite {
 			return err
@@ -60,18 +57,13 @@ func Fetch(ctx context.Context, address Address, fingerprint []byte) ([]byte, er
 		return nil, err
 	}
 	defer response.Body.Close()
-
-	w := &window{r: io.LimitReader(response.Body, 2*media.MaxPictureSize)}
-	if !w.skipTo(jpegStart) {
-		return nil, errors.New("the snapshot is not a JPEG picture")
-	}
-	return w.readJPEG()
+	return firstJPEG(response.Body)
 }
 
 func newHTTPClient(address Address, options Options, answerTimeout time.Duration) *http.Client {
 	return &http.Client{Transport: &http.Transport{
 		DialContext: func(ctx context.Context, network, hostPort string) (net.Conn, error) {
-			conn, err := address.dial(ctx, network, hostPort)
+			conn, err := address.Dial(ctx, network, hostPort)
 			if err != nil {
 				return nil, err
 			}
@@ -87,12 +79,12 @@ func newHTTPClient(address Address, options Options, answerTimeout time.Duration
 
 // get sends credentials only when asked, and in the strongest form offered.
 func get(ctx context.Context, client *http.Client, address Address) (*http.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.location, http.NoBody)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.Location(), http.NoBody)
 	if err != nil {
 		return nil, withoutURL(err)
 	}
 	response, err := client.Do(request)
-	if err == nil && response.StatusCode == http.StatusUnauthorized && address.hasUser {
+	if err == nil && response.StatusCode == http.StatusUnauthorized && address.HasUser() {
 		response.Body.Close()
 		request = response.Request.Clone(ctx)
 		err = authorize(request, response.Header, address)
@@ -108,19 +100,19 @@ func get(ctx context.Context, client *http.Client, address Address) (*http.Respo
 	}
 	response.Body.Close()
 	if response.StatusCode == http.StatusUnauthorized {
-		return nil, address.refusal()
+		return nil, address.LoginError()
 	}
-	return nil, statusError{response.StatusCode, http.StatusText(response.StatusCode)}
+	return nil, statusError{Code: response.StatusCode, Text: http.StatusText(response.StatusCode)}
 }
 
 func authorize(request *http.Request, challenges http.Header, address Address) error {
 	challenge, _ := digest.FindChallenge(challenges) // Without one, Basic is left.
 	if challenge == nil {
-		request.SetBasicAuth(address.user, address.password)
+		request.SetBasicAuth(address.User(), address.Password())
 		return nil
 	}
 	credentials, err := digest.Digest(challenge, digest.Options{
-		Method: request.Method, URI: request.URL.RequestURI(), Count: 1, Username: address.user, Password: address.password,
+		Method: request.Method, URI: request.URL.RequestURI(), Count: 1, Username: address.User(), Password: address.Password(),
 	})
 	if err != nil {
 		return err
@@ -135,16 +127,4 @@ func withoutURL(err error) error {
 		err = failure.Err
 	}
 	return trust.Explain(err)
-}
-
-// boundaryOf is more lenient than package mime, as cameras require.
-func boundaryOf(contentType string) string {
-	const key = "boundary="
-	for parameter := range strings.SplitSeq(contentType, ";") {
-		parameter = strings.TrimSpace(parameter)
-		if len(parameter) > len(key) && strings.EqualFold(parameter[:len(key)], key) {
-			return strings.Trim(parameter[len(key):], `"- `)
-		}
-	}
-	return ""
 }

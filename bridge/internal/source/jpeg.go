@@ -3,7 +3,7 @@ package source
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
+	"io"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/jpegseg"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
@@ -12,25 +12,31 @@ import (
 
 const jpegStart = "\xFF\xD8\xFF"
 
-var (
-	errPictureTooLarge = fmt.Errorf("a picture is larger than the limit of %d MiB", media.MaxPictureSize>>20)
-	errPictureCutShort = errors.New("a JPEG picture is cut short")
-)
+var errPictureCutShort = errors.New("a JPEG picture is cut short")
+
+// firstJPEG returns the first picture in a snapshot.
+func firstJPEG(in io.Reader) ([]byte, error) {
+	w := &window{r: io.LimitReader(in, 2*media.MaxPictureSize)}
+	if !w.skipTo(jpegStart) {
+		return nil, errors.New("the snapshot is not a JPEG picture")
+	}
+	return w.readJPEG()
+}
 
 // readJPEGs reads pictures that follow each other, whatever lies between them.
-func (r *receiver) readJPEGs(w *window) {
+func (r demuxer) readJPEGs(w *window) {
 	for w.skipTo(jpegStart) {
 		r.readPicture(w)
 	}
 }
 
-func (r *receiver) readPicture(w *window) {
+func (r demuxer) readPicture(w *window) {
 	picture, err := w.readJPEG()
 	if err != nil {
-		r.sink.Damaged(pictureError{cause: err})
+		r.Sink.Damaged(pictureError{Cause: err})
 		return
 	}
-	r.jpeg(picture)
+	r.DeliverJPEG(picture)
 }
 
 // readJPEG takes the picture at the start of the window. It follows the
@@ -39,7 +45,7 @@ func (w *window) readJPEG() ([]byte, error) {
 	for at := 2; ; {
 		at = w.find("\xFF", at, media.MaxPictureSize)
 		if at < 0 || !w.need(at+2) || at+2 > media.MaxPictureSize {
-			return w.lastResort()
+			return w.takeOverdue()
 		}
 		switch marker := w.data[at+1]; {
 		case marker == jpegseg.EndOfImage:
@@ -57,7 +63,7 @@ func (w *window) readJPEG() ([]byte, error) {
 		case w.need(at + 4):
 			at += 2 + int(binary.BigEndian.Uint16(w.data[at+2:]))
 		default:
-			return w.lastResort()
+			return w.takeOverdue()
 		}
 	}
 }
@@ -69,8 +75,8 @@ func (w *window) takeUnended(limit int) []byte {
 	return picture
 }
 
-// lastResort is for a picture that has not ended when the stream has, or the limit is reached.
-func (w *window) lastResort() ([]byte, error) {
+// takeOverdue is for a picture that has not ended when the stream has, or the limit is reached.
+func (w *window) takeOverdue() ([]byte, error) {
 	if len(w.data) > media.MaxPictureSize {
 		w.take(media.MaxPictureSize)
 		return nil, errPictureTooLarge

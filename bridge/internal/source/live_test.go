@@ -82,7 +82,7 @@ func TestRepairSDP(t *testing.T) {
 		"VIVOTEK's 30 kHz clock": {"b=junk\nm=video 0 RTP/AVP 96\na=rtpmap:96 MP4V-ES/30000\n", "video MP4V-ES/30000"},
 	} {
 		var got []string
-		for _, m := range parseSDP([]byte("v=0\no=bad\n" + c.medias)).medias {
+		for _, m := range parseSDP([]byte("v=0\no=bad\n" + c.medias)).Medias {
 			got = append(got, string(m.Type), m.Formats[0].RTPMap())
 		}
 		testkit.Equal(t, name, strings.Join(got, " "), c.want)

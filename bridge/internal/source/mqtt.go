@@ -9,18 +9,18 @@ import (
 )
 
 func runMQTT(ctx context.Context, address Address, options Options, sink Sink) error {
-	r := &receiver{options: options, sink: sink}
+	r := &receiver{Options: options, Sink: sink}
 	return subscribe(ctx, address, options, func() { sink.Connected(nil) }, func(message []byte) error {
-		r.text(message, true)
+		r.DeliverText(message, true)
 		return nil
 	})
 }
 
 // subscribe takes the messages of the topic filter that is the URL's path.
 func subscribe(ctx context.Context, address Address, options Options, connected func(), take func([]byte) error) error {
-	u := address.url()
+	u := address.URL()
 	filter := strings.TrimPrefix(u.Path, "/")
-	if strings.HasSuffix(address.location, "#") {
+	if strings.HasSuffix(address.Location(), "#") {
 		filter += "#"
 	}
 	if filter == "" {

@@ -14,7 +14,7 @@ const longestHeaderLine = 1024
 // readMultipart reads parts of pictures and of text. Package mime/multipart
 // would hold each part back until the next one starts, and refuses what
 // cameras do to boundaries.
-func (r *receiver) readMultipart(w *window, boundary string) {
+func (r demuxer) readMultipart(w *window, boundary string) {
 	for w.need(1) {
 		length := readPartHeader(w, &boundary)
 		w.need(1)
@@ -64,7 +64,7 @@ func readPartHeader(w *window, boundary *string) (length int) {
 }
 
 // readPicturePart keeps a picture without an end marker from running into the next part.
-func (r *receiver) readPicturePart(w *window, length int) {
+func (r demuxer) readPicturePart(w *window, length int) {
 	if length <= 0 || length > media.MaxPictureSize || !w.need(length) || bytes.Contains(w.data[:length], []byte("\xFF\xD9")) {
 		r.readPicture(w)
 		return
@@ -72,10 +72,10 @@ func (r *receiver) readPicturePart(w *window, length int) {
 	picture := w.takeUnended(length)
 	switch {
 	case picture != nil:
-		r.jpeg(picture)
+		r.DeliverJPEG(picture)
 	case w.need(length+4) && bytes.HasPrefix(bytes.TrimLeft(w.data[length:], "\r\n"), []byte("--")):
 		w.take(length)
-		r.sink.Damaged(pictureError{cause: errPictureCutShort})
+		r.Sink.Damaged(pictureError{Cause: errPictureCutShort})
 	default:
 		r.readPicture(w)
 	}
@@ -83,7 +83,7 @@ func (r *receiver) readPicturePart(w *window, length int) {
 
 // readUntil delivers or skips the rest of a part. Text is not framed by its
 // Content-Length, which is wrong in a recording that an editor has saved.
-func (r *receiver) readUntil(w *window, boundary string, deliver bool) {
+func (r demuxer) readUntil(w *window, boundary string, deliver bool) {
 	delimiter := []byte("--" + boundary)
 	if boundary == "" {
 		delimiter = []byte("\n--")
@@ -104,7 +104,7 @@ func (r *receiver) readUntil(w *window, boundary string, deliver bool) {
 			found = true
 		}
 		if text := w.take(end); deliver {
-			r.text(text, found)
+			r.DeliverText(text, found)
 		}
 		if found {
 			return
@@ -120,4 +120,16 @@ func overlap(data, delimiter []byte) int {
 		n--
 	}
 	return n
+}
+
+// boundaryOf returns the boundary in a Content-Type. It is more lenient than package mime, as cameras require.
+func boundaryOf(contentType string) string {
+	const key = "boundary="
+	for parameter := range strings.SplitSeq(contentType, ";") {
+		parameter = strings.TrimSpace(parameter)
+		if len(parameter) > len(key) && strings.EqualFold(parameter[:len(key)], key) {
+			return strings.Trim(parameter[len(key):], `"- `)
+		}
+	}
+	return ""
 }

@@ -9,8 +9,8 @@ import (
 // lateWindow tells a repeated or late packet from a new start of the numbering.
 const lateWindow = 100
 
-// A numbering follows the sequence numbers of a track.
-type numbering struct {
+// A sequence follows the sequence numbers of a track.
+type sequence struct {
 	// reliable says that the packets come over TCP. There they cannot overtake
 	// each other, so some cameras do not trouble to number them.
 	reliable bool
@@ -21,32 +21,32 @@ type numbering struct {
 }
 
 // take reports whether a packet is new, and whether packets are missing before it.
-func (n *numbering) take(packet *rtp.Packet) (isNew, lost bool) {
-	last := n.last
+func (s *sequence) take(packet *rtp.Packet) (isNew, lost bool) {
+	last := s.last
 	if last == nil || packet.SSRC != last.SSRC {
-		n.last = packet
+		s.last = packet
 		return true, false
 	}
 	step := int16(packet.SequenceNumber - last.SequenceNumber)
 	isRepeat := step == 0 && packet.Timestamp == last.Timestamp && bytes.Equal(packet.Payload, last.Payload)
 	switch {
-	case !n.reliable && step <= 0 && step > -lateWindow, n.counts && isRepeat:
+	case !s.reliable && step <= 0 && step > -lateWindow, s.counts && isRepeat:
 		return false, false
-	case !n.reliable:
+	case !s.reliable:
 		lost = step != 1
 	case step == 1:
-		n.counts = !n.stuck
+		s.counts = !s.stuck
 	case step == 0:
-		n.stuck = true
-		n.counts = false
+		s.stuck = true
+		s.counts = false
 	default:
-		lost = n.counts && step > 1
+		lost = s.counts && step > 1
 	}
-	n.last = packet
+	s.last = packet
 	return true, lost
 }
 
 // follows reports whether there is no need to wait for a packet that may have been overtaken by this one.
-func (n *numbering) follows(packet *rtp.Packet) bool {
-	return n.last == nil || packet.SSRC != n.last.SSRC || int16(packet.SequenceNumber-n.last.SequenceNumber) <= 1
+func (s *sequence) follows(packet *rtp.Packet) bool {
+	return s.last == nil || packet.SSRC != s.last.SSRC || int16(packet.SequenceNumber-s.last.SequenceNumber) <= 1
 }

@@ -27,6 +27,7 @@ type pacer struct {
 	frames                int
 }
 
+// newPacer returns a pacer whose waits end with ctx.
 func newPacer(ctx context.Context, options Options) *pacer {
 	p := &pacer{ctx: ctx, step: defaultStep}
 	if options.Format.NewDecoder != nil {
@@ -79,8 +80,8 @@ func (p *pacer) await(recorded time.Time) {
 	}
 }
 
-// awaitPacket waits for a packet of a capture.
-func (p *pacer) awaitPacket(captured time.Time) {
+// AwaitPacket waits for a packet of a capture.
+func (p *pacer) AwaitPacket(captured time.Time) {
 	p.hasVideo = true
 	if gap := captured.Sub(p.recorded); gap > 0 || gap < -longestPause {
 		p.recorded = captured
@@ -97,11 +98,28 @@ func (p *pacer) until(due time.Time) {
 	sleep(p.ctx, time.Until(due))
 }
 
-// finish lets the last frame last, and reports whether there was any.
-func (p *pacer) finish() bool {
+// Finish lets the last frame last, and reports whether there was any.
+func (p *pacer) Finish() bool {
 	if p.due.IsZero() {
 		return false
 	}
 	p.until(p.due.Add(p.step))
 	return true
+}
+
+// HasVideo reports whether the recording has had pictures or captured packets so far.
+func (p *pacer) HasVideo() bool {
+	return p.hasVideo
+}
+
+// sleep waits, and reports false if ctx ended first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+		return true
+	case <-ctx.Done():
+		return false
+	}
 }

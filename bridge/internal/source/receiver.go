@@ -12,56 +12,61 @@ const pacedPiece = 32
 
 // A receiver hands the content of one connection or file to a Sink.
 type receiver struct {
-	options Options
-	sink    Sink
-	// offline says that the time of reading means nothing.
-	offline bool
-	// pacer is set for a recording that plays as if it were live.
-	pacer *pacer
+	Options Options
+	Sink    Sink
+	// Offline says that the time of reading means nothing.
+	Offline bool
+	// Pacer is set for a recording that plays as if it were live.
+	Pacer *pacer
 
 	// The pictures of a byte stream, which have no timestamps of their own.
 	video         *media.Video
 	epoch, latest time.Time
 }
 
-func (r *receiver) now() time.Time {
-	if r.offline {
+// Now returns the time of arrival, which is zero offline.
+func (r *receiver) Now() time.Time {
+	if r.Offline {
 		return time.Time{}
 	}
 	return time.Now()
 }
 
-func (r *receiver) payload(p *vendorin.Payload, at Moment) {
-	if r.options.Format.Carriers&p.Carrier != 0 {
-		r.sink.Payload(p, at)
+// DeliverPayload passes on a payload if the format reads its carrier.
+func (r *receiver) DeliverPayload(p *vendorin.Payload, at Moment) {
+	if r.Options.Format.Carriers&p.Carrier != 0 {
+		r.Sink.Payload(p, at)
 	}
 }
 
-func (r *receiver) text(data []byte, end bool) {
+// DeliverText passes on a piece of a text stream. End says that a record ends with it.
+func (r *receiver) DeliverText(data []byte, end bool) {
 	for len(data) > 0 || end {
 		n := len(data)
-		if r.pacer != nil {
+		if r.Pacer != nil {
 			n = min(n, pacedPiece)
 		}
 		p := vendorin.Payload{Carrier: vendorin.Stream, Data: data[:n], End: end && n == len(data)}
-		if r.pacer != nil {
-			r.pacer.awaitFrames(&p)
+		if r.Pacer != nil {
+			r.Pacer.awaitFrames(&p)
 		}
-		r.payload(&p, Moment{Time: r.now()})
+		r.DeliverPayload(&p, Moment{Time: r.Now()})
 		data = data[n:]
 		end = end && !p.End
 	}
 }
 
-func (r *receiver) jpeg(picture []byte) {
+// DeliverJPEG passes on a JPEG picture, as video and as metadata.
+func (r *receiver) DeliverJPEG(picture []byte) {
 	var unit *media.Unit
-	if r.options.Video {
+	if r.Options.Video {
 		unit = r.prepare(media.JPEG, [][]byte{picture})
 	}
 	r.picture(unit, &vendorin.Payload{Carrier: vendorin.JPEG, Data: picture, End: true})
 }
 
-func (r *receiver) frame(codec media.Codec, parts [][]byte) {
+// DeliverFrame passes on a frame of a byte stream, and then the metadata in its headers.
+func (r *receiver) DeliverFrame(codec media.Codec, parts [][]byte) {
 	unit := r.prepare(codec, parts)
 	r.picture(unit, &vendorin.Payload{Carrier: carrierOf(codec), Data: r.video.Headers, End: true})
 	r.video.Headers = r.video.Headers[:0]
@@ -77,7 +82,7 @@ func (r *receiver) prepare(codec media.Codec, parts [][]byte) *media.Unit {
 	if err == nil {
 		isPicture, err = r.video.Prepare(unit)
 	}
-	r.judge(unit, isPicture, err)
+	r.CheckPicture(unit, isPicture, err)
 	if !isPicture || err != nil {
 		return nil
 	}
@@ -86,15 +91,15 @@ func (r *receiver) prepare(codec media.Codec, parts [][]byte) *media.Unit {
 
 // picture delivers a picture, if it could be prepared, and then its metadata.
 func (r *receiver) picture(unit *media.Unit, p *vendorin.Payload) {
-	at := r.now()
-	if r.pacer != nil {
+	at := r.Now()
+	if r.Pacer != nil {
 		rate := 0.0
 		if unit != nil {
 			rate = unit.Track.FrameRate
 		}
-		at = r.pacer.awaitPicture(p, rate)
+		at = r.Pacer.awaitPicture(p, rate)
 	}
-	if unit != nil && r.options.Video {
+	if unit != nil && r.Options.Video {
 		if r.epoch.IsZero() {
 			r.epoch = at
 		} else if earliest := r.latest.Add(time.Millisecond); at.Before(earliest) {
@@ -103,9 +108,9 @@ func (r *receiver) picture(unit *media.Unit, p *vendorin.Payload) {
 		r.latest = at
 		unit.Time = at
 		unit.Timestamp = uint32(at.Sub(r.epoch).Microseconds() * 9 / 100)
-		r.sink.Unit(unit)
+		r.Sink.Unit(unit)
 	}
-	r.payload(p, Moment{at, true})
+	r.DeliverPayload(p, Moment{Time: at, OfVideo: true})
 }
 
 func carrierOf(codec media.Codec) vendorin.Carrier {

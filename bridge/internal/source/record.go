@@ -28,7 +28,7 @@ func Record(ctx context.Context, address Address, options Options, duration time
 	switch address.Scheme() {
 	case "rtsp", "rtsps":
 		options.Timeout = timeout
-		err = runRTSP(ctx, address, options, Discard{}, &rtspRecording{captureWriter: captureWriter{out: out}, begin: begin})
+		err = recordRTSP(ctx, address, options, begin, out)
 	case "http", "https":
 		err = recordHTTP(ctx, address, options, timeout, begin, out)
 	case "tcp":

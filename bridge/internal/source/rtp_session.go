@@ -21,28 +21,29 @@ const (
 // An rtpSession is the tracks of one RTSP session or capture.
 type rtpSession struct {
 	*receiver
-	video, audio, metadata *rtpTrack
+	// Each is nil until it has been added.
+	Video, Audio, Metadata *rtpTrack
 }
 
-// addTrack returns the track for a media of an SDP, or nil if it is not wanted.
-func (s *rtpSession) addTrack(kind description.MediaType, f format.Format) *rtpTrack {
-	carriers := s.options.Format.Carriers
-	t := &rtpTrack{session: s, timeline: timeline{rate: max(f.ClockRate(), 1)}}
+// AddTrack returns the track for a media of an SDP, or nil if it is not wanted.
+func (s *rtpSession) AddTrack(kind description.MediaType, f format.Format) *rtpTrack {
+	carriers := s.Options.Format.Carriers
+	t := &rtpTrack{set: s, timeline: timeline{rate: max(f.ClockRate(), 1)}}
 	switch codec := media.CodecOf(f); {
 	case codec != "":
-		if s.video != nil || !s.options.Video && carriers&(carrierOf(codec)|vendorin.Extension) == 0 {
+		if s.Video != nil || !s.Options.Video && carriers&(carrierOf(codec)|vendorin.Extension) == 0 {
 			return nil
 		}
-		s.video = t
+		s.Video = t
 		t.video = media.NewVideo(codec, f)
 	case kind == description.MediaTypeAudio:
-		if s.audio != nil || f.ClockRate() == 0 || !s.options.Video && carriers&vendorin.Extension == 0 {
+		if s.Audio != nil || f.ClockRate() == 0 || !s.Options.Video && carriers&vendorin.Extension == 0 {
 			return nil
 		}
-		s.audio = t
+		s.Audio = t
 		t.audio = &media.Track{Codec: media.Audio, Format: f}
-	case s.metadata == nil && s.isMetadata(kind, f):
-		s.metadata = t
+	case s.Metadata == nil && s.isMetadata(kind, f):
+		s.Metadata = t
 	default:
 		return nil
 	}
@@ -50,7 +51,7 @@ func (s *rtpSession) addTrack(kind description.MediaType, f format.Format) *rtpT
 }
 
 func (s *rtpSession) isMetadata(kind description.MediaType, f format.Format) bool {
-	wanted := s.options.Format
+	wanted := s.Options.Format
 	// The decoder knows gzip by its content. The name has had both spellings.
 	encoding := strings.TrimSuffix(strings.TrimSuffix(media.EncodingOf(f), "+GZIP"), ".GZIP")
 	switch {
@@ -64,39 +65,40 @@ func (s *rtpSession) isMetadata(kind description.MediaType, f format.Format) boo
 	return kind == description.MediaTypeApplication
 }
 
-func (s *rtpSession) audioTrack() *media.Track {
-	if s.audio == nil || !s.options.Video {
+// AudioTrack returns the audio that is relayed, or nil.
+func (s *rtpSession) AudioTrack() *media.Track {
+	if s.Audio == nil || !s.Options.Video {
 		return nil
 	}
-	return s.audio.audio
+	return s.Audio.audio
 }
 
 // timeOf returns the time of a packet of another track than the video, in step with the video.
 func (s *rtpSession) timeOf(t *rtpTrack, packet *rtp.Packet, arrival time.Time) (time.Time, bool) {
-	v := s.video
-	if s.offline || v == nil || v.timeline.time.IsZero() {
+	v := s.Video
+	if s.Offline || v == nil || v.timeline.time.IsZero() {
 		return arrival, false
 	}
 	isPlausible := func(at time.Time) bool { return at.Sub(arrival).Abs() < plausible }
-	if at := v.timeline.at(packet.Timestamp); t == s.metadata && isPlausible(at) {
+	if at := v.timeline.at(packet.Timestamp); t == s.Metadata && isPlausible(at) {
 		return at, true
 	}
-	if t.cameraTime == nil {
+	if t.CameraTime == nil {
 		return arrival, false
 	}
-	own, ownKnown := t.cameraTime(packet.Timestamp)
-	video, videoKnown := v.cameraTime(v.timeline.timestamp)
+	own, ownKnown := t.CameraTime(packet.Timestamp)
+	video, videoKnown := v.CameraTime(v.timeline.timestamp)
 	if at := v.timeline.time.Add(own.Sub(video)); ownKnown && videoKnown && isPlausible(at) {
 		return at, true
 	}
 	return arrival, false
 }
 
-// drop forgets a track that the source would not deliver.
-func (s *rtpSession) drop(t *rtpTrack) {
-	if t == s.audio {
-		s.audio = nil
+// Drop forgets a track that the source would not deliver.
+func (s *rtpSession) Drop(t *rtpTrack) {
+	if t == s.Audio {
+		s.Audio = nil
 	} else {
-		s.metadata = nil
+		s.Metadata = nil
 	}
 }

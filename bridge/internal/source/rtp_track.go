@@ -3,7 +3,6 @@ package source
 import (
 	"cmp"
 	"encoding/binary"
-	"errors"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/ntp"
@@ -16,20 +15,18 @@ import (
 
 const replayExtension = 0xABAC
 
-var errPacketsLost = errors.New("RTP packets were lost")
-
 // An rtpTrack turns the packets of one track into units and payloads.
 type rtpTrack struct {
-	session *rtpSession
+	set *rtpSession
 	// A track with neither video nor audio is one of metadata.
 	video *media.Video
 	audio *media.Track
-	// cameraTime, if set, gives the time of a timestamp by the camera's RTCP reports.
-	cameraTime func(timestamp uint32) (time.Time, bool)
+	// CameraTime, if set, gives the time of a timestamp by the camera's RTCP reports.
+	CameraTime func(timestamp uint32) (time.Time, bool)
 	timeline   timeline
 
-	numbering numbering
-	framing   framing
+	sequence sequence
+	framing  framing
 	// lost says that packets were missing before an empty one.
 	lost bool
 
@@ -38,14 +35,24 @@ type rtpTrack struct {
 	payload vendorin.Payload
 }
 
-// receive takes the next packet. Now is asked for its arrival only where that matters.
-func (t *rtpTrack) receive(packet *rtp.Packet, now func() time.Time) {
-	isNew, lost := t.numbering.take(packet)
+// StartSequence forgets the sequence numbers so far. OverTCP says that the packets to come cannot overtake each other.
+func (t *rtpTrack) StartSequence(overTCP bool) {
+	t.sequence = sequence{reliable: overTCP}
+}
+
+// IsNext reports whether a packet can be received now, because it has overtaken no other.
+func (t *rtpTrack) IsNext(packet *rtp.Packet) bool {
+	return t.sequence.follows(packet)
+}
+
+// Receive takes the next packet. Now is asked for its arrival only where that matters.
+func (t *rtpTrack) Receive(packet *rtp.Packet, now func() time.Time) {
+	isNew, lost := t.sequence.take(packet)
 	if !isNew {
 		return
 	}
 	if lost {
-		t.session.sink.Damaged(errPacketsLost)
+		t.set.Sink.Damaged(errPacketsLost)
 	}
 	lost = lost || t.lost
 	t.lost = false
@@ -63,29 +70,29 @@ func (t *rtpTrack) receive(packet *rtp.Packet, now func() time.Time) {
 	}
 }
 
-// finish delivers what the end of a capture has left open.
-func (t *rtpTrack) finish() {
+// Finish delivers what the end of a capture has left open.
+func (t *rtpTrack) Finish() {
 	switch {
 	case t.video != nil:
 		t.finishVideo()
-	case t.audio == nil && t.numbering.last != nil:
+	case t.audio == nil && t.sequence.last != nil:
 		t.payload = vendorin.Payload{Carrier: vendorin.Packet, End: true, Timestamp: t.payload.Timestamp}
-		t.session.payload(&t.payload, Moment{Time: t.arrival})
+		t.set.DeliverPayload(&t.payload, Moment{Time: t.arrival})
 	}
 }
 
 func (t *rtpTrack) receiveAudio(packet *rtp.Packet, lost bool, arrival time.Time) {
-	s := t.session
-	at, inStep := s.timeOf(t, packet, arrival)
-	if !inStep && !s.offline {
+	s := t.set
+	at, synchronised := s.timeOf(t, packet, arrival)
+	if !synchronised && !s.Offline {
 		at = t.timeline.place(packet.Timestamp, arrival)
 	}
 	t.takeExtension(packet, at)
-	if s.options.Video {
+	if s.Options.Video {
 		t.unit = media.Unit{
 			Track: t.audio, Packets: append(t.unit.Packets[:0], packet), Timestamp: packet.Timestamp, Time: at, Key: true, Lost: lost,
 		}
-		s.sink.Unit(&t.unit)
+		s.Sink.Unit(&t.unit)
 	}
 }
 
@@ -98,9 +105,9 @@ func (t *rtpTrack) receiveMetadata(packet *rtp.Packet, lost bool, arrival time.T
 			t.payload.Recorded = ntpTime(binary.BigEndian.Uint64(extension))
 		}
 	}
-	at, inStep := t.session.timeOf(t, packet, arrival)
+	at, synchronised := t.set.timeOf(t, packet, arrival)
 	t.arrival = arrival
-	t.session.payload(&t.payload, Moment{at, inStep})
+	t.set.DeliverPayload(&t.payload, Moment{Time: at, OfVideo: synchronised})
 }
 
 // ntpTime allows for the count's overflow in 2036.
@@ -119,8 +126,13 @@ func (t *rtpTrack) takeExtension(packet *rtp.Packet, at time.Time) {
 	}
 	if data := packet.GetExtension(0); len(data) > 0 {
 		t.payload = vendorin.Payload{Carrier: vendorin.Extension, Data: data, End: true, Timestamp: packet.Timestamp}
-		t.session.payload(&t.payload, Moment{at, t.video != nil})
+		t.set.DeliverPayload(&t.payload, Moment{Time: at, OfVideo: t.video != nil})
 	}
 	packet.Extension = false
 	packet.Extensions = nil
+}
+
+// isRTCP reports whether what stands in the place of a payload type shows a packet to be RTCP.
+func isRTCP(payloadType uint8) bool {
+	return payloadType >= 64 && payloadType < firstDynamicType
 }

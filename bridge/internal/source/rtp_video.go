@@ -47,7 +47,7 @@ func (t *rtpTrack) receiveVideo(packet *rtp.Packet, lost bool, now func() time.T
 		u.Timestamp = packet.Timestamp
 		u.Time = now()
 		u.Lost = u.Lost || lost
-		if !t.session.offline {
+		if !t.set.Offline {
 			u.Time = t.timeline.place(packet.Timestamp, u.Time)
 		}
 	}
@@ -67,7 +67,7 @@ func (t *rtpTrack) receiveVideo(packet *rtp.Packet, lost bool, now func() time.T
 		u.Packets = append(u.Packets, packet)
 	}
 	// Metadata alone does not suffer from a wrong marker.
-	believed := f.markersRight && !f.markersWrong || !t.session.options.Video
+	believed := f.markersRight && !f.markersWrong || !t.set.Options.Video
 	if packet.Marker && believed && t.video.CanEnd(packet.Payload) {
 		t.finishUnit()
 	}
@@ -104,17 +104,17 @@ func (t *rtpTrack) finishUnit() {
 	announced := t.video.Track().Codec
 	isPicture, err := t.video.Prepare(u)
 	if u.Track.Codec != announced {
-		t.session.sink.Notice(fmt.Sprintf("the source announces %s and sends %s, which is relayed as such", announced, u.Track.Codec))
+		t.set.Sink.Notice(fmt.Sprintf("the source announces %s and sends %s, which is relayed as such", announced, u.Track.Codec))
 	}
 	if f.size > media.MaxPictureSize {
 		f.damage = errPictureTooLarge
 	}
 	err = cmp.Or(f.damage, err)
-	if t.session.judge(u, isPicture, err) {
+	if t.set.CheckPicture(u, isPicture, err) {
 		f.pictures++
 		f.markersRight = f.markersRight || u.Key || f.pictures >= markerTrial
 		t.rescale(u)
-		t.session.sink.Unit(u)
+		t.set.Sink.Unit(u)
 	}
 	if isPicture {
 		t.flushHeaders()
@@ -139,7 +139,7 @@ func (t *rtpTrack) rescale(u *media.Unit) {
 
 func (t *rtpTrack) flushHeaders() {
 	t.payload = vendorin.Payload{Carrier: carrierOf(t.video.Track().Codec), Data: t.video.Headers, End: true}
-	t.session.payload(&t.payload, Moment{t.unit.Time, true})
+	t.set.DeliverPayload(&t.payload, Moment{Time: t.unit.Time, OfVideo: true})
 	t.video.Headers = t.video.Headers[:0]
 }
 

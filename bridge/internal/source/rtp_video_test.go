@@ -15,16 +15,16 @@ import (
 // A feeding is a session whose packets and clock are the test's.
 type feeding struct {
 	*sink
-	session   rtpSession
+	tracks    rtpSession
 	now       time.Time
 	sequences map[*rtpTrack]uint16
 }
 
 func newFeeding(encoding string) *feeding {
 	f := &feeding{sink: &sink{}, now: time.Unix(1e9, 0), sequences: map[*rtpTrack]uint16{}}
-	f.session.receiver = &receiver{options: Options{Video: true, Format: everything}, sink: f.sink}
-	for _, m := range parseSDP([]byte("m=video 0 RTP/AVP 96\na=rtpmap:96 " + encoding + "\nm=application 0 RTP/AVP 99\n")).medias {
-		f.session.addTrack(m.Type, m.Formats[0])
+	f.tracks.receiver = &receiver{Options: Options{Video: true, Format: everything}, Sink: f.sink}
+	for _, m := range parseSDP([]byte("m=video 0 RTP/AVP 96\na=rtpmap:96 " + encoding + "\nm=application 0 RTP/AVP 99\n")).Medias {
+		f.tracks.AddTrack(m.Type, m.Formats[0])
 	}
 	return f
 }
@@ -34,7 +34,7 @@ func (f *feeding) send(track *rtpTrack, frame int, payloads ...[]byte) {
 	for _, payload := range payloads {
 		f.sequences[track]++
 		header := rtp.Header{SequenceNumber: f.sequences[track], Timestamp: uint32(frame) * 3600, Marker: true}
-		track.receive(&rtp.Packet{Header: header, Payload: payload}, func() time.Time { return f.now })
+		track.Receive(&rtp.Packet{Header: header, Payload: payload}, func() time.Time { return f.now })
 	}
 }
 
@@ -53,17 +53,17 @@ func withSets(units ...[]byte) [][]byte {
 
 func TestOnlyTheFirstPictureWaitsForTheNext(t *testing.T) {
 	f := newFeeding("H264")
-	f.send(f.session.video, 1, withSets(keySlice)...)
+	f.send(f.tracks.Video, 1, withSets(keySlice)...)
 	testkit.Equal(t, "pictures at the first marker", len(f.units), 0)
-	f.send(f.session.video, 2, predictedSlice)
+	f.send(f.tracks.Video, 2, predictedSlice)
 	testkit.Equal(t, "pictures at the second marker", len(f.units), 2)
 }
 
 func TestTheFirstPictureIsWholeDespiteItsMarkers(t *testing.T) {
 	f := newFeeding("H264")
-	f.send(f.session.video, 0, withSets()...) // Some cameras give these the time of the picture before.
-	f.send(f.session.video, 1, keySlice, laterKeySlice)
-	f.send(f.session.video, 2, predictedSlice)
+	f.send(f.tracks.Video, 0, withSets()...) // Some cameras give these the time of the picture before.
+	f.send(f.tracks.Video, 1, keySlice, laterKeySlice)
+	f.send(f.tracks.Video, 2, predictedSlice)
 	testkit.Equal(t, "pictures", len(f.units), 1)
 	testkit.Equal(t, "picture", f.picture(0), withSets(keySlice, laterKeySlice))
 	testkit.Equal(t, "timestamp", f.units[0].Timestamp, 3600)
@@ -71,9 +71,9 @@ func TestTheFirstPictureIsWholeDespiteItsMarkers(t *testing.T) {
 
 func TestMarkersThatTurnWrongCostNoSlice(t *testing.T) {
 	f := newFeeding("H264")
-	f.send(f.session.video, 1, withSets(keySlice)...)
+	f.send(f.tracks.Video, 1, withSets(keySlice)...)
 	for frame := 2; frame < 5; frame++ {
-		f.send(f.session.video, frame, keySlice, laterKeySlice)
+		f.send(f.tracks.Video, frame, keySlice, laterKeySlice)
 	}
 	testkit.Equal(t, "the picture that shows it", slices.Concat(f.picture(1), f.picture(2)), withSets(keySlice, laterKeySlice))
 	testkit.Equal(t, "its second part is a key frame", f.units[2].Key, false)
@@ -94,9 +94,9 @@ func TestEntryPoints(t *testing.T) {
 		"a message that looks like one": {[][]byte{testkit.Hex("06 0503 0601C4 80"), predictedSlice}, false},
 	} {
 		f := newFeeding("H264")
-		f.send(f.session.video, 1, withSets(predictedSlice)...)
-		f.send(f.session.video, 2, c.units...)
-		f.send(f.session.video, 3, predictedSlice)
+		f.send(f.tracks.Video, 1, withSets(predictedSlice)...)
+		f.send(f.tracks.Video, 2, c.units...)
+		f.send(f.tracks.Video, 3, predictedSlice)
 		testkit.Equal(t, name, f.units[1].Key, c.key)
 		if c.key {
 			testkit.Equal(t, name, f.picture(1), withSets(c.units...))
@@ -107,9 +107,9 @@ func TestEntryPoints(t *testing.T) {
 func TestEveryPPSGoesBeforeAKeyFrame(t *testing.T) {
 	second := testkit.Hex("68 5E 3C 80")
 	f := newFeeding("H264")
-	f.send(f.session.video, 1, withSets(second, keySlice)...)
-	f.send(f.session.video, 2, second, predictedSlice)
-	f.send(f.session.video, 3, keySlice)
+	f.send(f.tracks.Video, 1, withSets(second, keySlice)...)
+	f.send(f.tracks.Video, 2, second, predictedSlice)
+	f.send(f.tracks.Video, 3, keySlice)
 	testkit.Equal(t, "picture", f.picture(2), withSets(second, keySlice))
 	testkit.Equal(t, "the track has changed", f.units[2].Track != f.units[0].Track, false)
 }
@@ -117,13 +117,13 @@ func TestEveryPPSGoesBeforeAKeyFrame(t *testing.T) {
 func TestABacklogAtPlayDoesNotDateTheVideoAhead(t *testing.T) {
 	for _, backlog := range []int{4, 10, 50} {
 		f := newFeeding("H264")
-		f.send(f.session.video, 0, withSets(keySlice)...)
+		f.send(f.tracks.Video, 0, withSets(keySlice)...)
 		for frame := 1; frame < backlog+50; frame++ {
 			if frame > backlog {
 				f.now = f.now.Add(40 * time.Millisecond)
 			}
-			f.send(f.session.video, frame, predictedSlice)
-			f.send(f.session.metadata, frame, []byte("<box/>"))
+			f.send(f.tracks.Video, frame, predictedSlice)
+			f.send(f.tracks.Metadata, frame, []byte("<box/>"))
 			picture := f.units[frame].Time
 			testkit.Equal(t, "the box's time", f.times[len(f.times)-1], picture)
 			if frame >= backlog && !picture.Equal(f.now) {
@@ -161,7 +161,7 @@ func FuzzVideoPackets(f *testing.F) {
 			header.Marker = input[0]&0x80 != 0
 			header.Timestamp += uint32(input[0] & 0x40)
 			header.SequenceNumber += uint16(input[0] & 0x3F)
-			feed.session.video.receive(&rtp.Packet{Header: header, Payload: slices.Clone(input[2:end])}, time.Now)
+			feed.tracks.Video.Receive(&rtp.Packet{Header: header, Payload: slices.Clone(input[2:end])}, time.Now)
 			input = input[end:]
 		}
 		for _, u := range feed.units {

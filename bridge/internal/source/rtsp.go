@@ -17,16 +17,21 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/trust"
 )
 
+// runRTSP delivers a camera's stream until it fails or ctx ends.
+func runRTSP(ctx context.Context, address Address, options Options, sink Sink) error {
+	return runWithFallback(ctx, address, options, sink, nil)
+}
+
 // An rtspSource is one RTSP session with a camera.
 type rtspSource struct {
 	address Address
 	client  *gortsplib.Client
 	fail    context.CancelCauseFunc
-	// recording, if set, takes all tracks instead of the session.
+	// recording, if set, takes all tracks in place of the sink.
 	recording *rtspRecording
 
 	// gortsplib's goroutine writes these during a request, while run waits for it.
-	answers    rtspAnswers
+	responses  rtspAnswers
 	slowAnswer *time.Timer
 	playing    bool
 	camera     net.IP
@@ -35,24 +40,24 @@ type rtspSource struct {
 
 	protocol gortsplib.Protocol
 	channels channels
-	// tracks counts those that have been set up, and refusal is the answer to the last that has not.
-	tracks  int
-	refusal error
+	// trackCount counts the tracks that have been set up, and refusal is the answer to the last that has not.
+	trackCount int
+	refusal    error
 	// transportRefused says that no track could be set up, perhaps for the protocol.
 	transportRefused bool
 	// notices wait until the session is set up.
 	notices []string
 
 	// mutex serialises the tracks, which over UDP have a goroutine each.
-	mutex   sync.Mutex
-	session rtpSession
+	mutex  sync.Mutex
+	tracks rtpSession
 	// heard is when the track that matters last sent something.
 	heard time.Time
 }
 
 func newRTSPSource(address Address, options Options, sink Sink, recording *rtspRecording) *rtspSource {
 	s := &rtspSource{address: address, recording: recording, protocol: gortsplib.ProtocolTCP}
-	s.session.receiver = &receiver{options: options, sink: sink}
+	s.tracks.receiver = &receiver{Options: options, Sink: sink}
 	s.channels.filters = map[byte]*typeFilter{}
 	if options.UDP {
 		s.protocol = gortsplib.ProtocolUDP
@@ -82,9 +87,9 @@ func (s *rtspSource) run(ctx context.Context) error {
 }
 
 func (s *rtspSource) play() error {
-	location := s.address.url()
-	if s.address.hasUser {
-		location.User = url.UserPassword(s.address.user, s.address.password)
+	location := s.address.URL()
+	if s.address.HasUser() {
+		location.User = url.UserPassword(s.address.User(), s.address.Password())
 	}
 	err := retryLogin(func() error {
 		_, _, err := s.client.Describe((*base.URL)(location))
@@ -93,7 +98,7 @@ func (s *rtspSource) play() error {
 	if err != nil {
 		return err
 	}
-	for _, m := range s.answers.sdp.medias {
+	for _, m := range s.responses.described.Medias {
 		if err := s.setUp(m); err != nil {
 			return err
 		}
@@ -102,7 +107,7 @@ func (s *rtspSource) play() error {
 		return err
 	}
 	for _, text := range s.notices {
-		s.session.sink.Notice(text)
+		s.tracks.Sink.Notice(text)
 	}
 	if s.recording != nil {
 		if err := s.recording.start(); err != nil {
@@ -111,7 +116,7 @@ func (s *rtspSource) play() error {
 	}
 
 	// Packets can overtake the answer to PLAY.
-	s.session.sink.Connected(s.session.audioTrack())
+	s.tracks.Sink.Connected(s.tracks.AudioTrack())
 	return retryLogin(func() error {
 		_, err := s.client.Play(nil)
 		return err
@@ -123,10 +128,10 @@ func (s *rtspSource) receive(track *rtpTrack, packet *rtp.Packet) {
 	defer s.mutex.Unlock()
 	// This is gortsplib's goroutine, where a panic would end every camera.
 	defer panics.Recover(s.fail)
-	if track == s.session.video || s.session.video == nil {
+	if track == s.tracks.Video || s.tracks.Video == nil {
 		s.heard = time.Now()
 	}
-	track.receive(packet, time.Now)
+	track.Receive(packet, time.Now)
 }
 
 // watch fails a session whose media has stopped, even if its keep-alives are
@@ -134,7 +139,7 @@ func (s *rtspSource) receive(track *rtpTrack, packet *rtp.Packet) {
 func (s *rtspSource) watch(ctx context.Context, started time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	timeout := s.session.options.Timeout
+	timeout := s.tracks.Options.Timeout
 	if timeout == 0 || ctx.Err() != nil || !s.expectsPackets() {
 		return
 	}
@@ -154,14 +159,14 @@ func (s *rtspSource) watch(ctx context.Context, started time.Time) {
 
 func (s *rtspSource) explain(err error) error {
 	if isUnauthorized(err) {
-		return s.address.refusal()
+		return s.address.LoginError()
 	}
 	return trust.Explain(plainStatus(err))
 }
 
 func plainStatus(err error) error {
 	if status, ok := errors.AsType[liberrors.ErrClientBadStatusCode](err); ok {
-		return statusError{int(status.Code), status.Message}
+		return statusError{Code: int(status.Code), Text: status.Message}
 	}
 	return err
 }

@@ -13,7 +13,6 @@ import (
 )
 
 const (
-	sdpHead = "v=0\r\no=- 0 0 IN IP4 0.0.0.0\r\ns=-\r\nt=0 0\r\n"
 	// plainSDP is what gortsplib is given to read in place of the camera's.
 	plainSDP = sdpHead + "m=video 0 RTP/AVP 26\r\n"
 )
@@ -25,14 +24,14 @@ var (
 	sourceParameter  = regexp.MustCompile(`(?i)source\s*=\s*([\da-f.:]+)`)
 )
 
-// An rtspAnswers keeps what a camera's answers have said, and rewrites them to
+// An rtspAnswers keeps what a camera's responses have said, and rewrites them to
 // what gortsplib accepts. It works on gortsplib's goroutine, during a request.
 type rtspAnswers struct {
 	// request is the last one sent.
 	request *base.Request
 
-	sdp     sdp
-	baseURL *base.URL
+	described sdpDescription
+	baseURL   *base.URL
 
 	session string
 	// timeout is the session's in seconds, or 0 if the camera has named none.
@@ -54,8 +53,8 @@ func (a *rtspAnswers) repair(response *base.Response) {
 		response.StatusCode = base.StatusOK // If something is amiss, DESCRIBE will say so.
 	case response.StatusCode != base.StatusOK:
 	case a.request.Method == base.Describe:
-		a.sdp = parseSDP(response.Body)
-		a.baseURL = baseURL(a.request.URL, firstValue(response.Header, "Content-Base"), a.sdp.control)
+		a.described = parseSDP(response.Body)
+		a.baseURL = baseURL(a.request.URL, firstValue(response.Header, "Content-Base"), a.described.Control)
 		delete(response.Header, "Content-Base")
 		response.Header["Content-Type"] = base.HeaderValue{"application/sdp"}
 		response.Body = []byte(plainSDP)

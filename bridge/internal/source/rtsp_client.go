@@ -20,7 +20,7 @@ func (s *rtspSource) newClient() *gortsplib.Client {
 	login := &rtspLogin{address: s.address}
 	return &gortsplib.Client{
 		Scheme:    s.address.Scheme(),
-		Host:      s.address.url().Host,
+		Host:      s.address.URL().Host,
 		Protocol:  &s.protocol,
 		UserAgent: "onvif-bridge",
 		// Silence is for watch to judge, and slow answers for the timer of that name.
@@ -40,18 +40,18 @@ func (s *rtspSource) newClient() *gortsplib.Client {
 			defer panics.Recover(s.fail) // This is gortsplib's goroutine.
 			s.slowAnswer.Stop()
 			login.onResponse(response)
-			s.answers.repair(response)
+			s.responses.repair(response)
 		},
 		OnServerResponse: func(response *base.Response) {
-			if s.answers.session != "" {
-				response.Header["Session"] = base.HeaderValue{s.answers.session}
+			if s.responses.session != "" {
+				response.Header["Session"] = base.HeaderValue{s.responses.session}
 			}
 		},
 		OnPacketsLost: func(uint64) {}, // The tracks count gaps themselves.
 		OnDecodeError: func(err error) {
 			s.mutex.Lock()
 			defer s.mutex.Unlock()
-			s.session.sink.Damaged(err)
+			s.tracks.Sink.Damaged(err)
 		},
 	}
 }
@@ -62,7 +62,7 @@ func (s *rtspSource) noteRequest(request *base.Request) {
 	if isKeepAlive {
 		return
 	}
-	s.answers.request = request
+	s.responses.request = request
 	s.slowAnswer.Reset(s.answerTimeout())
 	if request.Method == base.Play {
 		s.playing = true
@@ -71,7 +71,7 @@ func (s *rtspSource) noteRequest(request *base.Request) {
 }
 
 func (s *rtspSource) answerTimeout() time.Duration {
-	return max(s.session.options.Timeout, DefaultTimeout)
+	return max(s.tracks.Options.Timeout, DefaultTimeout)
 }
 
 func (s *rtspSource) giveUp() {
@@ -79,12 +79,12 @@ func (s *rtspSource) giveUp() {
 }
 
 func (s *rtspSource) connect(ctx context.Context, network, hostPort string) (net.Conn, error) {
-	conn, err := s.address.dial(ctx, network, hostPort)
+	conn, err := s.address.Dial(ctx, network, hostPort)
 	if err != nil {
 		return nil, err
 	}
 	s.camera = conn.RemoteAddr().(*net.TCPAddr).IP
-	s.answers.session = "" // A redirect starts anew.
+	s.responses.session = "" // A redirect starts anew.
 	return socket.Buffered(conn), nil
 }
 
@@ -101,8 +101,8 @@ func (s *rtspSource) dialTLS(ctx context.Context, network, hostPort string) (net
 	if err != nil {
 		return nil, err
 	}
-	config := trust.Config(s.session.options.Fingerprint)
-	config.ServerName = s.address.url().Hostname()
+	config := trust.Config(s.tracks.Options.Fingerprint)
+	config.ServerName = s.address.URL().Hostname()
 	return newRTSPConn(tls.Client(conn, config), &s.channels), nil
 }
 

@@ -17,8 +17,8 @@ type rtspLogin struct {
 
 func (l *rtspLogin) onResponse(response *base.Response) {
 	if response.StatusCode == base.StatusUnauthorized {
-		offers := http.Header{"Www-Authenticate": response.Header["WWW-Authenticate"]}
-		if challenge, err := digest.FindChallenge(offers); err == nil {
+		challenges := http.Header{"Www-Authenticate": response.Header["WWW-Authenticate"]}
+		if challenge, err := digest.FindChallenge(challenges); err == nil {
 			l.challenge = challenge
 			l.count = 0
 		}
@@ -26,13 +26,13 @@ func (l *rtspLogin) onResponse(response *base.Response) {
 }
 
 func (l *rtspLogin) onRequest(request *base.Request) {
-	if l.challenge == nil || !l.address.hasUser {
+	if l.challenge == nil || !l.address.HasUser() {
 		return
 	}
 	l.count++
 	credentials, err := digest.Digest(l.challenge, digest.Options{
 		Method: string(request.Method), URI: request.URL.CloneWithoutCredentials().String(), Count: l.count,
-		Username: l.address.user, Password: l.address.password,
+		Username: l.address.User(), Password: l.address.Password(),
 	})
 	if err == nil {
 		request.Header["Authorization"] = base.HeaderValue{credentials.String()}

@@ -5,11 +5,11 @@ import (
 	"sync/atomic"
 )
 
-// A verdict says what becomes of an RTP packet before gortsplib sees it.
-type verdict int
+// A action says what becomes of an RTP packet before gortsplib sees it.
+type action int
 
 const (
-	keepPacket verdict = iota
+	keepPacket action = iota
 	// emptyPacket keeps only the fixed header, so that the numbering has no gap.
 	emptyPacket
 	dropPacket
@@ -27,7 +27,7 @@ type typeFilter struct {
 // admit may change the fixed header that it is given.
 //
 //	version u2, padding, extension, sources u4 | marker, type u7 | sequence u16 | timestamp u32 | SSRC u32
-func (f *typeFilter) admit(header []byte) verdict {
+func (f *typeFilter) admit(header []byte) action {
 	const version2, marker, nearby = 0x80, 0x80, 16
 	if len(header) < rtpHeaderSize || header[0]&0xC0 != version2 {
 		return dropPacket // Cameras send such things to keep a connection open.
@@ -54,10 +54,6 @@ func (f *typeFilter) admit(header []byte) verdict {
 	return keepPacket
 }
 
-func isRTCP(payloadType uint8) bool {
-	return payloadType >= 64 && payloadType < firstDynamicType
-}
-
 // channels are the tracks of a session over TCP.
 type channels struct {
 	// open is set by PLAY, and filters does not change after that.
@@ -65,7 +61,7 @@ type channels struct {
 	filters map[byte]*typeFilter
 }
 
-func (c *channels) admit(channel byte, header []byte) verdict {
+func (c *channels) admit(channel byte, header []byte) action {
 	if !c.open.Load() {
 		return dropPacket
 	}

@@ -80,8 +80,8 @@ func FuzzSDP(f *testing.F) {
 	f.Add("m=video 0 RTP/AVP 26\na=x-dimensions:2560,1440\na=control:%\nm=audio 0 RTP/AVP 97\na=rtpmap:97 G726-32/8000\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		parsed := parseSDP([]byte(text))
-		location := baseURL(&base.URL{Scheme: "rtsp", Host: "cam"}, text, parsed.control)
-		for _, m := range parsed.medias {
+		location := baseURL(&base.URL{Scheme: "rtsp", Host: "cam"}, text, parsed.Control)
+		for _, m := range parsed.Medias {
 			repairControl(m, location)
 			if u, err := m.URL(location); u == nil && err == nil {
 				t.Fatalf("the control %q would crash gortsplib", m.Control)

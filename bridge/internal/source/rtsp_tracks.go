@@ -19,21 +19,21 @@ func (s *rtspSource) setUp(m *description.Media) error {
 		return nil
 	}
 	f := m.Formats[0]
-	track := s.session.addTrack(m.Type, f)
+	track := s.tracks.AddTrack(m.Type, f)
 	if track == nil && s.recording == nil {
 		return nil
 	}
-	isVideo := track != nil && track.video != nil || s.recording != nil && !s.recording.hasVideo && media.CodecOf(f) != ""
-	repairControl(m, s.answers.baseURL)
+	isVideo := track != nil && track == s.tracks.Video || s.recording != nil && !s.recording.hasVideo && media.CodecOf(f) != ""
+	repairControl(m, s.responses.baseURL)
 	err := retryLogin(func() error {
-		_, err := s.client.Setup(s.answers.baseURL, m, 0, 0)
+		_, err := s.client.Setup(s.responses.baseURL, m, 0, 0)
 		return err
 	})
-	s.transportRefused = s.tracks == 0 && refusesTransport(err)
+	s.transportRefused = s.trackCount == 0 && refusesTransport(err)
 	_, refused := errors.AsType[liberrors.ErrClientBadStatusCode](err)
 	switch {
 	case refused && !isVideo:
-		s.session.drop(track)
+		s.tracks.Drop(track)
 		s.notices = append(s.notices, fmt.Sprintf("the source refused its %s track: %v", m.Type, plainStatus(err)))
 		s.refusal = err
 	case err != nil:
@@ -41,8 +41,8 @@ func (s *rtspSource) setUp(m *description.Media) error {
 	case s.recording != nil:
 		s.record(m, isVideo)
 	default:
-		track.numbering.reliable = s.protocol == gortsplib.ProtocolTCP
-		track.cameraTime = func(timestamp uint32) (time.Time, bool) {
+		track.StartSequence(s.protocol == gortsplib.ProtocolTCP)
+		track.CameraTime = func(timestamp uint32) (time.Time, bool) {
 			return s.client.PacketNTP(m, &rtp.Packet{Header: rtp.Header{PayloadType: f.PayloadType(), Timestamp: timestamp}})
 		}
 		s.subscribe(m, func(packet *rtp.Packet) { s.receive(track, packet) })
@@ -51,29 +51,29 @@ func (s *rtspSource) setUp(m *description.Media) error {
 }
 
 func (s *rtspSource) checkTracks() error {
-	session := &s.session
-	format := session.options.Format
-	offer := s.answers.sdp
-	if session.options.Video && session.video == nil {
-		return offer.noVideo()
+	tracks := &s.tracks
+	format := tracks.Options.Format
+	described := s.responses.described
+	if tracks.Options.Video && tracks.Video == nil {
+		return described.NoVideo()
 	}
-	if s.tracks == 0 && s.refusal != nil {
+	if s.trackCount == 0 && s.refusal != nil {
 		return s.refusal
 	}
-	if session.options.Video && session.audio == nil && offer.omitsAudio() {
-		session.sink.Notice("the source's audio is not relayed: its SDP describes it wrongly, or as a back channel")
+	if tracks.Options.Video && tracks.Audio == nil && described.OmitsAudio() {
+		tracks.Sink.Notice("the source's audio is not relayed: its SDP describes it wrongly, or as a back channel")
 	}
-	inVideo := format.Carriers&^(vendorin.Stream|vendorin.Packet) != 0 && (session.video != nil || session.audio != nil)
-	if s.tracks > 0 && (format.Carriers == 0 || inVideo || session.metadata != nil) {
+	inVideo := format.Carriers&^(vendorin.Stream|vendorin.Packet) != 0 && (tracks.Video != nil || tracks.Audio != nil)
+	if s.trackCount > 0 && (format.Carriers == 0 || inVideo || tracks.Metadata != nil) {
 		return nil
 	}
 	if format.Carriers == 0 {
 		return errors.New("the source's SDP describes no track")
 	}
-	missing := fmt.Sprintf("the source offers no %s track, only %q: %s", format.Name, offer.encodings(), format.Hint)
-	if !session.options.Video {
+	missing := fmt.Sprintf("the source offers no %s track, only %q: %s", format.Name, described.Encodings(), format.Hint)
+	if !tracks.Options.Video {
 		return errors.New(missing)
 	}
-	session.sink.Notice(missing)
+	tracks.Sink.Notice(missing)
 	return nil
 }

@@ -13,9 +13,9 @@ import (
 	"github.com/pion/rtp"
 )
 
-// runRTSP runs a session, and another over UDP if the camera refuses TCP. That
+// runWithFallback runs a session, and another over UDP if the camera refuses TCP. That
 // one has a connection of its own, since some cameras hang up as they refuse.
-func runRTSP(ctx context.Context, address Address, options Options, sink Sink, recording *rtspRecording) error {
+func runWithFallback(ctx context.Context, address Address, options Options, sink Sink, recording *rtspRecording) error {
 	first := newRTSPSource(address, options, sink, recording)
 	err := first.run(ctx)
 	switch {
@@ -31,7 +31,7 @@ func runRTSP(ctx context.Context, address Address, options Options, sink Sink, r
 	second.protocol = gortsplib.ProtocolUDP
 	second.notices = []string{"the source refuses RTSP over TCP, so it is read over UDP"}
 	errUDP := second.run(ctx)
-	if second.tracks == 0 {
+	if second.trackCount == 0 {
 		return err
 	}
 	return errUDP
@@ -52,16 +52,16 @@ func refusesTransport(err error) bool {
 func (s *rtspSource) subscribe(m *description.Media, take func(*rtp.Packet)) {
 	f := m.Formats[0]
 	filter := &typeFilter{announced: f.PayloadType(), isVideo: m.Type == description.MediaTypeVideo}
-	s.tracks++
+	s.trackCount++
 	if s.protocol == gortsplib.ProtocolTCP {
-		channel := s.answers.channels[len(s.answers.channels)-1]
+		channel := s.responses.channels[len(s.responses.channels)-1]
 		s.channels.filters[byte(channel)] = filter
 		s.client.OnPacketRTP(m, f, take)
 		return
 	}
 	for _, socket := range s.sockets {
 		socket.camera = s.camera
-		socket.sender = s.answers.sender
+		socket.sender = s.responses.sender
 	}
 	rtpSocket := s.sockets[0]
 	rtpSocket.filter = filter
@@ -74,7 +74,7 @@ func (s *rtspSource) neverHeard(waited time.Duration) error {
 	switch {
 	case s.protocol == gortsplib.ProtocolTCP:
 		advice = "try `transport: udp` (--udp)"
-	case !s.session.options.UDP:
+	case !s.tracks.Options.UDP:
 		advice = "it refuses TCP, and a firewall may block UDP"
 	}
 	return fmt.Errorf("the source has accepted %s and sent nothing for %s: %s; %s", s.protocol, waited, advice, slowAdvice)

@@ -21,11 +21,12 @@ var (
 	twoNumbers    = regexp.MustCompile(`(\d+)\s*[,x-]\s*(\d+)\s*$`)
 )
 
-// An sdp is what the bridge reads of a session description. It is parsed here,
+// An sdpDescription is what the bridge reads of a session description. It is parsed here,
 // since gortsplib refuses all of one for a single untidy line or odd track.
-type sdp struct {
-	control string
-	medias  []*description.Media
+type sdpDescription struct {
+	// Control is the session's own, and Medias are the tracks, each with one format.
+	Control string
+	Medias  []*description.Media
 	// unreadable are the kinds of the tracks that had to be left out.
 	unreadable []string
 }
@@ -38,9 +39,10 @@ type sdpSection struct {
 	attributes map[string][]string
 }
 
-func parseSDP(text []byte) sdp {
+// parseSDP reads what it can of any text.
+func parseSDP(text []byte) sdpDescription {
 	sections := splitSDP(string(text))
-	parsed := sdp{control: sections[0].last("control")}
+	parsed := sdpDescription{Control: sections[0].last("control")}
 	tracks := sections[1:]
 	back := backDirection(tracks)
 	for _, section := range tracks {
@@ -49,7 +51,7 @@ func parseSDP(text []byte) sdp {
 			parsed.unreadable = append(parsed.unreadable, section.kind)
 			continue
 		}
-		parsed.medias = append(parsed.medias, &description.Media{
+		parsed.Medias = append(parsed.Medias, &description.Media{
 			Type: kind, Formats: []format.Format{f}, Control: section.last("control"),
 			IsBackChannel: kind == description.MediaTypeAudio && section.has(back),
 		})
@@ -149,29 +151,31 @@ func (s *sdpSection) size() string {
 	return match[1] + "," + match[2]
 }
 
-func (s sdp) encodings() []string {
+// Encodings names the tracks for a message.
+func (s sdpDescription) Encodings() []string {
 	var encodings []string
-	for _, m := range s.medias {
+	for _, m := range s.Medias {
 		encodings = append(encodings, string(m.Type)+" "+media.EncodingOf(m.Formats[0]))
 	}
 	return encodings
 }
 
-func (s sdp) noVideo() error {
-	return fmt.Errorf("the source offers no H.264, H.265, MPEG-4 or M-JPEG video, only %q; set the camera to one of them", s.encodings())
+// NoVideo returns the failure of a source that has no video to relay.
+func (s sdpDescription) NoVideo() error {
+	return fmt.Errorf("the source offers no H.264, H.265, MPEG-4 or M-JPEG video, only %q; set the camera to one of them", s.Encodings())
 }
 
-// hasOnlyUnknownVideo reports whether there is video, and none that the bridge relays.
-func (s sdp) hasOnlyUnknownVideo() bool {
+// HasOnlyUnknownVideo reports whether there is video, and none that the bridge relays.
+func (s sdpDescription) HasOnlyUnknownVideo() bool {
 	isVideo := func(m *description.Media) bool { return m.Type == description.MediaTypeVideo }
 	isKnown := func(m *description.Media) bool { return media.CodecOf(m.Formats[0]) != "" }
-	return slices.ContainsFunc(s.medias, isVideo) && !slices.ContainsFunc(s.medias, isKnown)
+	return slices.ContainsFunc(s.Medias, isVideo) && !slices.ContainsFunc(s.Medias, isKnown)
 }
 
-// omitsAudio reports whether there is audio that cannot be set up.
-func (s sdp) omitsAudio() bool {
+// OmitsAudio reports whether there is audio that cannot be set up.
+func (s sdpDescription) OmitsAudio() bool {
 	isOmitted := func(m *description.Media) bool {
 		return m.IsBackChannel || m.Type == description.MediaTypeAudio && m.Formats[0].ClockRate() == 0
 	}
-	return slices.Contains(s.unreadable, "audio") || slices.ContainsFunc(s.medias, isOmitted)
+	return slices.Contains(s.unreadable, "audio") || slices.ContainsFunc(s.Medias, isOmitted)
 }

@@ -14,9 +14,13 @@ import (
 )
 
 const (
-	jpegType         = 26
-	boschH264Type    = 35
+	jpegType      = 26
+	boschH264Type = 35
+	// firstDynamicType is the first payload type whose meaning only an SDP gives.
 	firstDynamicType = 96
+
+	// sdpHead is the least that gortsplib needs before the first track.
+	sdpHead = "v=0\r\no=- 0 0 IN IP4 0.0.0.0\r\ns=-\r\nt=0 0\r\n"
 )
 
 // format returns the first of a track's formats that the bridge relays, or else the first that it can read, or nil.

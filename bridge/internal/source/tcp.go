@@ -8,13 +8,13 @@ import (
 func runTCP(ctx context.Context, address Address, options Options, sink Sink) error {
 	return withTCP(ctx, address, options, func(in io.Reader) error {
 		sink.Connected(nil)
-		r := &receiver{options: options, sink: sink}
-		return r.demux(in, "")
+		r := &receiver{Options: options, Sink: sink}
+		return demuxTo(r, in, "")
 	})
 }
 
 func withTCP(ctx context.Context, address Address, options Options, read func(io.Reader) error) error {
-	conn, err := address.dial(ctx, "tcp", address.url().Host)
+	conn, err := address.Dial(ctx, "tcp", address.URL().Host)
 	if err != nil {
 		return err
 	}

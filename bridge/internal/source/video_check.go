@@ -2,9 +2,13 @@ package source
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
+
+// ErrUnusable is the failure of a source whose video arrives, and is of no use to a reader.
+var ErrUnusable = errors.New("the video cannot be used")
 
 // A VideoCheck is a Sink that tells whether a reader could use the video of a recording.
 type VideoCheck struct {
@@ -33,15 +37,27 @@ func (c *VideoCheck) Unit(u *media.Unit) {
 // Damaged makes it a Sink.
 func (c *VideoCheck) Damaged(err error) {
 	fault, isPicture := errors.AsType[pictureError](err)
-	if isPicture && !c.fault.isKey {
+	if isPicture && !c.fault.IsKey {
 		c.fault = fault
 	}
 }
 
 // Failure returns nil if the video can be used, or there is none, or it only had no key frame.
 func (c *VideoCheck) Failure(overUDP bool) error {
-	if c.hasEntry || c.fault.cause == nil || c.Video != nil && !c.fault.isKey {
+	if c.hasEntry || c.fault.Cause == nil || c.Video != nil && !c.fault.IsKey {
 		return nil
 	}
-	return unusable(c.fault.cause, overUDP)
+	return unusable(c.fault.Cause, overUDP)
+}
+
+// unusable explains why a source's video cannot be relayed, and what helps.
+func unusable(cause error, overUDP bool) error {
+	advice := "change the camera's encoder settings, or give `source:` another of its streams"
+	switch {
+	case errors.Is(cause, errPacketsLost) && overUDP:
+		advice = "set `transport: tcp` (leave out --udp), or lower the camera's bit rate"
+	case errors.Is(cause, errPacketsLost):
+		advice = "check the network, lower the camera's bit rate, or try another `transport:`"
+	}
+	return fmt.Errorf("%w: %w; %s", ErrUnusable, cause, advice)
 }

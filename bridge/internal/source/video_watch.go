@@ -107,12 +107,12 @@ func (w *videoWatch) noteFault(fault pictureError) {
 	if w.fault == nil {
 		w.firstFault = time.Now()
 	}
-	w.fault = fault.cause
+	w.fault = fault.Cause
 	switch {
-	case !fault.isKey:
+	case !fault.IsKey:
 	case w.keyFault == nil:
 		w.firstKeyFault = time.Now()
-		w.keyFault = fault.cause
+		w.keyFault = fault.Cause
 	default:
 		w.mayLoseKey = false
 	}

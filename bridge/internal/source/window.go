@@ -94,8 +94,8 @@ func (w *window) Read(b []byte) (int, error) {
 	return copy(b, w.take(min(len(b), len(w.data)))), nil
 }
 
-// failure returns what ended the stream, unless that was its proper end.
-func (w *window) failure() error {
+// Err returns what ended the stream, unless that was its proper end.
+func (w *window) Err() error {
 	if errors.Is(w.err, io.EOF) {
 		return nil
 	}
