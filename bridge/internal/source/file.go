@@ -8,6 +8,8 @@ import (
 	"os"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/container"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
@@ -21,7 +23,7 @@ var errReplaced = errors.New("the file was replaced")
 
 // runFile plays a recording in a loop, or follows one that is being written.
 func runFile(ctx context.Context, path string, options Options, sink Sink) error {
-	r := &receiver{Options: options, Sink: sink}
+	r := &delivery.Receiver{Options: options, Sink: sink}
 	tail := &tailReader{ctx: ctx, receiver: r, following: options.Follow}
 	for first := true; ctx.Err() == nil; first = false {
 		file, err := os.Open(path)
@@ -36,11 +38,11 @@ func runFile(ctx context.Context, path string, options Options, sink Sink) error
 
 		r.Pacer = nil
 		if !tail.following {
-			r.Pacer = newPacer(ctx, options)
+			r.Pacer = delivery.NewPacer(ctx, options)
 		}
 		content, err := tail.open(file, first && options.Follow)
 		if err == nil {
-			err = demuxTo(r, content, "")
+			err = container.Demux(r, content, "")
 		}
 		file.Close()
 		switch {
@@ -78,7 +80,7 @@ func (f *videoFinder) Unit(u *media.Unit) {
 // A tailReader reads a file, and goes on past its end once it has seen it grow.
 type tailReader struct {
 	ctx       context.Context //nolint:containedctx // It bounds Read.
-	receiver  *receiver
+	receiver  *delivery.Receiver
 	following bool
 
 	file   *os.File
@@ -94,11 +96,11 @@ func (t *tailReader) open(file *os.File, skipHistory bool) (io.Reader, error) {
 	t.file = file
 	t.opened = info
 	t.offset = 0
-	if !skipHistory || info.Size() < sniffSize {
+	if !skipHistory || info.Size() < container.SniffSize {
 		return t, nil
 	}
 	// Old records would raise old alarms. The head still tells the encoding.
-	head := make([]byte, sniffSize)
+	head := make([]byte, container.SniffSize)
 	if _, err := file.ReadAt(head, 0); err != nil {
 		return nil, err
 	}
@@ -128,7 +130,7 @@ func (t *tailReader) Read(b []byte) (int, error) {
 		case !t.following && (waited >= growthWait || t.receiver.Pacer.HasVideo()):
 			return 0, io.EOF
 		}
-		sleep(t.ctx, followInterval)
+		delivery.Sleep(t.ctx, followInterval)
 	}
 	return 0, t.ctx.Err()
 }

@@ -10,6 +10,9 @@ import (
 
 	"github.com/icholy/digest"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/container"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 	"github.com/onvif-bridge/onvif-bridge/internal/trust"
 )
 
@@ -20,7 +23,7 @@ func runHTTP(ctx context.Context, address Address, options Options, sink Sink) e
 	client := newHTTPClient(address, options, options.Timeout)
 	defer client.CloseIdleConnections()
 
-	r := &receiver{Options: options, Sink: sink}
+	r := &delivery.Receiver{Options: options, Sink: sink}
 	for first := true; ; first = false {
 		asked := time.Now()
 		response, err := get(ctx, client, address)
@@ -35,14 +38,14 @@ func runHTTP(ctx context.Context, address Address, options Options, sink Sink) e
 		finite := response.ContentLength >= 0 && response.ContentLength < 1<<30
 		r.Pacer = nil
 		if finite {
-			r.Pacer = newPacer(ctx, options)
+			r.Pacer = delivery.NewPacer(ctx, options)
 		}
-		err = demuxTo(r, response.Body, boundaryOf(response.Header.Get("Content-Type")))
+		err = container.Demux(r, response.Body, container.BoundaryOf(response.Header.Get("Content-Type")))
 		response.Body.Close()
 		if err != nil || !finite {
 			return err
 		}
-		if !sleep(ctx, pollInterval-time.Since(asked)) {
+		if !delivery.Sleep(ctx, pollInterval-time.Since(asked)) {
 			return ctx.Err()
 		}
 	}
@@ -57,7 +60,7 @@ func Fetch(ctx context.Context, address Address, fingerprint []byte) ([]byte, er
 		return nil, err
 	}
 	defer response.Body.Close()
-	return firstJPEG(response.Body)
+	return container.FirstJPEG(response.Body)
 }
 
 func newHTTPClient(address Address, options Options, answerTimeout time.Duration) *http.Client {
@@ -70,8 +73,8 @@ func newHTTPClient(address Address, options Options, answerTimeout time.Duration
 			return newWatchedConn(conn, options), nil
 		},
 		TLSClientConfig:       trust.Config(options.Fingerprint),
-		TLSHandshakeTimeout:   connectTimeout,
-		ResponseHeaderTimeout: firstWait(max(answerTimeout, DefaultTimeout)),
+		TLSHandshakeTimeout:   endpoint.ConnectTimeout,
+		ResponseHeaderTimeout: endpoint.FirstWait(max(answerTimeout, DefaultTimeout)),
 		DisableKeepAlives:     true,
 		DisableCompression:    true,
 	}}
@@ -102,7 +105,7 @@ func get(ctx context.Context, client *http.Client, address Address) (*http.Respo
 	if response.StatusCode == http.StatusUnauthorized {
 		return nil, address.LoginError()
 	}
-	return nil, statusError{Code: response.StatusCode, Text: http.StatusText(response.StatusCode)}
+	return nil, endpoint.StatusError{Code: response.StatusCode, Text: http.StatusText(response.StatusCode)}
 }
 
 func authorize(request *http.Request, challenges http.Header, address Address) error {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/pion/rtp"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/sourcetest"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
@@ -26,7 +27,7 @@ import (
 
 const awkwardPassword = "p@ss#1%"
 
-func hasVideo(r *received) bool { return len(r.units) > 2 }
+func hasVideo(r *sourcetest.Received) bool { return len(r.Units) > 2 }
 
 func TestRTSPLogins(t *testing.T) {
 	t.Parallel()
@@ -34,7 +35,7 @@ func TestRTSPLogins(t *testing.T) {
 		camera := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media, Login: login, Password: awkwardPassword})
 		camera.Film(t, 1400, nil)
 		s, _ := start(t, "rtsp://admin:"+awkwardPassword+"@"+camera.Host, Options{Video: true, UDP: login == "digest"})
-		s.await(t, "video by "+login, hasVideo)
+		await(t, s, "video by "+login, hasVideo)
 
 		_, failure := start(t, "rtsp://admin:wrong@"+camera.Host, Options{Video: true})
 		testkit.Fails(t, <-failure, "refused the user name or password")
@@ -61,31 +62,14 @@ func TestSEIInEveryPacketization(t *testing.T) {
 		sei := append([]byte{6}, bytes.Repeat([]byte{0xAA}, c.size)...)
 		camera := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media})
 		camera.Film(t, c.limit, func(_ int, _ [][]byte) [][]byte { return slices.Insert(slices.Clone(simulator.Clip()[0]), 2, sei) })
-		s, _ := start(t, camera.URL(), Options{Video: true, Format: everything})
-		got := s.await(t, name, hasVideo)
-		testkit.Equal(t, name, got.payloads[1].Data, append([]byte{0, 0, 1}, sei...))
-		testkit.Equal(t, "its time", got.times[1], got.units[1].Time)
-		testkit.Equal(t, "units", len(testkit.Must(media.Depacketize(&got.units[1]))), 4)
-		if slices.ContainsFunc(got.units[1].Packets, func(p *rtp.Packet) bool { return len(p.Payload) > media.MaxPayload }) {
+		s, _ := start(t, camera.URL(), Options{Video: true, Format: sourcetest.Everything()})
+		got := await(t, s, name, hasVideo)
+		testkit.Equal(t, name, got.Payloads[1].Data, append([]byte{0, 0, 1}, sei...))
+		testkit.Equal(t, "its time", got.Times[1], got.Units[1].Time)
+		testkit.Equal(t, "units", len(testkit.Must(media.Depacketize(&got.Units[1]))), 4)
+		if slices.ContainsFunc(got.Units[1].Packets, func(p *rtp.Packet) bool { return len(p.Payload) > media.MaxPayload }) {
 			t.Errorf("%s: a packet is too large to send on", name)
 		}
-	}
-}
-
-func TestRepairSDP(t *testing.T) {
-	for name, c := range map[string]struct{ medias, want string }{
-		"VCAsys m=metadata":      {"m=metadata 0 RTP/AVP 99\n", "application METADATA/90000"},
-		"m=data":                 {"m=data 0 RTP/AVP 98\na=rtpmap:98 x/1000\n", "application x/1000"},
-		"Bosch without fmtp":     {"m=video 0 RTP/AVP 35\nm=video 0 RTP/AVP 98\n", "video H264/90000 application METADATA/90000"},
-		"bad parameter sets":     {"m=video 0 RTP/AVP 96\na=rtpmap:96 H264/90000\na=fmtp:96 sprop-parameter-sets=!,!\n", "video H264/90000"},
-		"one hopeless track":     {"m=audio 0 RTP/AVP 97\nm=video 0 RTP/AVP 26\nm=x\n", "video JPEG/90000"},
-		"VIVOTEK's 30 kHz clock": {"b=junk\nm=video 0 RTP/AVP 96\na=rtpmap:96 MP4V-ES/30000\n", "video MP4V-ES/30000"},
-	} {
-		var got []string
-		for _, m := range parseSDP([]byte("v=0\no=bad\n" + c.medias)).Medias {
-			got = append(got, string(m.Type), m.Formats[0].RTPMap())
-		}
-		testkit.Equal(t, name, strings.Join(got, " "), c.want)
 	}
 }
 
@@ -96,7 +80,7 @@ func TestParameterSetsOfTheSDPGoInBand(t *testing.T) {
 	camera := testkit.NewCamera(t, testkit.Behaviour{Medias: strings.Replace(testkit.H264Media, "packetization-mode=1", sets, 1)})
 	camera.Film(t, 1400, func(int, [][]byte) [][]byte { return key[2:] })
 	s, _ := start(t, camera.URL(), Options{Video: true})
-	testkit.Equal(t, "units", testkit.Must(media.Depacketize(&s.await(t, "video", hasVideo).units[1])), key)
+	testkit.Equal(t, "units", testkit.Must(media.Depacketize(&await(t, s, "video", hasVideo).Units[1])), key)
 }
 
 func TestHTTPLogins(t *testing.T) {
@@ -114,12 +98,12 @@ func TestHTTPLogins(t *testing.T) {
 				w.WriteHeader(http.StatusUnauthorized)
 				return
 			}
-			fmt.Fprint(w, picture())
+			fmt.Fprint(w, sourcetest.JPEG())
 		}))
 		t.Cleanup(server.Close)
 		host := strings.TrimPrefix(server.URL, "http://")
 		s, _ := start(t, "http://admin:"+awkwardPassword+"@"+host+"/a?b=c", Options{Video: true})
-		s.await(t, "a picture by "+login, func(r *received) bool { return len(r.units) > 0 })
+		await(t, s, "a picture by "+login, func(r *sourcetest.Received) bool { return len(r.Units) > 0 })
 		_, failure := start(t, "http://admin:wrong@"+host, Options{Video: true})
 		testkit.Fails(t, <-failure, "refused the user name or password")
 	}
@@ -133,7 +117,7 @@ func TestRedirectKeepsToTheHost(t *testing.T) {
 }
 
 func TestSelfSignedCertificate(t *testing.T) {
-	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, picture()) }))
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, sourcetest.JPEG()) }))
 	server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	server.StartTLS()
 	defer server.Close()
@@ -142,27 +126,27 @@ func TestSelfSignedCertificate(t *testing.T) {
 	testkit.Fails(t, err, fmt.Sprintf("fingerprint: %x", sum))
 	_, err = Fetch(t.Context(), address, make([]byte, 32))
 	testkit.Fails(t, err, "not the configured one")
-	testkit.Equal(t, "picture", testkit.Must(Fetch(t.Context(), address, sum[:])), []byte(picture()))
+	testkit.Equal(t, "picture", testkit.Must(Fetch(t.Context(), address, sum[:])), []byte(sourcetest.JPEG()))
 }
 
 func TestTCPSilence(t *testing.T) {
 	t.Parallel()
 	listener := testkit.Listen(t)
-	s, failure := start(t, "tcp://"+listener.Addr().String(), Options{Format: everything, Timeout: time.Second})
+	s, failure := start(t, "tcp://"+listener.Addr().String(), Options{Format: sourcetest.Everything(), Timeout: time.Second})
 	conn := testkit.Must(listener.Accept())
 	defer conn.Close()
 	fmt.Fprint(conn, "<a></a>")
 	testkit.Fails(t, <-failure, "sent nothing for 1s")
-	testkit.Equal(t, "text", s.data(vendorin.Stream), "<a></a>")
+	testkit.Equal(t, "text", s.Data(vendorin.Stream), "<a></a>")
 }
 
 func TestFileIsPacedAndLooped(t *testing.T) {
 	t.Parallel()
-	s, _ := start(t, testkit.WriteFile(t, "clip", annexB(simulator.Clip()[:5])), Options{Video: true})
-	got := s.await(t, "two loops", func(r *received) bool { return r.rewinds >= 2 })
+	s, _ := start(t, testkit.WriteFile(t, "clip", sourcetest.AnnexB(simulator.Clip()[:5])), Options{Video: true})
+	got := await(t, s, "two loops", func(r *sourcetest.Received) bool { return r.Rewinds >= 2 })
 	// The times are those that the pictures were due at, so they do not depend on the machine.
-	testkit.Equal(t, "step", got.units[2].Timestamp-got.units[1].Timestamp, 3600)
-	if int32(got.units[5].Timestamp-got.units[4].Timestamp) <= 0 || time.Until(got.units[9].Time) > 0 {
+	testkit.Equal(t, "step", got.Units[2].Timestamp-got.Units[1].Timestamp, 3600)
+	if int32(got.Units[5].Timestamp-got.Units[4].Timestamp) <= 0 || time.Until(got.Units[9].Time) > 0 {
 		t.Error("the loop steps back or runs ahead")
 	}
 }
@@ -172,48 +156,14 @@ func TestGrowingFile(t *testing.T) {
 	for _, follow := range []bool{false, true} {
 		path := testkit.WriteFile(t, "log", []byte("<vca>old</vca>"))
 		s, _ := start(t, path, Options{Format: vcasys.Format(), Follow: follow})
-		s.await(t, "the start", func(r *received) bool { return len(r.payloads) > 0 })
+		await(t, s, "the start", func(r *sourcetest.Received) bool { return len(r.Payloads) > 0 })
 		file := testkit.Must(os.OpenFile(path, os.O_APPEND|os.O_WRONLY, 0))
 		testkit.Must(file.WriteString("<vca>new</vca>"))
 		file.Close()
-		got := s.await(t, "the new record", func(r *received) bool { return strings.Contains(r.data(vendorin.Stream), "new") })
-		testkit.Equal(t, "history", strings.Contains(got.data(vendorin.Stream), "old"), !follow)
+		got := await(t, s, "the new record", func(r *sourcetest.Received) bool { return strings.Contains(r.Data(vendorin.Stream), "new") })
+		testkit.Equal(t, "history", strings.Contains(got.Data(vendorin.Stream), "old"), !follow)
 
 		testkit.Check(os.Rename(testkit.WriteFile(t, "next", []byte("<vca>rotated</vca>")), path))
-		s.await(t, "the rotated file", func(r *received) bool { return strings.Contains(r.data(vendorin.Stream), "rotated") })
-	}
-}
-
-func TestTimelineFollowsDriftAndJumps(t *testing.T) {
-	line, origin := timeline{rate: 90000}, time.Unix(1e9, 0)
-	timestamp := uint32(0xFFFF0000)
-	for frame := range 25 * 3600 {
-		// The camera's clock is 0.02% slow, jumps once, and its frames arrive with jitter.
-		arrival := origin.Add(time.Duration(frame)*40008*time.Microsecond + time.Duration(frame%7)*time.Millisecond)
-		timestamp += 3600
-		if frame == 40000 {
-			timestamp += 1 << 30
-		}
-		if lag := arrival.Sub(line.place(timestamp, arrival)); lag.Abs() > 60*time.Millisecond {
-			t.Fatalf("frame %d is %s off", frame, lag)
-		}
-	}
-}
-
-func TestTimelineCatchesUpWithAStalledClockButNotWithABacklog(t *testing.T) {
-	for name, stalled := range map[string]bool{"a stalled clock": true, "a backlog": false} {
-		line, origin := timeline{rate: 90000}, time.Unix(1e9, 0)
-		for frame := range 500 {
-			due := origin.Add(time.Duration(frame) * 40 * time.Millisecond)
-			arrival := due
-			if resumed := origin.Add(6 * time.Second); frame >= 100 && stalled {
-				arrival = due.Add(2 * time.Second)
-			} else if frame >= 100 && due.Before(resumed) {
-				arrival = resumed
-			}
-			if at := line.place(uint32(frame*3600), arrival); !stalled && at.Sub(due).Abs() > 5*time.Millisecond || frame > 250 && arrival.Sub(at) > stallLag {
-				t.Fatalf("after %s, frame %d is placed %s before its arrival", name, frame, arrival.Sub(at))
-			}
-		}
+		await(t, s, "the rotated file", func(r *sourcetest.Received) bool { return strings.Contains(r.Data(vendorin.Stream), "rotated") })
 	}
 }

@@ -5,11 +5,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
 )
 
 func runMQTT(ctx context.Context, address Address, options Options, sink Sink) error {
-	r := &receiver{Options: options, Sink: sink}
+	r := &delivery.Receiver{Options: options, Sink: sink}
 	return subscribe(ctx, address, options, func() { sink.Connected(nil) }, func(message []byte) error {
 		r.DeliverText(message, true)
 		return nil
@@ -24,7 +26,7 @@ func subscribe(ctx context.Context, address Address, options Options, connected 
 		filter += "#"
 	}
 	if filter == "" {
-		return errNoTopic
+		return endpoint.ErrNoTopic
 	}
 	client, err := mqtt.Dial(ctx, address.Broker(options.Fingerprint))
 	if err != nil {
@@ -48,7 +50,7 @@ func subscribe(ctx context.Context, address Address, options Options, connected 
 				err = take(m.Payload)
 			}
 		case <-silence:
-			err = errSilent
+			err = endpoint.ErrSilent
 		case <-client.Alive().Done():
 			err = context.Cause(client.Alive())
 		}

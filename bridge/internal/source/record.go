@@ -8,6 +8,9 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/rtsp"
 )
 
 // Record saves a source, in a form that Read and Run replay, for a duration or
@@ -28,7 +31,7 @@ func Record(ctx context.Context, address Address, options Options, duration time
 	switch address.Scheme() {
 	case "rtsp", "rtsps":
 		options.Timeout = timeout
-		err = recordRTSP(ctx, address, options, begin, out)
+		err = rtsp.Record(ctx, address, options, begin, out)
 	case "http", "https":
 		err = recordHTTP(ctx, address, options, timeout, begin, out)
 	case "tcp":
@@ -48,7 +51,7 @@ func Record(ctx context.Context, address Address, options Options, duration time
 	if ctx.Err() != nil {
 		return nil
 	}
-	return explain(err, timeout)
+	return endpoint.Explain(err, timeout)
 }
 
 func recordHTTP(ctx context.Context, address Address, options Options, timeout time.Duration, begin func(), out io.Writer) error {
@@ -62,7 +65,7 @@ func recordHTTP(ctx context.Context, address Address, options Options, timeout t
 
 	// Pictures are worth waiting for. A stream of alerts may have nothing to say.
 	if strings.Contains(response.Header.Get("Content-Type"), "x-mixed-replace") {
-		late := time.AfterFunc(firstWait(timeout), begin)
+		late := time.AfterFunc(endpoint.FirstWait(timeout), begin)
 		defer late.Stop()
 		if _, err := io.CopyN(out, response.Body, 1); err != nil {
 			return err

@@ -6,6 +6,10 @@ import (
 	"context"
 	"io"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/container"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -22,7 +26,7 @@ func Run(ctx context.Context, address Address, options Options, sink Sink) (err 
 	}
 	switch address.Scheme() {
 	case "rtsp", "rtsps":
-		err = runRTSP(ctx, address, options, sink)
+		err = rtsp.Run(ctx, address, options, sink)
 	case "http", "https":
 		err = runHTTP(ctx, address, options, sink)
 	case "tcp":
@@ -35,17 +39,17 @@ func Run(ctx context.Context, address Address, options Options, sink Sink) (err 
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	return explain(err, options.Timeout)
+	return endpoint.Explain(err, options.Timeout)
 }
 
 // Read delivers the metadata of a recording as fast as it can be read.
 func Read(r io.Reader, format vendorin.Format, sink Sink) error {
-	rc := &receiver{Options: Options{Format: format}, Sink: sink, Offline: true}
-	return demuxTo(rc, r, "")
+	rc := &delivery.Receiver{Options: Options{Format: format}, Sink: sink, Offline: true}
+	return container.Demux(rc, r, "")
 }
 
 // ReadVideo is Read for the video and audio.
 func ReadVideo(r io.Reader, sink Sink) error {
-	rc := &receiver{Options: Options{Video: true}, Sink: sink, Offline: true}
-	return demuxTo(rc, r, "")
+	rc := &delivery.Receiver{Options: Options{Video: true}, Sink: sink, Offline: true}
+	return container.Demux(rc, r, "")
 }

@@ -3,13 +3,16 @@ package source
 import (
 	"context"
 	"io"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/container"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
 )
 
 func runTCP(ctx context.Context, address Address, options Options, sink Sink) error {
 	return withTCP(ctx, address, options, func(in io.Reader) error {
 		sink.Connected(nil)
-		r := &receiver{Options: options, Sink: sink}
-		return demuxTo(r, in, "")
+		r := &delivery.Receiver{Options: options, Sink: sink}
+		return container.Demux(r, in, "")
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
@@ -16,7 +17,7 @@ type VideoCheck struct {
 	// Video and Audio are the last tracks seen.
 	Video, Audio *media.Track
 	hasEntry     bool
-	fault        pictureError
+	fault        delivery.PictureError
 }
 
 // IsEntry reports whether a reader gets a picture by starting at a video unit.
@@ -36,7 +37,7 @@ func (c *VideoCheck) Unit(u *media.Unit) {
 
 // Damaged makes it a Sink.
 func (c *VideoCheck) Damaged(err error) {
-	fault, isPicture := errors.AsType[pictureError](err)
+	fault, isPicture := errors.AsType[delivery.PictureError](err)
 	if isPicture && !c.fault.IsKey {
 		c.fault = fault
 	}
@@ -54,9 +55,9 @@ func (c *VideoCheck) Failure(overUDP bool) error {
 func unusable(cause error, overUDP bool) error {
 	advice := "change the camera's encoder settings, or give `source:` another of its streams"
 	switch {
-	case errors.Is(cause, errPacketsLost) && overUDP:
+	case errors.Is(cause, delivery.ErrPacketsLost) && overUDP:
 		advice = "set `transport: tcp` (leave out --udp), or lower the camera's bit rate"
-	case errors.Is(cause, errPacketsLost):
+	case errors.Is(cause, delivery.ErrPacketsLost):
 		advice = "check the network, lower the camera's bit rate, or try another `transport:`"
 	}
 	return fmt.Errorf("%w: %w; %s", ErrUnusable, cause, advice)

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
@@ -38,7 +40,7 @@ func newVideoWatch(sink Sink, address Address, options Options, fail func(error)
 
 // longestPause is more than a silent source is given, which says more about itself.
 func (w *videoWatch) longestPause() time.Duration {
-	return firstWait(w.options.Timeout) + 2*max(w.options.Timeout, DefaultTimeout)
+	return endpoint.FirstWait(w.options.Timeout) + 2*max(w.options.Timeout, DefaultTimeout)
 }
 
 func (w *videoWatch) stop() {
@@ -91,17 +93,17 @@ func (w *videoWatch) notePicture(u *media.Unit) {
 }
 
 func (w *videoWatch) Damaged(err error) {
-	fault, isPicture := errors.AsType[pictureError](err)
+	fault, isPicture := errors.AsType[delivery.PictureError](err)
 	if isPicture {
 		w.noteFault(fault)
 	}
 	// The track has reported these already.
-	if !isPicture || !errors.Is(err, errPacketsLost) {
+	if !isPicture || !errors.Is(err, delivery.ErrPacketsLost) {
 		w.Sink.Damaged(err)
 	}
 }
 
-func (w *videoWatch) noteFault(fault pictureError) {
+func (w *videoWatch) noteFault(fault delivery.PictureError) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.fault == nil {

@@ -5,6 +5,8 @@ import (
 	"net"
 	"os"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 )
 
 // headerBytes is how much a source may send before its first picture is due.
@@ -29,7 +31,7 @@ func newWatchedConn(conn net.Conn, options Options) *watchedConn {
 func (c *watchedConn) Read(b []byte) (int, error) {
 	timeout := c.timeout
 	if c.beforePicture > 0 {
-		timeout = firstWait(timeout)
+		timeout = endpoint.FirstWait(timeout)
 	}
 	if timeout > 0 {
 		if err := c.SetReadDeadline(time.Now().Add(timeout)); err != nil {
@@ -39,7 +41,7 @@ func (c *watchedConn) Read(b []byte) (int, error) {
 	n, err := c.Conn.Read(b)
 	c.beforePicture = max(c.beforePicture-n, 0)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		err = errSilent
+		err = endpoint.ErrSilent
 	}
 	return n, err
 }
