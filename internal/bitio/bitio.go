@@ -1,4 +1,6 @@
 // Package bitio reads and writes big-endian bit fields.
+//
+// A reader or writer has no lock, and belongs to one goroutine.
 package bitio
 
 import "encoding/binary"
@@ -28,7 +30,8 @@ func (r *Reader) Left() int {
 // Peek returns the next n bits, at most 32, and stays where it is.
 func (r *Reader) Peek(n int) uint32 {
 	var window uint64
-	if i := r.at >> 3; i+8 <= len(r.data) {
+	i := r.at >> 3
+	if i+8 <= len(r.data) {
 		window = binary.BigEndian.Uint64(r.data[i:])
 	} else {
 		window = r.tail()

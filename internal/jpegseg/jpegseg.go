@@ -1,4 +1,6 @@
 // Package jpegseg walks the marker segments at the head of a JPEG picture.
+//
+// It keeps no state between calls, so any goroutine may call it.
 package jpegseg
 
 import (

@@ -28,7 +28,8 @@ func (v *Video) readMPEG4(u *Unit) bool {
 		const intra = 0
 		u.Key = v.Headers[at+len(MPEG4Picture)]>>6 == intra
 		v.Headers = v.Headers[:at]
-		if _, end := findLayer(v.Headers); end > 0 && !bytes.Equal(v.Headers[:end], v.track.Parameters[0]) {
+		_, end := findLayer(v.Headers)
+		if end > 0 && !bytes.Equal(v.Headers[:end], v.track.Parameters[0]) {
 			v.describe(MPEG4, [][]byte{bytes.Clone(v.Headers[:end])})
 		}
 		return true
@@ -60,15 +61,18 @@ func mpeg4Size(config []byte) (width, height int) {
 	start, end := findLayer(config)
 	r := bitio.NewReader(config[start:end])
 	r.Skip(1 + 8)
-	if hasIdentifier := r.Flag(); hasIdentifier {
+	hasIdentifier := r.Flag()
+	if hasIdentifier {
 		r.Skip(4 + 3)
 	}
 	if r.Uint(4) == extendedAspect {
 		r.Skip(16)
 	}
-	if hasControl := r.Flag(); hasControl {
+	hasControl := r.Flag()
+	if hasControl {
 		r.Skip(2 + 1)
-		if hasBuffer := r.Flag(); hasBuffer {
+		hasBuffer := r.Flag()
+		if hasBuffer {
 			r.Skip(79)
 		}
 	}
@@ -76,7 +80,8 @@ func mpeg4Size(config []byte) (width, height int) {
 	r.Skip(1)
 	resolution := r.Uint(16)
 	r.Skip(1)
-	if fixedRate := r.Flag(); fixedRate {
+	fixedRate := r.Flag()
+	if fixedRate {
 		r.Skip(max(bits.Len32(resolution-1), 1))
 	}
 	r.Skip(1)

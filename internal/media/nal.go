@@ -62,7 +62,8 @@ func (s nalSyntax) role(first byte) nalRole {
 }
 
 func h265Role(first byte) nalRole {
-	switch t := first >> 1 & 0x3F; {
+	t := first >> 1 & 0x3F
+	switch {
 	case first&1 != 0:
 		return roleOther
 	case t >= 16 && t <= 23:

@@ -101,7 +101,8 @@ func (v *Video) readNAL(nal []byte) {
 		return
 	}
 	body := nal[n.syntax.headerSize:]
-	switch role := n.syntax.role(nal[0]); role {
+	role := n.syntax.role(nal[0])
+	switch role {
 	case roleKeySlice, roleSlice:
 		if n.unit.slices == 0 {
 			n.unit.startsPicture = body[0]&0x80 != 0

@@ -1,5 +1,8 @@
 // Package media describes video and audio on their way through the bridge.
 // It reads their headers and never decodes a picture.
+//
+// A Video owns the parameter sets of one stream, and belongs to the goroutine
+// that reads that stream. A Track never changes, so any goroutine may read it.
 package media
 
 import (

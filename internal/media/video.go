@@ -17,8 +17,8 @@ import (
 
 const videoPayloadType = 96
 
-// longestLead is how many packets may come before a picture.
-const longestLead = 50
+// longestPrefix is how many packets may come before a picture.
+const longestPrefix = 50
 
 var errNoPictures = errors.New("the packets hold no pictures of the codec that the source announces")
 
@@ -33,8 +33,8 @@ type Video struct {
 	// Headers is what precedes a picture and may hold a vendor's data: SEI
 	// units behind start codes, or MPEG-4's headers. Its user empties it.
 	Headers []byte
-	// lead holds the packets that came without a picture, which go out with the next.
-	lead []*rtp.Packet
+	// prefix holds the packets that came without a picture, which go out with the next.
+	prefix []*rtp.Packet
 
 	nals nalStream
 	jpeg rtpjpeg.Mender
@@ -86,11 +86,11 @@ func (v *Video) Prepare(u *Unit) (bool, error) {
 	u.Track = v.track
 	v.confirmed = isPicture && err == nil && (v.confirmed || u.Key && v.track.IsComplete())
 	if !isPicture {
-		return false, cmp.Or(err, v.keepLead(u.Packets))
+		return false, cmp.Or(err, v.keepPrefix(u.Packets))
 	}
 
-	u.Packets = slices.Insert(u.Packets, 0, v.lead...)
-	v.lead = nil
+	u.Packets = slices.Insert(u.Packets, 0, v.prefix...)
+	v.prefix = nil
 	if u.Key && (v.track.Codec == H264 || v.track.Codec == H265) {
 		v.insertSets(u)
 	}
@@ -143,19 +143,19 @@ func isTooLarge(p *rtp.Packet) bool {
 	return len(p.Payload)+len(p.GetExtension(0)) > MaxPayload
 }
 
-func (v *Video) keepLead(packets []*rtp.Packet) error {
-	if len(v.lead) < longestLead {
-		v.lead = append(v.lead, packets...)
+func (v *Video) keepPrefix(packets []*rtp.Packet) error {
+	if len(v.prefix) < longestPrefix {
+		v.prefix = append(v.prefix, packets...)
 		return nil
 	}
-	v.lead = slices.Clone(packets)
+	v.prefix = slices.Clone(packets)
 	v.nals.unit = accessUnit{}
 	return errNoPictures
 }
 
-func (v *Video) addHeaders(prefix, data []byte) {
+func (v *Video) addHeaders(startCode, data []byte) {
 	if len(v.Headers)+len(data) <= MaxPictureSize {
-		v.Headers = append(append(v.Headers, prefix...), data...)
+		v.Headers = append(append(v.Headers, startCode...), data...)
 	}
 }
 

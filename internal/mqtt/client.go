@@ -1,5 +1,8 @@
 // Package mqtt is one connection to an MQTT broker. Reconnecting is left to
 // the caller, who knows what must be said again.
+//
+// A Client owns its socket and paho's goroutines, which end with Close.
+// Any goroutine may call its methods.
 package mqtt
 
 import (

@@ -1,4 +1,6 @@
 // Package nearest finds the word that a user probably meant.
+//
+// It keeps no state, so any goroutine may call it.
 package nearest
 
 import "strings"
@@ -7,7 +9,8 @@ import "strings"
 // number. Letter case is ignored.
 func Of(word string, choices []string) (best string, edits int) {
 	for i, choice := range choices {
-		if d := distance([]rune(strings.ToLower(word)), []rune(strings.ToLower(choice))); i == 0 || d < edits {
+		d := distance([]rune(strings.ToLower(word)), []rune(strings.ToLower(choice)))
+		if i == 0 || d < edits {
 			best = choice
 			edits = d
 		}

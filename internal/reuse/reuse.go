@@ -1,4 +1,6 @@
 // Package reuse lets per-frame structures keep their memory from frame to frame.
+//
+// The memory stays with the caller, whose goroutine alone touches it.
 package reuse
 
 // Next lengthens a slice by one and returns the new element. Unlike append it

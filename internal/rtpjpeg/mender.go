@@ -52,7 +52,8 @@ func (m *Mender) Mend(packets []*rtp.Packet) error {
 		return errIncomplete
 	}
 	first := packets[0]
-	switch quality := h.fixed[5]; {
+	quality := h.fixed[5]
+	switch {
 	case h.tables == nil:
 	case len(h.tables) > 4:
 		m.tables = h.tables

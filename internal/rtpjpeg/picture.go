@@ -1,6 +1,9 @@
 // Package rtpjpeg carries JPEG pictures in RTP, as RFC 2435 and ONVIF's
 // header extension define it. Unlike gortsplib's, it takes restart markers,
 // large pictures, any Huffman tables, and damaged input.
+//
+// A Mender owns the tables of one stream, and belongs to the goroutine that
+// reads that stream. Nothing else here keeps state between calls.
 package rtpjpeg
 
 import (

@@ -1,5 +1,8 @@
 // Package socket reads and writes TCP streams of video cheaply. Most of a
 // relay's time goes into waking threads, so this avoids what wakes them.
+//
+// It starts no goroutine. A buffered connection is read by one goroutine at a
+// time. A Writer has a mutex, so any goroutine may use it.
 package socket
 
 import (
@@ -54,7 +57,8 @@ func (r *reader) Read(b []byte) (int, error) {
 // fill reports false if it has to wait for data.
 func (r *reader) fill(fd uintptr) bool {
 	r.buffer, _ = buffers.Get().(*[bufferSize]byte)
-	switch n, errno := read(fd, r.buffer[:]); {
+	n, errno := read(fd, r.buffer[:])
+	switch {
 	case errno == syscall.EAGAIN:
 		r.release()
 		return false

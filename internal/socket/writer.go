@@ -29,7 +29,8 @@ func NewWriter(conn io.Writer, socket net.Conn) *Writer {
 func (w *Writer) Write(b []byte) (int, error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	if unsent := w.unsent; unsent != nil {
+	unsent := w.unsent
+	if unsent != nil {
 		w.unsent = nil
 		if _, err := w.conn.Write(unsent); err != nil {
 			return 0, err

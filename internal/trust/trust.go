@@ -1,4 +1,6 @@
 // Package trust decides which TLS servers the bridge believes.
+//
+// It keeps no state, so any goroutine may call it.
 package trust
 
 import (
@@ -19,7 +21,8 @@ func Config(fingerprint []byte) *tls.Config {
 		MinVersion:         tls.VersionTLS12,
 		InsecureSkipVerify: true, //nolint:gosec // The certificate is pinned below.
 		VerifyConnection: func(state tls.ConnectionState) error {
-			if sum := sha256.Sum256(state.PeerCertificates[0].Raw); !bytes.Equal(sum[:], fingerprint) {
+			sum := sha256.Sum256(state.PeerCertificates[0].Raw)
+			if !bytes.Equal(sum[:], fingerprint) {
 				return fmt.Errorf("the certificate has the fingerprint %x, not the configured one", sum)
 			}
 			return nil

@@ -1,4 +1,7 @@
 // Package probe finds out what a source sends.
+//
+// It records a sample, and tries every format on it. Examine starts a goroutine
+// for each address that it tries, and waits for them. Each owns its sample and its Findings.
 package probe
 
 import (
@@ -36,7 +39,8 @@ type Probe struct {
 func (p *Probe) Examine(ctx context.Context, address source.Address) (*Findings, error) {
 	var candidates []source.Address
 	for _, format := range p.Formats {
-		if usual := address.OrPath(format.Path); !slices.Contains(candidates, usual) {
+		usual := address.OrPath(format.Path)
+		if !slices.Contains(candidates, usual) {
 			candidates = append(candidates, usual)
 		}
 	}
@@ -103,7 +107,8 @@ func (p *Probe) examine(ctx context.Context, address source.Address) (*Findings,
 }
 
 func (p *Probe) sample(ctx context.Context, address source.Address) ([]byte, error) {
-	if path := address.Path(); path != "" {
+	path := address.Path()
+	if path != "" {
 		file, err := os.Open(path)
 		if err != nil {
 			return nil, err

@@ -15,7 +15,8 @@ import (
 // Report returns YAML: what the sources of one camera send, in comments, and
 // the camera's entry. The first source is the video's if there are two.
 func (p *Probe) Report(name string, sources []*Findings) (string, error) {
-	first, metadata := sources[0], sources[len(sources)-1]
+	first := sources[0]
+	metadata := sources[len(sources)-1]
 	switch {
 	case first.videoFailure != nil:
 		return "", fmt.Errorf("%s: %w", first.Address, first.videoFailure)
@@ -47,7 +48,8 @@ func (p *Probe) Report(name string, sources []*Findings) (string, error) {
 	if p.Transport.Timeout > source.DefaultTimeout {
 		r.printf("    timeout: %s\n", p.Transport.Timeout)
 	}
-	if size := metadata.picture; size[0] > 0 {
+	size := metadata.picture
+	if size[0] > 0 {
 		if first.Video != nil && first.Video.Width > 0 {
 			size = [2]int{first.Video.Width, first.Video.Height}
 		}
@@ -68,7 +70,8 @@ func (r *report) printf(format string, args ...any) {
 
 // comment keeps a camera's text on its line, and from steering a terminal.
 func (r *report) comment(label string, words ...string) {
-	if text := strconv.Quote(strings.TrimSpace(strings.Join(words, ", "))); text != `""` {
+	text := strconv.Quote(strings.TrimSpace(strings.Join(words, ", ")))
+	if text != `""` {
 		r.printf("# %-9s %s\n", label+":", strings.ReplaceAll(text[1:len(text)-1], `\"`, `"`))
 	}
 }

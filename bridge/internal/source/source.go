@@ -1,5 +1,18 @@
-// Package source reads cameras and recordings: RTSP, HTTP, TCP, MQTT and files,
-// and the containers inside them.
+// Package source reads cameras and recordings. It chooses the transport for an
+// address, holds the simple ones (HTTP, TCP, MQTT and files), and fails a source
+// whose video is of no use. Each package below it imports only those after it:
+//
+//	rtsp       the RTSP client, and its repairs of what cameras send
+//	container  multipart, JPEG pictures, Annex B, MPEG-4 and text
+//	capture    pcap and pcapng
+//	rtptrack   RTP packets to frames and payloads, on the bridge's clock
+//	sdp        session descriptions
+//	delivery   the Sink, and the pace of recordings
+//	endpoint   addresses, dialling, and the words for a connection's failures
+//
+// Run, Read and Record keep no state between calls. They call the Sink on the
+// caller's goroutine, except over RTSP, where gortsplib's goroutines take turns.
+// The only other goroutines are those of timers, which end a silent source.
 package source
 
 import (

@@ -35,13 +35,13 @@ func (s *Server) serveLive(w http.ResponseWriter, r *http.Request) {
 		http.NotFound(w, r)
 		return
 	}
-	sights, stop := monitor.watch()
+	updates, stop := monitor.watch()
 	defer stop()
 	w.Header().Set("Content-Type", "application/octet-stream")
 	live := &liveWriter{out: bufio.NewWriter(w), epoch: time.Now().Add(-time.Minute)}
 	for {
 		select {
-		case next, open := <-sights:
+		case next, open := <-updates:
 			if !open || live.write(next) != nil || http.NewResponseController(w).Flush() != nil {
 				return
 			}
@@ -51,18 +51,18 @@ func (s *Server) serveLive(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (l *liveWriter) write(s sight) error {
-	at := s.time.Sub(l.epoch)
+func (l *liveWriter) write(u update) error {
+	at := u.time.Sub(l.epoch)
 	switch {
-	case s.unit == nil:
-		l.message(kindRecord, at, s.record)
-		l.message(kindDocument, at, s.document)
-	case s.unit.Track.Codec == media.JPEG:
-		if parts, err := media.Depacketize(s.unit); err == nil {
+	case u.unit == nil:
+		l.message(kindRecord, at, u.record)
+		l.message(kindDocument, at, u.document)
+	case u.unit.Track.Codec == media.JPEG:
+		if parts, err := media.Depacketize(u.unit); err == nil {
 			l.message(kindPicture, at, parts[0])
 		}
-	case s.unit.Track.Codec == media.H264:
-		l.muxer.write(s.unit, at, func(kind byte, content []byte) { l.message(kind, at, content) })
+	case u.unit.Track.Codec == media.H264:
+		l.muxer.write(u.unit, at, func(kind byte, content []byte) { l.message(kind, at, content) })
 	}
 	return l.out.Flush()
 }

@@ -25,15 +25,15 @@ type Monitor struct {
 	watched atomic.Bool
 
 	mutex   sync.Mutex
-	viewers []chan sight
+	viewers []chan update
 	events  []metadata.Event
 	// record is what the source has sent since its last frame.
 	record []byte
 	closed bool
 }
 
-// A sight is a video frame, or a document with the record that it was made of.
-type sight struct {
+// An update is a video frame, or a document with the record that it was made of.
+type update struct {
 	unit             *media.Unit
 	time             time.Time
 	record, document []byte
@@ -48,7 +48,7 @@ func (m *Monitor) Unit(u *media.Unit) {
 	copied.Packets = slices.Clone(u.Packets)
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.show(sight{unit: &copied, time: u.Time})
+	m.show(update{unit: &copied, time: u.Time})
 }
 
 // Record notes a piece of what the source has sent.
@@ -74,18 +74,18 @@ func (m *Monitor) Document(d *metadata.Document, at time.Time, decoded bool) {
 	if len(m.viewers) == 0 {
 		return
 	}
-	s := sight{time: at, document: d.Append(nil)}
+	u := update{time: at, document: d.Append(nil)}
 	if decoded {
-		s.record = bytes.Clone(m.record)
+		u.record = bytes.Clone(m.record)
 		m.record = m.record[:0]
 	}
-	m.show(s)
+	m.show(u)
 }
 
-func (m *Monitor) show(s sight) {
-	m.dropViewers(func(viewer chan sight) bool {
+func (m *Monitor) show(u update) {
+	m.dropViewers(func(viewer chan update) bool {
 		select {
-		case viewer <- s:
+		case viewer <- u:
 			return false
 		default:
 			return true
@@ -93,8 +93,8 @@ func (m *Monitor) show(s sight) {
 	})
 }
 
-func (m *Monitor) dropViewers(chosen func(chan sight) bool) {
-	m.viewers = slices.DeleteFunc(m.viewers, func(viewer chan sight) bool {
+func (m *Monitor) dropViewers(chosen func(chan update) bool) {
+	m.viewers = slices.DeleteFunc(m.viewers, func(viewer chan update) bool {
 		drop := chosen(viewer)
 		if drop {
 			close(viewer)
@@ -108,17 +108,17 @@ func (m *Monitor) dropViewers(chosen func(chan sight) bool) {
 }
 
 // watch starts with a document of the last events.
-func (m *Monitor) watch() (sights <-chan sight, stop func()) {
+func (m *Monitor) watch() (updates <-chan update, stop func()) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	own := make(chan sight, viewerBacklog)
-	own <- sight{time: time.Now(), document: (&metadata.Document{Events: m.events}).Append(nil)}
+	own := make(chan update, viewerBacklog)
+	own <- update{time: time.Now(), document: (&metadata.Document{Events: m.events}).Append(nil)}
 	m.viewers = append(m.viewers, own)
-	m.dropViewers(func(chan sight) bool { return m.closed })
+	m.dropViewers(func(chan update) bool { return m.closed })
 	return own, func() {
 		m.mutex.Lock()
 		defer m.mutex.Unlock()
-		m.dropViewers(func(viewer chan sight) bool { return viewer == own })
+		m.dropViewers(func(viewer chan update) bool { return viewer == own })
 	}
 }
 
@@ -127,5 +127,5 @@ func (m *Monitor) Close() {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.closed = true
-	m.dropViewers(func(chan sight) bool { return true })
+	m.dropViewers(func(chan update) bool { return true })
 }

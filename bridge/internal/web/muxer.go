@@ -60,7 +60,8 @@ func (m *muxer) mux(u *media.Unit, shown int64, emit func(byte, []byte)) error {
 	if err != nil {
 		return err
 	}
-	held, heldTime := m.held, m.heldTime
+	held := m.held
+	heldTime := m.heldTime
 	m.held = sample
 	m.heldTime = decoded
 	if held == nil || decoded <= heldTime || heldTime < 0 {
@@ -79,7 +80,8 @@ func (m *muxer) mux(u *media.Unit, shown int64, emit func(byte, []byte)) error {
 }
 
 func (m *muxer) start(track *media.Track, emit func(byte, []byte)) error {
-	sps, pps := track.Parameters[0], track.Parameters[1]
+	sps := track.Parameters[0]
+	pps := track.Parameters[1]
 	var out seekablebuffer.Buffer
 	if err := (fmp4.Init{Tracks: []*fmp4.InitTrack{{ID: 1, TimeScale: timeScale, Codec: &codecs.H264{SPS: sps, PPS: pps}}}}).Marshal(&out); err != nil {
 		return err

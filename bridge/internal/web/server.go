@@ -1,4 +1,9 @@
-// Package web serves the status page, health checks and metrics. It changes nothing.
+// Package web serves the status page, health checks and metrics. It owns their
+// port and each camera's Monitor, and changes nothing in the bridge.
+//
+// Each request has a goroutine, which reads the bridge through the Bridge
+// interface. A camera's goroutines write to its Monitor, which has a mutex and
+// never waits for a viewer.
 package web
 
 import (

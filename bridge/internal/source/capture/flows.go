@@ -125,11 +125,13 @@ func (fs *flows) identify(packet *rtp.Packet, channel byte) (description.MediaTy
 			return m.Type, m.Formats[0]
 		}
 	}
-	wanted, payload := fs.tracks.Options.Format, packet.Payload
+	wanted := fs.tracks.Options.Format
+	payload := packet.Payload
 	generic := func(encoding string) format.Format {
 		return &format.Generic{PayloadTyp: packet.PayloadType, RTPMa: encoding + "/90000", ClockRat: 90000}
 	}
-	switch pt := packet.PayloadType; {
+	pt := packet.PayloadType
+	switch {
 	case pt == 0 || pt == 8:
 		return description.MediaTypeAudio, &format.G711{PayloadTyp: pt, MULaw: pt == 0, SampleRate: 8000, ChannelCount: 1}
 	case pt == 26:

@@ -1,3 +1,7 @@
+// Package capture reads the RTP streams in pcap and pcapng files, and writes an
+// RTSP session as a pcap file. It owns the reassembly of IP and TCP and the
+// reordering of packets. Reading runs on the caller's goroutine. A Writer has no
+// lock, so its callers must take turns.
 package capture
 
 import (

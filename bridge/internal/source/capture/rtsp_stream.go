@@ -93,7 +93,8 @@ func (c *rtspStream) readAnswer(b []byte) int {
 		return min(len(b)/longestRTSPMessage, 1)
 	}
 	length := 0
-	if match := contentLength.FindSubmatch(head); match != nil {
+	match := contentLength.FindSubmatch(head)
+	if match != nil {
 		length, _ = strconv.Atoi(string(match[1]))
 	}
 	if len(body) < length {

@@ -1,3 +1,6 @@
+// Package container takes byte streams apart: multipart bodies, JPEG pictures,
+// H.264, H.265 and MPEG-4 with start codes, and text. It leaves pcap files to
+// package capture. It owns only its read buffer, and runs on the caller's goroutine.
 package container
 
 import (
@@ -27,7 +30,8 @@ func Demux(to *delivery.Receiver, in io.Reader, boundary string) error {
 	r := demuxer{to}
 	w := &window{r: in}
 	w.need(SniffSize)
-	if order := UTF16(w.data); order != nil {
+	order := UTF16(w.data)
+	if order != nil {
 		w = &window{r: order.NewDecoder().Reader(w)}
 		w.need(SniffSize)
 	}
@@ -70,7 +74,8 @@ func UTF16(head []byte) encoding.Encoding {
 }
 
 func isMultipart(w *window) bool {
-	if c := w.data[:min(len(w.data), 1)]; bytes.ContainsAny(c, "CcH\r\n") {
+	c := w.data[:min(len(w.data), 1)]
+	if bytes.ContainsAny(c, "CcH\r\n") {
 		w.need(len("\r\ncontent-"))
 	}
 	head := bytes.ToLower(bytes.TrimLeft(w.data[:min(len(w.data), 32)], "\r\n "))
@@ -90,7 +95,8 @@ func (r demuxer) readFragment(w *window) {
 		r.readElementary(w)
 	default:
 		for _, marker := range [...]string{"\xFF\xFE", "\xFF\xE2"} {
-			if at := bytes.Index(w.data, []byte(marker)); at >= 0 {
+			at := bytes.Index(w.data, []byte(marker))
+			if at >= 0 {
 				r.DeliverPayload(&vendorin.Payload{Carrier: vendorin.JPEG, Data: w.data[at:]}, delivery.Moment{Time: r.Now()})
 				return
 			}

@@ -57,7 +57,8 @@ func (r demuxer) readElementary(w *window) {
 }
 
 func appendUnit(frame [][]byte, codec media.Codec, unit []byte) [][]byte {
-	switch nal := bytes.TrimRight(unit[len(media.StartCode):], "\x00"); {
+	nal := bytes.TrimRight(unit[len(media.StartCode):], "\x00")
+	switch {
 	case codec == media.MPEG4 && len(frame) > 0:
 		frame[0] = append(frame[0], unit...)
 	case codec == media.MPEG4:
@@ -70,7 +71,8 @@ func appendUnit(frame [][]byte, codec media.Codec, unit []byte) [][]byte {
 
 // elementaryCodec tells the codec from the bytes after the first start code.
 func elementaryCodec(head []byte) media.Codec {
-	switch first := head[0]; {
+	first := head[0]
+	switch {
 	case first >= 0xB0 || first == 0x00 || first == 0x20:
 		return media.MPEG4
 	case len(head) > 1 && head[1] == 0x01 && (first == 0x40 || first == 0x42 || first == 0x46 || first == 0x4E):

@@ -48,11 +48,13 @@ func (w *window) readJPEG() ([]byte, error) {
 		if at < 0 || !w.need(at+2) || at+2 > media.MaxPictureSize {
 			return w.takeOverdue()
 		}
-		switch marker := w.data[at+1]; {
+		marker := w.data[at+1]
+		switch {
 		case marker == jpegseg.EndOfImage:
 			return w.take(at + 2), nil
 		case marker == jpegseg.StartOfImage:
-			if picture := w.takeUnended(at); picture != nil {
+			picture := w.takeUnended(at)
+			if picture != nil {
 				return picture, nil
 			}
 			w.take(at)
@@ -82,7 +84,8 @@ func (w *window) takeOverdue() ([]byte, error) {
 		w.take(media.MaxPictureSize)
 		return nil, delivery.ErrPictureTooLarge
 	}
-	if picture := w.takeUnended(len(w.data)); picture != nil {
+	picture := w.takeUnended(len(w.data))
+	if picture != nil {
 		return picture, nil
 	}
 	// A false length may have run past pictures that are whole.

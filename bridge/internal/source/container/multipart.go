@@ -22,7 +22,10 @@ func (r demuxer) readMultipart(w *window, boundary string) {
 		if w.startsWith(jpegStart[:1]) && w.need(len(jpegStart)) && w.startsWith(jpegStart) {
 			r.readPicturePart(w, length)
 			r.readUntil(w, boundary, false)
-		} else if isEmpty := w.startsWith("-") && w.need(2) && w.startsWith("--"); !isEmpty {
+			continue
+		}
+		isEmpty := w.startsWith("-") && w.need(2) && w.startsWith("--")
+		if !isEmpty {
 			r.readUntil(w, boundary, true)
 		}
 	}
@@ -33,7 +36,8 @@ func (r demuxer) readMultipart(w *window, boundary string) {
 func readPartHeader(w *window, boundary *string) (length int) {
 	inHeader := false
 	for w.need(1) {
-		if c := w.data[0]; c == 0xFF || c == '<' || c == '{' {
+		c := w.data[0]
+		if c == 0xFF || c == '<' || c == '{' {
 			break
 		}
 		end := w.find("\n", 0, longestHeaderLine)
@@ -104,7 +108,8 @@ func (r demuxer) readUntil(w *window, boundary string, deliver bool) {
 			end = len(w.data)
 			found = true
 		}
-		if text := w.take(end); deliver {
+		text := w.take(end)
+		if deliver {
 			r.DeliverText(text, found)
 		}
 		if found {

@@ -61,7 +61,8 @@ func (w *window) startsWith(prefix string) bool {
 func (w *window) find(delimiter string, from, limit int) int {
 	for {
 		if from < len(w.data) {
-			if at := bytes.Index(w.data[from:], []byte(delimiter)); at >= 0 {
+			at := bytes.Index(w.data[from:], []byte(delimiter))
+			if at >= 0 {
 				return from + at
 			}
 			from = max(from, len(w.data)-len(delimiter)+1)
@@ -75,7 +76,8 @@ func (w *window) find(delimiter string, from, limit int) int {
 // skipTo drops everything before the next delimiter, and reports whether there is one.
 func (w *window) skipTo(delimiter string) bool {
 	for {
-		if at := w.find(delimiter, 0, readSize); at >= 0 {
+		at := w.find(delimiter, 0, readSize)
+		if at >= 0 {
 			w.take(at)
 			return true
 		}

@@ -64,7 +64,8 @@ func (p *Pacer) awaitPicture(payload *vendorin.Payload, frameRate float64) time.
 func (p *Pacer) await(recorded time.Time) {
 	p.frames++
 	next := p.due.Add(p.step)
-	if gap := recorded.Sub(p.recorded); !recorded.IsZero() && !p.recorded.IsZero() && gap > 0 {
+	gap := recorded.Sub(p.recorded)
+	if !recorded.IsZero() && !p.recorded.IsZero() && gap > 0 {
 		gap = min(gap, longestPause)
 		p.step = max(gap/time.Duration(p.frames), time.Millisecond)
 		next = p.recordedDue.Add(gap)
@@ -83,7 +84,8 @@ func (p *Pacer) await(recorded time.Time) {
 // AwaitPacket waits for a packet of a capture.
 func (p *Pacer) AwaitPacket(captured time.Time) {
 	p.hasVideo = true
-	if gap := captured.Sub(p.recorded); gap > 0 || gap < -longestPause {
+	gap := captured.Sub(p.recorded)
+	if gap > 0 || gap < -longestPause {
 		p.recorded = captured
 		p.until(p.due.Add(min(gap.Abs(), longestPause)))
 	}
@@ -91,7 +93,8 @@ func (p *Pacer) AwaitPacket(captured time.Time) {
 
 func (p *Pacer) until(due time.Time) {
 	// After a suspension, start afresh rather than race to catch up.
-	if now := time.Now(); p.due.IsZero() || now.Sub(due) > time.Second {
+	now := time.Now()
+	if p.due.IsZero() || now.Sub(due) > time.Second {
 		due = now
 	}
 	p.due = due

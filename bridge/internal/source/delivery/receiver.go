@@ -100,9 +100,10 @@ func (r *Receiver) picture(unit *media.Unit, p *vendorin.Payload) {
 		at = r.Pacer.awaitPicture(p, rate)
 	}
 	if unit != nil && r.Options.Video {
+		earliest := r.latest.Add(time.Millisecond)
 		if r.epoch.IsZero() {
 			r.epoch = at
-		} else if earliest := r.latest.Add(time.Millisecond); at.Before(earliest) {
+		} else if at.Before(earliest) {
 			at = earliest // Pictures that arrive together still need different timestamps.
 		}
 		r.latest = at

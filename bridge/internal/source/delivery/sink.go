@@ -1,3 +1,7 @@
+// Package delivery is where all transports and containers end: it hands video
+// and metadata to a Sink, and plays recordings at their own pace. It has no
+// goroutine and no lock. A Receiver belongs to one connection or file, whose
+// goroutines must take turns.
 package delivery
 
 import (

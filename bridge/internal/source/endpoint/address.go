@@ -1,3 +1,6 @@
+// Package endpoint owns a source's address and credentials, connects to it, and
+// puts the failures of a connection in an installer's words. An Address never
+// changes, so any goroutine may use it.
 package endpoint
 
 import (
@@ -40,13 +43,15 @@ func Parse(text, dir string) (Address, error) {
 		}
 		return parsePath(text, dir)
 	}
-	if schemes := []string{"rtsp", "rtsps", "http", "https", "tcp", "mqtt", "mqtts", "file"}; !slices.Contains(schemes, scheme) {
+	schemes := []string{"rtsp", "rtsps", "http", "https", "tcp", "mqtt", "mqtts", "file"}
+	if !slices.Contains(schemes, scheme) {
 		guess, _ := nearest.Of(scheme, schemes)
 		return Address{}, fmt.Errorf("unknown scheme %.12q; did you mean %q?", scheme, guess)
 	}
 
 	var a Address
-	if at := CredentialsEnd(rest); at >= 0 {
+	at := CredentialsEnd(rest)
+	if at >= 0 {
 		user, password, _ := strings.Cut(rest[:at], ":")
 		a.user = unescape(user)
 		a.password = unescape(password)
@@ -152,7 +157,8 @@ func (a Address) Scheme() string {
 func (a Address) String() string {
 	location := a.location
 	// An @ in the path may be the end of a password that was taken for a host and port.
-	if at := strings.LastIndexByte(location, '@'); at >= 0 && !a.hasUser && net.ParseIP(a.URL().Hostname()) == nil {
+	at := strings.LastIndexByte(location, '@')
+	if at >= 0 && !a.hasUser && net.ParseIP(a.URL().Hostname()) == nil {
 		location = a.Scheme() + "://***" + location[at:]
 	}
 	return a.path + secretParameter.ReplaceAllString(location, "${1}***")
@@ -169,7 +175,8 @@ func (a Address) WithPassword() string {
 // OrPath gives a URL that has no path a format's usual one, if that is for the same protocol.
 func (a Address) OrPath(usual string) Address {
 	protocol, path, _ := strings.Cut(usual, ":")
-	if u := a.URL(); usual != "" && strings.HasPrefix(u.Scheme, protocol) && strings.Trim(u.RequestURI(), "/") == "" {
+	u := a.URL()
+	if usual != "" && strings.HasPrefix(u.Scheme, protocol) && strings.Trim(u.RequestURI(), "/") == "" {
 		a.location = u.Scheme + "://" + u.Host + path
 	}
 	return a

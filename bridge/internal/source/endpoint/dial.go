@@ -11,7 +11,8 @@ import (
 // Dial connects to the address's own host only, so that a redirect cannot
 // send the credentials elsewhere.
 func (a Address) Dial(ctx context.Context, network, hostPort string) (net.Conn, error) {
-	if host, _, _ := net.SplitHostPort(hostPort); !strings.EqualFold(host, a.URL().Hostname()) {
+	host, _, _ := net.SplitHostPort(hostPort)
+	if !strings.EqualFold(host, a.URL().Hostname()) {
 		return nil, fmt.Errorf("the source redirects to another host, %q; if you trust it, name it in the URL", host)
 	}
 	// Probes find the loss of a source that may be silent for ever.

@@ -1,3 +1,7 @@
+// Package rtptrack turns the RTP packets of a session or a capture into frames
+// and payloads. It owns each track's sequence numbers, its unfinished picture, and
+// the mapping of its timestamps to the bridge's clock. It has no goroutine and no
+// lock. The tracks of a Set read each other's clocks, so all its callers must take turns.
 package rtptrack
 
 import (
@@ -30,7 +34,8 @@ type Set struct {
 func (s *Set) AddTrack(kind description.MediaType, f format.Format) *Track {
 	carriers := s.Options.Format.Carriers
 	t := &Track{set: s, timeline: timeline{rate: max(f.ClockRate(), 1)}}
-	switch codec := media.CodecOf(f); {
+	codec := media.CodecOf(f)
+	switch {
 	case codec != "":
 		if s.Video != nil || !s.Options.Video && carriers&(delivery.CarrierOf(codec)|vendorin.Extension) == 0 {
 			return nil
@@ -81,7 +86,8 @@ func (s *Set) timeOf(t *Track, packet *rtp.Packet, arrival time.Time) (time.Time
 		return arrival, false
 	}
 	isPlausible := func(at time.Time) bool { return at.Sub(arrival).Abs() < plausible }
-	if at := v.timeline.at(packet.Timestamp); t == s.Metadata && isPlausible(at) {
+	at := v.timeline.at(packet.Timestamp)
+	if t == s.Metadata && isPlausible(at) {
 		return at, true
 	}
 	if t.CameraTime == nil {
@@ -89,7 +95,8 @@ func (s *Set) timeOf(t *Track, packet *rtp.Packet, arrival time.Time) (time.Time
 	}
 	own, ownKnown := t.CameraTime(packet.Timestamp)
 	video, videoKnown := v.CameraTime(v.timeline.timestamp)
-	if at := v.timeline.time.Add(own.Sub(video)); ownKnown && videoKnown && isPlausible(at) {
+	at = v.timeline.time.Add(own.Sub(video))
+	if ownKnown && videoKnown && isPlausible(at) {
 		return at, true
 	}
 	return arrival, false

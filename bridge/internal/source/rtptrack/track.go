@@ -103,7 +103,8 @@ func (t *Track) receiveMetadata(packet *rtp.Packet, lost bool, arrival time.Time
 		Carrier: vendorin.Packet, Data: packet.Payload, End: packet.Marker, Lost: lost, Timestamp: packet.Timestamp,
 	}
 	if packet.Extension && packet.ExtensionProfile == replayExtension {
-		if extension := packet.GetExtension(0); len(extension) >= 8 && binary.BigEndian.Uint64(extension) != 0 {
+		extension := packet.GetExtension(0)
+		if len(extension) >= 8 && binary.BigEndian.Uint64(extension) != 0 {
 			t.payload.Recorded = ntpTime(binary.BigEndian.Uint64(extension))
 		}
 	}
@@ -126,7 +127,8 @@ func (t *Track) takeExtension(packet *rtp.Packet, at time.Time) {
 	if !packet.Extension || rtpjpeg.IsExtension(packet.ExtensionProfile) {
 		return
 	}
-	if data := packet.GetExtension(0); len(data) > 0 {
+	data := packet.GetExtension(0)
+	if len(data) > 0 {
 		t.payload = vendorin.Payload{Carrier: vendorin.Extension, Data: data, End: true, Timestamp: packet.Timestamp}
 		t.set.DeliverPayload(&t.payload, delivery.Moment{Time: at, OfVideo: t.video != nil})
 	}

@@ -67,7 +67,8 @@ func peekLine(in *bufio.Reader) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		switch last := line[n-1]; {
+		last := line[n-1]
+		switch {
 		case last == '\r' || last == '\n':
 			return string(line[:n-1]), nil
 		case last < ' ' && last != '\t':

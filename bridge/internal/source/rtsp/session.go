@@ -1,3 +1,10 @@
+// Package rtsp owns one RTSP session with a camera. gortsplib speaks the
+// protocol, and this package repairs what cameras get wrong before gortsplib sees it.
+//
+// The caller's goroutine sets the session up, and then waits for its end.
+// gortsplib's goroutines read the responses and the packets: over TCP one reads
+// all tracks, and over UDP each track has its own. A mutex lets one of them at a
+// time call the Sink. Timers end a session that is slow or silent.
 package rtsp
 
 import (

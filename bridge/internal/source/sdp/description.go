@@ -1,3 +1,5 @@
+// Package sdp reads the session descriptions of cameras, however untidy.
+// It keeps no state, so any goroutine may call it.
 package sdp
 
 import (
@@ -125,7 +127,8 @@ func (s *section) last(name string) string {
 func (s *section) numbered(name, payloadType string) []string {
 	var own, others []string
 	for _, value := range s.attributes[name] {
-		switch match := numberedLine.FindStringSubmatch(value); {
+		match := numberedLine.FindStringSubmatch(value)
+		switch {
 		case match == nil:
 			others = append(others, value)
 		case match[1] == payloadType:
