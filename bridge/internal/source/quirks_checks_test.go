@@ -1,4 +1,4 @@
-package bridge
+package source_test
 
 import (
 	"testing"
