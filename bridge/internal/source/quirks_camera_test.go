@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -14,8 +15,11 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/pion/rtp"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/sourcetest"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
 // A quirk is how a camera differs from the book.
@@ -23,8 +27,10 @@ type quirk struct {
 	// codec is H.264 unless set, and width is that of JPEG.
 	codec media.Codec
 	width int
-	// keys are added to the camera's entry.
-	keys string
+	// transport and timeout are the camera's keys. The usual timeout here is a
+	// minute, so that a busy machine does not pass for a silent camera.
+	transport string
+	timeout   time.Duration
 
 	// medias replaces the SDP from its first track on.
 	medias    string
@@ -43,7 +49,7 @@ type quirk struct {
 
 	// encoded has the row played by ffmpeg too, from a film that ffmpeg has made with these options.
 	encoded []string
-	check   func(*testing.T, *quirkyCamera, *running, *testkit.Reader)
+	check   func(*testing.T, *quirkyCamera, *sourcetest.Sink)
 }
 
 // A quirkyCamera shows a film from its start to each session.
@@ -54,6 +60,10 @@ type quirkyCamera struct {
 	quirk atomic.Pointer[quirk]
 }
 
+func withLogin(url string) string {
+	return strings.Replace(url, "://", "://admin:"+password+"@", 1)
+}
+
 func track(kind string, payloadType int, encoding string, number int) string {
 	return fmt.Sprintf("m=%s 0 RTP/AVP %d\na=rtpmap:%[2]d %s\na=control:track%d\n", kind, payloadType, encoding, number)
 }
@@ -62,6 +72,20 @@ func (q *quirk) behaviourFor(f film) testkit.Behaviour {
 	b := q.behaviour
 	b.Medias = f.describe(cmp.Or(q.medias, track("video", 96, strings.Replace(string(f.codec), "MPEG4", "MP4V-ES", 1)+"/90000", 0)))
 	return b
+}
+
+func (q *quirk) madeUpFilm() film {
+	return madeUpFilm(cmp.Or(q.codec, h264), cmp.Or(q.width, 160))
+}
+
+// format is one that may be silent for ever, so that only the video decides whether the source fails.
+func (q *quirk) format() vendorin.Format {
+	name := "onvif"
+	if q.part != nil {
+		name = "json"
+	}
+	formats := bridge.Formats()
+	return formats[slices.IndexFunc(formats, func(f vendorin.Format) bool { return f.Name == name })]
 }
 
 func startQuirkyCamera(t *testing.T, q *quirk, f film) *quirkyCamera {
@@ -91,6 +115,13 @@ func startQuirkyCamera(t *testing.T, q *quirk, f film) *quirkyCamera {
 		}
 	})
 	return c
+}
+
+// mend makes the camera go by the book from now on.
+func (c *quirkyCamera) mend(f film) {
+	mended := &quirk{part: withLength}
+	c.quirk.Store(mended)
+	c.Become(mended.behaviourFor(f))
 }
 
 func (c *quirkyCamera) sendPicture(q *quirk, f film, frame int, sequence *uint16) {

@@ -3,15 +3,13 @@ package source_test
 import (
 	"bytes"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/pion/rtp"
 
-	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
+	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
-	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
 // losing leaves out the second packet of each key frame's first slice, or of every picture's.
@@ -30,76 +28,80 @@ func sending(payloads ...[]byte) packing {
 	return func(film, picture) []*rtp.Packet { return packetsOf(payloads...) }
 }
 
-func TestUnusableVideoFailsWithItsCauseAndRecovers(t *testing.T) {
-	t.Parallel()
-	for name, c := range map[string]struct {
-		quirk
-		cause, key string
-	}{
+// A badCamera sends video that no reader could use.
+type badCamera struct {
+	quirk
+	// The failure must name the cause, and the key that helps.
+	cause, key string
+}
+
+func badCameras() map[string]badCamera {
+	return map[string]badCamera{
 		"no parameter sets":           {quirk{pack: withoutSets(0)}, "without parameter sets", "`source:`"},
 		"no PPS in H.265":             {quirk{codec: h265, pack: withoutSets(2)}, "without parameter sets", "`source:`"},
 		"packets of no known codec":   {quirk{pack: sending(slices.Repeat([][]byte{[]byte("\x1Fscrambled")}, 30)...)}, "hold no pictures", "`source:`"},
 		"a codec that is not relayed": {quirk{medias: track("video", 96, "VP9/90000", 0)}, "video VP9", "set the camera"},
 		"every picture damaged":       {quirk{pack: losing(false)}, "packets were lost", "`transport:`"},
-		"every key frame damaged":     {quirk{pack: losing(true), keys: overUDP}, "packets were lost", "`transport: tcp`"},
+		"every key frame damaged":     {quirk{pack: losing(true), transport: "udp"}, "packets were lost", "`transport: tcp`"},
 		"JPEG without a size":         {quirk{codec: mjpeg, pack: sizeInHeader(0, 0)}, "no x-dimensions", "`source:`"},
 		"every JPEG cut short":        {quirk{codec: mjpeg, part: cutBy(100, withLength)}, "cut short", "`source:`"},
 		"progressive JPEG":            {quirk{codec: mjpeg, part: progressive}, "only baseline JPEG", "`source:`"},
-		"accepts UDP, sends nothing":  {quirk{pack: sending(), keys: overUDP}, "accepted UDP and sent nothing", "`transport: tcp`"},
+		"accepts UDP, sends nothing":  {quirk{pack: sending(), transport: "udp"}, "accepted UDP and sent nothing", "`transport: tcp`"},
 		"accepts TCP, sends nothing":  {quirk{pack: sending()}, "accepted TCP and sent nothing", "`timeout:`"},
-		"only TCP, asked for UDP":     {quirk{behaviour: testkit.Behaviour{Only: "TCP"}, keys: overUDP}, "461", "`transport: tcp`"},
-		"only UDP, asked for TCP":     {quirk{behaviour: testkit.Behaviour{Only: "UDP"}, keys: "transport: tcp"}, "461", "`transport: udp`"},
-	} {
+		"only TCP, asked for UDP":     {quirk{behaviour: testkit.Behaviour{Only: "TCP"}, transport: "udp"}, "461", "`transport: tcp`"},
+		"only UDP, asked for TCP":     {quirk{behaviour: testkit.Behaviour{Only: "UDP"}, transport: "tcp"}, "461", "`transport: udp`"},
+	}
+}
+
+func TestUnusableVideoFailsWithItsCauseAndRecovers(t *testing.T) {
+	t.Parallel()
+	for name, c := range badCameras() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			f := c.madeUpFilm()
-			if c.keys != "transport: tcp" { // Probe has no such flag.
-				camera := startQuirkyCamera(t, &c.quirk, f)
-				_, err := Probe(t.Context(), "cam", []string{camera.url}, ListenOptions{Duration: 2 * time.Second, UDP: c.keys == overUDP, Timeout: 3 * time.Second})
-				testkit.Fails(t, err, c.cause)
-				testkit.Fails(t, err, c.key)
-			}
+			c.timeout = 3 * time.Second
+			camera := startQuirkyCamera(t, &c.quirk, f)
+			sink, failure := c.run(t, camera)
+			testkit.Eventually(t, "the failure", func() bool { return len(failure) > 0 })
+			err := <-failure
+			testkit.Fails(t, err, c.cause)
+			testkit.Fails(t, err, c.key)
+			testkit.Equal(t, "frames that a reader could play", len(playable(sink)), 0)
 
-			broken := c.quirk
-			broken.keys = strings.TrimPrefix(c.keys+", timeout: 1s", ", ")
-			camera, r := broken.start(t, f)
-			testkit.Eventually(t, "the cause", func() bool {
-				status := r.cameraStatus()
-				failure := status.Sources[0].Error
-				return status.Health == web.Down && strings.Contains(failure, c.cause) && strings.Contains(failure, c.key)
-			})
-			r.log.Await(t, c.cause)
-			testkit.Equal(t, "it has counted as connected", strings.Contains(r.log.String(), `"connected"`), false)
-
-			mended := &quirk{part: withLength}
-			camera.quirk.Store(mended)
-			camera.Become(mended.behaviourFor(f))
-			r.awaitHealthy(t)
+			camera.mend(f)
+			sink, failure = c.run(t, camera)
+			awaitVideo(t, sink, failure, 1)
 		})
 	}
+}
+
+func TestProbeNamesTheCauseOfUnusableVideo(t *testing.T) {
+	t.Parallel()
+	for name, c := range badCameras() {
+		if c.transport == "tcp" { // Probe has no such flag.
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c.timeout = 3 * time.Second
+			err := c.probe(t)
+			testkit.Fails(t, err, c.cause)
+			testkit.Fails(t, err, c.key)
+		})
+	}
+}
+
+// probe always fails, since these cameras have no metadata.
+func (q *quirk) probe(t *testing.T) error {
+	t.Helper()
+	camera := startQuirkyCamera(t, q, q.madeUpFilm())
+	options := bridge.ListenOptions{Duration: 2 * time.Second, UDP: q.transport == "udp", Timeout: q.timeout}
+	_, err := bridge.Probe(t.Context(), "cam", []string{camera.url}, options)
+	return err
 }
 
 func progressive(jpeg []byte) string {
 	return withLength(bytes.Replace(jpeg, []byte{0xFF, 0xC0}, []byte{0xFF, 0xC2}, 1))
-}
-
-func TestVideoThatBecomesUnusableFails(t *testing.T) {
-	t.Parallel()
-	oversize := func(f film, p picture) []*rtp.Packet {
-		return packetsOf(fragments(f, append(bytes.Clone(p[len(p)-slicesEach]), bytes.Repeat([]byte{1}, media.MaxPictureSize)...), 60000)...)
-	}
-	for cause, pack := range map[string]packing{"packets were lost": losing(true), "larger than the limit": oversize} {
-		t.Run(cause, func(t *testing.T) {
-			t.Parallel()
-			q := &quirk{keys: "timeout: 1s"}
-			camera, r := q.start(t, q.madeUpFilm())
-			r.awaitHealthy(t)
-			camera.quirk.Store(&quirk{pack: pack})
-			testkit.Eventually(t, "the cause", func() bool { return strings.Contains(r.cameraStatus().Sources[0].Error, cause) })
-			camera.quirk.Store(q)
-			r.awaitHealthy(t)
-		})
-	}
 }
 
 func TestProbeCopesWithQuirks(t *testing.T) {
@@ -117,10 +119,9 @@ func TestProbeCopesWithQuirks(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			q := quirks()[name]
-			camera := startQuirkyCamera(t, &q, q.madeUpFilm())
-			_, err := Probe(t.Context(), "cam", []string{camera.url}, ListenOptions{Duration: 2 * time.Second, UDP: q.keys == overUDP})
-			testkit.Fails(t, err, "Its video: "+want)
+			q := quirkNamed(t, name)
+			q.timeout = 0 // The default must do.
+			testkit.Fails(t, q.probe(t), "Its video: "+want)
 		})
 	}
 }

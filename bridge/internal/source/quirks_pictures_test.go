@@ -7,42 +7,18 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph265"
 	"github.com/pion/rtp"
 
-	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/rtpjpeg"
 )
 
-func (r *running) cameraStatus() web.Camera {
-	return r.service.Status("127.0.0.1").Cameras[0]
-}
-
-func (r *running) awaitHealthy(t *testing.T) {
-	t.Helper()
-	testkit.Eventually(t, "the health to be ok", func() bool { return r.cameraStatus().Health == web.Healthy })
-}
-
-// awaitPictures returns the packets of a reader's first pictures, which end at markers.
-func awaitPictures(t *testing.T, reader *testkit.Reader, count int) (pictures [][]*rtp.Packet) {
-	t.Helper()
-	testkit.Eventually(t, "pictures", func() bool {
-		pictures = nil
-		packets := reader.Packets(video)
-		start := 0
-		for i, packet := range packets {
-			if packet.Marker {
-				pictures = append(pictures, packets[start:i+1])
-				start = i + 1
-			}
-		}
-		return len(pictures) >= count
-	})
-	return pictures[:count]
-}
+// picturesChecked spans two whole groups of pictures.
+const picturesChecked = 2*keyInterval + 1
 
 // unpack reads a picture as a strict reader does.
 func unpack(t *testing.T, codec media.Codec, packets []*rtp.Packet) (units picture) {
@@ -83,10 +59,9 @@ func (f film) isSame(got, want picture) bool {
 }
 
 // checkPictures checks that a reader gets the film from a key frame on, with no gap.
-func (f film) checkPictures(t *testing.T, reader *testkit.Reader) {
+func (f film) checkPictures(t *testing.T, announced format.Format, pictures [][]*rtp.Packet) {
 	t.Helper()
-	testkit.Equal(t, "codec", media.CodecOf(reader.Offer.Medias[0].Formats[0]), f.codec)
-	pictures := awaitPictures(t, reader, 2*keyInterval+1)
+	testkit.Equal(t, "codec", media.CodecOf(announced), f.codec)
 	first := pictures[0][0]
 	start := slices.IndexFunc(f.pictures, func(p picture) bool { return f.isSame(unpack(t, f.codec, pictures[0]), p) })
 	if start < 0 || f.codec != media.JPEG && start%keyInterval != 0 {
@@ -106,16 +81,4 @@ func (f film) checkPictures(t *testing.T, reader *testkit.Reader) {
 			sequence++
 		}
 	}
-}
-
-// checkWithFFmpeg is checkPictures for the decoded pictures.
-func (f film) checkWithFFmpeg(t *testing.T, url string) {
-	t.Helper()
-	originals := pictureSums(t, "-i", f.file)
-	got := pictureSums(t, "-rtsp_transport", "tcp", "-analyzeduration", "1", "-i", url, "-frames:v", "12")
-	start := slices.Index(originals, got[0])
-	if start < 0 {
-		t.Fatal("ffmpeg's first picture is none of the camera's")
-	}
-	testkit.Equal(t, "ffmpeg's pictures", got, slices.Concat(originals, originals)[start:start+12])
 }

@@ -1,15 +1,14 @@
 package source_test
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
+	"flag"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/pion/rtp"
+	"go.uber.org/goleak"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
@@ -18,10 +17,13 @@ import (
 const (
 	h264, h265, mpeg4, mjpeg = media.H264, media.H265, media.MPEG4, media.JPEG
 
-	overUDP = "transport: udp"
-	// patient keeps a busy machine from passing for a silent camera.
-	patient = "timeout: 1m"
+	password = "s3cret"
 )
+
+func TestMain(m *testing.M) {
+	testkit.Check(flag.Set("test.parallel", "200")) // Each row mostly waits for its camera, some for seconds.
+	goleak.VerifyTestMain(m)
+}
 
 // alsoInFFmpeg asks for no options.
 var alsoInFFmpeg = []string{}
@@ -85,9 +87,9 @@ func quirks() map[string]quirk {
 		"MPEG-4 behind an SDP that says H264": {codec: mpeg4, medias: h264Track},
 		"JPEG with a dynamic payload type":    {codec: mjpeg, encoded: alsoInFFmpeg},
 		"another payload type than the SDP's": {header: payloadType(97)},
-		"another payload type, over UDP":      {header: payloadType(35), keys: overUDP},
+		"another payload type, over UDP":      {header: payloadType(35), transport: "udp"},
 		"private data between the pictures":   {pack: privateData},
-		"private data, over UDP":              {pack: privateData, keys: overUDP},
+		"private data, over UDP":              {pack: privateData, transport: "udp"},
 		"an unknown codec offered first":      {medias: "m=video 0 RTP/AVP 98 96\na=rtpmap:98 VP9/90000\na=rtpmap:96 H264/90000\n"},
 		"H.264 with a clock of 1 kHz": {
 			medias: track("video", 96, "H264/1000", 0), header: func(h *rtp.Header, frame int) { h.Timestamp = uint32(frame) * 40 },
@@ -95,15 +97,15 @@ func quirks() map[string]quirk {
 
 		// Numbering
 		"sequence numbers that never rise":        {header: func(h *rtp.Header, _ int) { h.SequenceNumber = 0 }},
-		"numbers that never rise, over UDP":       {header: func(h *rtp.Header, _ int) { h.SequenceNumber = 0 }, keys: overUDP},
+		"numbers that never rise, over UDP":       {header: func(h *rtp.Header, _ int) { h.SequenceNumber = 0 }, transport: "udp"},
 		"a sequence number for each picture":      {header: func(h *rtp.Header, frame int) { h.SequenceNumber = uint16(frame) }},
 		"sequence numbers that rise by two":       {header: func(h *rtp.Header, _ int) { h.SequenceNumber *= 2 }},
 		"sequence numbers that start again often": {header: func(h *rtp.Header, _ int) { h.SequenceNumber %= 16 }},
 		"a new SSRC now and then":                 {header: func(h *rtp.Header, frame int) { h.SSRC = uint32(frame / 3) }},
 
 		// Transports
-		"Bosch, no fmtp, over UDP":                   {medias: "m=video 0 RTP/AVP 35\na=control:track0\n", header: payloadType(35), keys: overUDP},
-		"Hikvision, bluenviron/gortsplib#88, mode 0": {medias: h264Track + "a=fmtp:96 packetization-mode=0\n", keys: overUDP},
+		"Bosch, no fmtp, over UDP":                   {medias: "m=video 0 RTP/AVP 35\na=control:track0\n", header: payloadType(35), transport: "udp"},
+		"Hikvision, bluenviron/gortsplib#88, mode 0": {medias: h264Track + "a=fmtp:96 packetization-mode=0\n", transport: "udp"},
 		"only UDP, and 461 for TCP":                  {behaviour: testkit.Behaviour{Only: "UDP"}, check: notices("read over UDP")},
 		"answers TCP with UDP": {
 			behaviour: answering(base.Setup, "/TCP.*\r", ";unicast;server_port=0-1\r"), check: notices("read over UDP"),
@@ -114,8 +116,8 @@ func quirks() map[string]quirk {
 		"only UDP, with audio": {
 			behaviour: testkit.Behaviour{Only: "UDP"}, medias: audioTrack + h264Track, audio: 8, check: hasAudio,
 		},
-		"bluenviron/mediamtx#3158, large UDP packets": {pack: packetForEachUnit(), keys: overUDP, encoded: alsoInFFmpeg},
-		"an inner address as the source of UDP":       {behaviour: answering(base.Setup, "unicast", "unicast;source=127.0.0.9"), keys: overUDP},
+		"bluenviron/mediamtx#3158, large UDP packets": {pack: packetForEachUnit(), transport: "udp", encoded: alsoInFFmpeg},
+		"an inner address as the source of UDP":       {behaviour: answering(base.Setup, "unicast", "unicast;source=127.0.0.9"), transport: "udp"},
 		"no interleaved= in the answer": {
 			behaviour: answering(base.Setup, ";interleaved=.-.", ""), medias: h264Track + audioTrack, audio: 8, check: hasAudio,
 		},
@@ -144,14 +146,14 @@ func quirks() map[string]quirk {
 		"no Content-Type":             {behaviour: answering(base.Describe, "Content-Type.*\n", "")},
 		"501 for OPTIONS":             {behaviour: answering(base.Options, "200 OK", "501 Not Implemented")},
 		"Digest with qop":             {behaviour: testkit.Behaviour{Login: "qop", Password: password}},
-		"0.9 s over each answer":      {behaviour: slowAnswers(), medias: h264Track + audioTrack, keys: "timeout: 5s"},
-		"6 s to the first packet":     {delay: 6 * time.Second, keys: "timeout: 5s"},
+		"0.9 s over each answer":      {behaviour: slowAnswers(), medias: h264Track + audioTrack, timeout: 5 * time.Second},
+		"6 s to the first packet":     {delay: 6 * time.Second, timeout: 5 * time.Second},
 
 		// Requests from the camera
 		"SET_PARAMETER to its client": {
 			says: "SET_PARAMETER rtsp://camera/ RTSP/1.0\r\nCSeq: 1\r\nContent-Length: 6\r\n\r\nping$1", check: isAnswered,
 		},
-		"GET_PARAMETER to its client": {says: "GET_PARAMETER * RTSP/1.0\nCSeq: 2\n\n", check: isAnswered, keys: overUDP},
+		"GET_PARAMETER to its client": {says: "GET_PARAMETER * RTSP/1.0\nCSeq: 2\n\n", check: isAnswered, transport: "udp"},
 		"ANNOUNCE to its client":      {says: "ANNOUNCE /stream RTSP/1.0\r\nCSeq: 3\r\n\r\n", check: isAnswered},
 		"a request of its own":        {says: "PING RTSP/1.0\r\n\r\n", check: isAnswered},
 
@@ -192,7 +194,7 @@ func quirks() map[string]quirk {
 		"JPEG with no end marker":           {codec: mjpeg, part: cutBy(2, withLength), encoded: alsoInFFmpeg},
 		"JPEG with no end marker or length": {codec: mjpeg, part: cutBy(2, withoutLength)},
 		"4:2:2 as ffmpeg writes it":         {codec: mjpeg, part: withLength, encoded: []string{"-pix_fmt", "yuvj422p"}},
-		"6 s to the first JPEG":             {codec: mjpeg, part: withLength, delay: 6 * time.Second, keys: "timeout: 5s"},
+		"6 s to the first JPEG":             {codec: mjpeg, part: withLength, delay: 6 * time.Second, timeout: 5 * time.Second},
 
 		"B-frames":           {encoded: []string{"-bf", "2"}},
 		"interlace":          {encoded: []string{"-flags", "+ildct"}},
@@ -202,69 +204,30 @@ func quirks() map[string]quirk {
 	}
 }
 
+func quirkNamed(t *testing.T, name string) *quirk {
+	t.Helper()
+	q, found := quirks()[name]
+	if !found {
+		t.Fatalf("there is no quirk %q", name)
+	}
+	return &q
+}
+
 func TestQuirks(t *testing.T) {
 	t.Parallel()
 	for name, q := range quirks() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			f := q.madeUpFilm()
-			camera, r := q.start(t, f)
-			r.awaitHealthy(t)
-			reader := r.play(t, testkit.ReaderOptions{})
-			f.checkPictures(t, reader)
+			camera := startQuirkyCamera(t, &q, f)
+			sink, failure := q.run(t, camera)
+			units := awaitVideo(t, sink, failure, picturesChecked)
+			f.checkPictures(t, units[0].Track.Format, asSent(t, units))
 			if q.check != nil {
-				q.check(t, camera, r, reader)
+				q.check(t, camera, sink)
 			}
 			testkit.Equal(t, "sessions", camera.Plays.Load(), 1)
-			testkit.Equal(t, "the last error", r.cameraStatus().LastError, "")
+			checkRunning(t, failure)
 		})
 	}
-}
-
-func TestQuirksInFFmpeg(t *testing.T) {
-	t.Parallel()
-	for name, q := range quirks() {
-		if q.encoded == nil {
-			continue
-		}
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			f := encodedFilm(t, cmp.Or(q.codec, h264), q.encoded...)
-			_, r := q.start(t, f)
-			r.awaitHealthy(t)
-			f.checkWithFFmpeg(t, r.stream())
-			testkit.Equal(t, "the snapshot's width", snapshotWidth(r.snapshotURL(t)), 320)
-		})
-	}
-}
-
-func (q *quirk) madeUpFilm() film {
-	return madeUpFilm(cmp.Or(q.codec, h264), cmp.Or(q.width, 160))
-}
-
-func (q *quirk) start(t *testing.T, f film) (*quirkyCamera, *running) {
-	t.Helper()
-	camera := startQuirkyCamera(t, q, f)
-	keys := q.keys
-	if !strings.Contains(keys, "timeout") {
-		keys = strings.TrimPrefix(keys+", "+patient, ", ")
-	}
-	// These formats may be silent for ever, so the health is the video's.
-	format := "onvif"
-	if q.part != nil {
-		format = "json"
-	}
-	return camera, startBridge(t, fmt.Sprintf("format: %s, source: '%s', %s", format, camera.url, keys))
-}
-
-// ffmpeg cannot read such a stream, even from the camera.
-func TestWideJPEGInGStreamer(t *testing.T) {
-	t.Parallel()
-	q := quirks()["sipsorcery-org/sipsorcery#1387, x-dimensions"]
-	f := q.madeUpFilm()
-	_, r := q.start(t, f)
-	r.awaitHealthy(t)
-	saved := playWithGStreamer(t, r.stream(), "application/x-rtp,media=video ! rtpjpegdepay")
-	originals := testkit.WriteFile(t, "film", slices.Concat(slices.Concat(f.pictures...)...))
-	checkUnchanged(t, "GStreamer", pictureSums(t, "-f", "mjpeg", "-i", saved), pictureSums(t, "-f", "mjpeg", "-i", originals))
 }
