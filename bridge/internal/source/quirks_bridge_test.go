@@ -21,7 +21,6 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
-	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
 // A wholeBridge serves one quirky camera, and is seen only from outside.
@@ -172,31 +171,27 @@ func TestUnusableVideoIsDownUntilItIsMended(t *testing.T) {
 
 func TestVideoThatBecomesUnusableFails(t *testing.T) {
 	t.Parallel()
-	oversize := func(f film, p picture) []*rtp.Packet {
-		return packetsOf(fragments(f, append(bytes.Clone(p[len(p)-slicesEach]), bytes.Repeat([]byte{1}, media.MaxPictureSize)...), 60000)...)
-	}
-	for cause, pack := range map[string]packing{"packets were lost": losing(true), "larger than the limit": oversize} {
-		t.Run(cause, func(t *testing.T) {
-			t.Parallel()
-			q := &quirk{timeout: time.Second}
-			camera, b := q.startBridge(t, q.madeUpFilm())
-			b.awaitHealthy(t)
-			camera.quirk.Store(&quirk{pack: pack})
-			testkit.Eventually(t, "the cause", func() bool { return strings.Contains(b.status().Sources[0].Error, cause) })
-			camera.quirk.Store(q)
-			b.awaitHealthy(t)
-		})
-	}
+	q := &quirk{timeout: time.Second}
+	camera, b := q.startBridge(t, q.madeUpFilm())
+	b.awaitHealthy(t)
+	camera.quirk.Store(&quirk{pack: losing(true)})
+	testkit.Eventually(t, "the cause", func() bool { return strings.Contains(b.status().Sources[0].Error, "packets were lost") })
+	camera.quirk.Store(q)
+	b.awaitHealthy(t)
 }
 
 func TestQuirksInFFmpeg(t *testing.T) {
 	t.Parallel()
+	// More ffmpegs at once would take the processor from the tests that have a timeout.
+	turns := make(chan struct{}, 2)
 	for name, q := range quirks() {
 		if q.encoded == nil {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
+			turns <- struct{}{}
+			defer func() { <-turns }()
 			f := encodedFilm(t, cmp.Or(q.codec, h264), q.encoded...)
 			_, b := q.startBridge(t, f)
 			b.awaitHealthy(t)

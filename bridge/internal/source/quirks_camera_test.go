@@ -75,7 +75,7 @@ func (q *quirk) behaviourFor(f film) testkit.Behaviour {
 }
 
 func (q *quirk) madeUpFilm() film {
-	return madeUpFilm(cmp.Or(q.codec, h264), cmp.Or(q.width, 160))
+	return madeUpFilms.get(cmp.Or(q.codec, h264), cmp.Or(q.width, 160))
 }
 
 // format is one that may be silent for ever, so that only the video decides whether the source fails.

@@ -8,6 +8,7 @@ import (
 	"image/jpeg"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
@@ -30,6 +31,24 @@ type film struct {
 	pictures []picture
 	// file holds the same, if an encoder has made it.
 	file string
+}
+
+// madeUpFilms makes each film once. If all rows made their own at the start, they would starve each other's cameras.
+var madeUpFilms = filmCache{films: map[string]film{}}
+
+type filmCache struct {
+	mutex sync.Mutex
+	films map[string]film
+}
+
+func (c *filmCache) get(codec media.Codec, width int) film {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	key := fmt.Sprint(codec, width)
+	if c.films[key].pictures == nil {
+		c.films[key] = madeUpFilm(codec, width)
+	}
+	return c.films[key]
 }
 
 // madeUpFilm has real headers, and slices that only look like slices. No two pictures are the same.
