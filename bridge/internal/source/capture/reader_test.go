@@ -168,7 +168,8 @@ func TestHeaderExtensionsOfVideoAndAudioAreTakenAndStripped(t *testing.T) {
 	file := captureFile(false,
 		overUDP(5000, testkit.Hex("90E00001 00000000 00000001 5282 0001 76696465 6588")),
 		overUDP(5002, testkit.Hex("90000001 00000000 00000002 3897 0001 61756469 D5D5")))
-	testkit.Check(container.Demux(&delivery.Receiver{Options: delivery.Options{Format: sourcetest.Everything(), Video: true}, Sink: s, Offline: true}, bytes.NewReader(file), ""))
+	r := &delivery.Receiver{Options: delivery.Options{Format: sourcetest.Everything(), Video: true}, Sink: s, Offline: true}
+	testkit.Check(container.Demux(r, bytes.NewReader(file), ""))
 	testkit.Equal(t, "extensions", s.Data(vendorin.Extension), "videaudi")
 	if len(s.Units) != 2 || slices.ContainsFunc(s.Units, func(u media.Unit) bool { return u.Packets[0].Extension }) {
 		t.Errorf("units: %+v", s.Units)

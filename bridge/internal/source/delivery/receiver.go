@@ -114,6 +114,7 @@ func (r *Receiver) picture(unit *media.Unit, p *vendorin.Payload) {
 	r.DeliverPayload(p, Moment{Time: at, OfVideo: true})
 }
 
+// CarrierOf returns the carrier of the metadata in a codec's headers, or 0 if there is none.
 func CarrierOf(codec media.Codec) vendorin.Carrier {
 	switch codec {
 	case media.H264:
