@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/container"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
@@ -38,7 +39,9 @@ func (c *VideoCheck) Unit(u *media.Unit) {
 // Damaged makes it a Sink.
 func (c *VideoCheck) Damaged(err error) {
 	fault, isPicture := errors.AsType[delivery.PictureError](err)
-	if isPicture && !c.fault.IsKey {
+	// A recording may end in mid-picture, which says less than what was wrong before that.
+	saysLess := c.fault.Cause != nil && errors.Is(err, container.ErrPictureCutShort)
+	if isPicture && !c.fault.IsKey && !saysLess {
 		c.fault = fault
 	}
 }

@@ -13,7 +13,8 @@ import (
 
 const jpegStart = "\xFF\xD8\xFF"
 
-var errPictureCutShort = errors.New("a JPEG picture is cut short")
+// ErrPictureCutShort is for a JPEG picture that ends too early, as the last one of a recording may.
+var ErrPictureCutShort = errors.New("a JPEG picture is cut short")
 
 // FirstJPEG returns the first picture in a snapshot.
 func FirstJPEG(in io.Reader) ([]byte, error) {
@@ -58,7 +59,7 @@ func (w *window) readJPEG() ([]byte, error) {
 				return picture, nil
 			}
 			w.take(at)
-			return nil, errPictureCutShort
+			return nil, ErrPictureCutShort
 		case marker == 0xFF:
 			at++
 		case marker < 0xC0 || marker&0xF8 == 0xD0: // Stuffing and restart markers have no length.
@@ -90,5 +91,5 @@ func (w *window) takeOverdue() ([]byte, error) {
 	}
 	// A false length may have run past pictures that are whole.
 	w.take(2)
-	return nil, errPictureCutShort
+	return nil, ErrPictureCutShort
 }

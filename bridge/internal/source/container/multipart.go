@@ -80,7 +80,7 @@ func (r demuxer) readPicturePart(w *window, length int) {
 		r.DeliverJPEG(picture)
 	case w.need(length+4) && bytes.HasPrefix(bytes.TrimLeft(w.data[length:], "\r\n"), []byte("--")):
 		w.take(length)
-		r.Sink.Damaged(delivery.PictureError{Cause: errPictureCutShort})
+		r.Sink.Damaged(delivery.PictureError{Cause: ErrPictureCutShort})
 	default:
 		r.readPicture(w)
 	}
