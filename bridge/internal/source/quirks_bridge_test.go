@@ -21,6 +21,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/media"
 )
 
 // A wholeBridge serves one quirky camera, and is seen only from outside.
@@ -78,6 +79,18 @@ func (b *wholeBridge) status() web.Camera {
 func (b *wholeBridge) awaitHealthy(t *testing.T) {
 	t.Helper()
 	testkit.Eventually(t, "the health to be ok", func() bool { return b.status().Health == web.Healthy })
+}
+
+// awaitRecovery accepts "degraded", which lasts for 15 s after a damaged picture. Package live tests that on a fake clock.
+func (b *wholeBridge) awaitRecovery(t *testing.T, f film) {
+	t.Helper()
+	testkit.Eventually(t, "the source to be up", func() bool {
+		status := b.status()
+		return status.Sources[0].Up && status.Sources[0].Error == "" && (status.Health == web.Healthy || status.Health == web.Degraded)
+	})
+	reader := testkit.Play(t, b.stream(), testkit.ReaderOptions{})
+	testkit.Equal(t, "codec", media.CodecOf(reader.Offer.Medias[0].Formats[0]), f.codec)
+	reader.AwaitVideo(t, 1)
 }
 
 func (b *wholeBridge) stream() string {
@@ -164,7 +177,7 @@ func TestUnusableVideoIsDownUntilItIsMended(t *testing.T) {
 			testkit.Equal(t, "it has counted as connected", strings.Contains(b.log.String(), `"connected"`), false)
 
 			camera.mend(f)
-			b.awaitHealthy(t)
+			b.awaitRecovery(t, f)
 		})
 	}
 }
@@ -177,7 +190,7 @@ func TestVideoThatBecomesUnusableFails(t *testing.T) {
 	camera.quirk.Store(&quirk{pack: losing(true)})
 	testkit.Eventually(t, "the cause", func() bool { return strings.Contains(b.status().Sources[0].Error, "packets were lost") })
 	camera.quirk.Store(q)
-	b.awaitHealthy(t)
+	b.awaitRecovery(t, q.madeUpFilm())
 }
 
 func TestQuirksInFFmpeg(t *testing.T) {
