@@ -61,6 +61,9 @@ func Equal[T any](tb interface {
 }, what string, got, want T,
 ) {
 	tb.Helper()
+	if bytes.Equal(describe(got), describe(want)) {
+		return
+	}
 	a := json.NewDecoder(bytes.NewReader(describe(got)))
 	b := json.NewDecoder(bytes.NewReader(describe(want)))
 	for {
