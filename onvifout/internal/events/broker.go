@@ -14,7 +14,7 @@ import (
 // maxLearned bounds the topics and rules that a source can add.
 const maxLearned = 2000
 
-// A Broker is the event hub of one camera.
+// A Broker hands one camera's events to its subscriptions.
 type Broker struct {
 	log    zerolog.Logger
 	losses *loss.Account
@@ -71,7 +71,7 @@ func (b *Broker) Publish(events []metadata.Event) {
 			b.record(e)
 		}
 		for _, s := range b.subscriptions {
-			s.offer(&e, false)
+			s.enqueue(&e, false)
 		}
 	}
 }

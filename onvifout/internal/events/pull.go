@@ -46,7 +46,7 @@ func (s *Subscription) take(limit int) []*metadata.Event {
 	// The states follow the backlog, so that they have the last word.
 	if s.overflowed && len(s.queue.events)+len(s.broker.properties) <= maxQueued {
 		s.overflowed = false
-		s.offerStates()
+		s.enqueueStates()
 	}
 	return taken
 }

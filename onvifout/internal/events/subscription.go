@@ -73,7 +73,7 @@ func (b *Broker) Subscribe(terms Terms) (*Subscription, error) {
 		s.timer = time.AfterFunc(time.Until(terms.Expiry), s.expire)
 	}
 	b.subscriptions = append(b.subscriptions, s)
-	s.offerStates()
+	s.enqueueStates()
 	return s, nil
 }
 
@@ -103,7 +103,7 @@ func (b *Broker) Close() {
 	}
 }
 
-func (s *Subscription) offer(e *metadata.Event, repeated bool) {
+func (s *Subscription) enqueue(e *metadata.Event, repeated bool) {
 	if s.terms.ChangedOnly && (e.Operation == metadata.Initialized || e.Operation == metadata.Deleted) || !s.terms.Filter.Matches(e) {
 		return
 	}
@@ -117,9 +117,9 @@ func (s *Subscription) offer(e *metadata.Event, repeated bool) {
 	}
 }
 
-func (s *Subscription) offerStates() {
+func (s *Subscription) enqueueStates() {
 	for _, state := range s.broker.states() {
-		s.offer(&state, true)
+		s.enqueue(&state, true)
 	}
 }
 
@@ -179,7 +179,7 @@ func (s *Subscription) Extend(expiry time.Time) {
 func (s *Subscription) Synchronize() {
 	s.broker.mutex.Lock()
 	defer s.broker.mutex.Unlock()
-	s.offerStates()
+	s.enqueueStates()
 }
 
 // SetFailing says whether the last push failed, which makes the subscription the first to give way.

@@ -43,8 +43,8 @@ type conn struct {
 
 	// The rest belongs to the current request, as there is one at a time.
 	login digestLogin
-	// described is the last offer, which the SETUPs that follow refer to.
-	described *offer
+	// described is the last description, which the SETUPs that follow refer to.
+	described *sessionDescription
 	// request and cause are for the log, should the request be refused.
 	request string
 	cause   error

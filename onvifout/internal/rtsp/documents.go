@@ -40,9 +40,9 @@ func (r *rendering) render(d *metadata.Document, selection *metadata.Selection) 
 	return filled
 }
 
-// bytesFor returns the form that a lane's session has negotiated.
-func (r *rendering) bytesFor(l *lane) []byte {
-	if l.encoding != gzipEncoding {
+// bytesFor returns the form that a sender's session has negotiated.
+func (r *rendering) bytesFor(sender *rtpSender) []byte {
+	if sender.encoding != gzipEncoding {
 		return r.xml
 	}
 	if r.compressed.Len() == 0 {
@@ -99,7 +99,7 @@ func (s *Stream) Publish(d *metadata.Document, taken time.Time) {
 	if d.Scene != nil {
 		s.sceneTime = d.Time
 	}
-	if !slices.ContainsFunc(s.readers, func(r *reader) bool { return r.lanes[Metadata] != nil }) {
+	if !slices.ContainsFunc(s.readers, func(r *reader) bool { return r.senders[Metadata] != nil }) {
 		return
 	}
 
@@ -112,7 +112,7 @@ func (s *Stream) Publish(d *metadata.Document, taken time.Time) {
 	s.lastSent = now
 	at, timestamp := s.placeDocument(now)
 	for _, r := range s.readers {
-		if r.lanes[Metadata] != nil && (r.needsStates || !r.writeDocument(document, timestamp, at)) {
+		if r.senders[Metadata] != nil && (r.needsStates || !r.writeDocument(document, timestamp, at)) {
 			r.needsStates = true
 			r.missed.add(d)
 			s.config.Losses.Note(loss.SlowReader, r.client)
@@ -132,11 +132,11 @@ func (s *Stream) placeDocument(now time.Time) (time.Time, uint32) {
 func (s *Stream) Synchronize(token string) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	for _, m := range s.members {
+	for _, p := range s.playbacks {
 		switch {
-		case token != "" && m.profile != token || m.lanes[Metadata] == nil:
-		case m.reader != nil:
-			m.reader.needsStates = true
+		case token != "" && p.profile != token || p.senders[Metadata] == nil:
+		case p.reader != nil:
+			p.reader.needsStates = true
 		default:
 			s.groups[Metadata].reader.needsStates = true
 		}
@@ -147,7 +147,7 @@ func (s *Stream) Synchronize(token string) {
 // sendStates brings up to date the readers that need it and have room.
 func (s *Stream) sendStates() {
 	for _, r := range s.readers {
-		if !r.needsStates || r.lanes[Metadata] == nil || !r.enqueue(videoBacklog, func(b []byte) []byte { return b }) {
+		if !r.needsStates || r.senders[Metadata] == nil || !r.enqueue(videoBacklog, func(b []byte) []byte { return b }) {
 			continue
 		}
 		d := r.missed.take(s.sceneTime)

@@ -61,21 +61,21 @@ func refuseRequire(c *conn, request *base.Request) *base.Response {
 	return refusal
 }
 
-// offer finds what is played at a path.
-func (h *handler) offer(c *conn, path string) (*offer, *base.Response) {
+// find finds what is played at a path.
+func (h *handler) find(c *conn, path string) (*sessionDescription, *base.Response) {
 	at := parseLocation(path)
 	stream := h.server.stream(at.camera)
 	if stream == nil {
 		return nil, c.refuse(base.StatusNotFound, errNoCamera)
 	}
-	o, err := stream.offer(at)
+	d, err := stream.describeAt(at)
 	switch {
 	case errors.Is(err, errNoVideoYet):
 		return nil, c.refuse(base.StatusServiceUnavailable, err)
 	case err != nil:
 		return nil, c.refuse(base.StatusNotFound, err)
 	}
-	return o, nil
+	return d, nil
 }
 
 func (h *handler) OnDescribe(ctx *gortsplib.ServerHandlerOnDescribeCtx) (*base.Response, *gortsplib.ServerStream, error) {
@@ -86,15 +86,15 @@ func (h *handler) describe(c *conn, ctx *gortsplib.ServerHandlerOnDescribeCtx) *
 	if _, refusal := h.admit(c, ctx.Request); refusal != nil {
 		return refusal
 	}
-	o, refusal := h.offer(c, ctx.Path)
+	d, refusal := h.find(c, ctx.Path)
 	if refusal != nil {
 		return refusal
 	}
-	sdp, err := o.sdp()
+	sdp, err := d.sdp()
 	if err != nil {
 		return c.refuse(base.StatusInternalServerError, err)
 	}
-	c.described = o
+	c.described = d
 	response := status(base.StatusOK)
 	response.Body = sdp
 	return response
@@ -123,7 +123,7 @@ func (h *handler) setUp(c *conn, ctx *gortsplib.ServerHandlerOnSetupCtx) *base.R
 	switch {
 	case protocol != gortsplib.ProtocolTCP && c.tcpOnly:
 		return c.refuse(base.StatusUnsupportedTransport, errOnlyTCP)
-	case protocol == gortsplib.ProtocolUDPMulticast && !s.offer.stream.config.Multicast.IsValid():
+	case protocol == gortsplib.ProtocolUDPMulticast && !s.description.stream.config.Multicast.IsValid():
 		return c.refuse(base.StatusUnsupportedTransport, errNoMulticast)
 	}
 	c.beforeResponse = func(response *base.Response) { s.finishSetup(ctx.Request.URL, response) }
@@ -131,15 +131,15 @@ func (h *handler) setUp(c *conn, ctx *gortsplib.ServerHandlerOnSetupCtx) *base.R
 }
 
 func (h *handler) bind(c *conn, ctx *gortsplib.ServerHandlerOnSetupCtx, login access.Login) *base.Response {
-	o, refusal := h.offer(c, ctx.Path)
+	d, refusal := h.find(c, ctx.Path)
 	if refusal != nil {
 		return refusal
 	}
 	// The client expects the tracks that it was told of, whatever has changed since.
-	if told := c.described; told != nil && told.stream == o.stream && told.profile == o.profile {
-		o = told
+	if told := c.described; told != nil && told.stream == d.stream && told.profile == d.profile {
+		d = told
 	}
-	s, err := newSession(h.server, ctx.Session, o, login)
+	s, err := newSession(h.server, ctx.Session, d, login)
 	if err != nil {
 		return c.refuse(base.StatusInternalServerError, err)
 	}

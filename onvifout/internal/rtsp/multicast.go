@@ -14,11 +14,11 @@ import (
 // MulticastTTL is what gortsplib's multicast sockets use.
 const MulticastTTL = 16
 
-// A group is the one reader that serves all multicast members of a track.
+// A group is the one reader that serves all multicast playbacks of a track.
 type group struct {
-	reader  *reader
-	sockets [2]multicast.Conn
-	members int
+	reader    *reader
+	sockets   [2]multicast.Conn
+	playbacks int
 }
 
 // MulticastGroup returns where a track is multicast. RTCP takes the next port.
@@ -27,10 +27,10 @@ func (s *Stream) MulticastGroup(slot Slot) netip.AddrPort {
 	return netip.AddrPortFrom(first.Addr(), first.Port()+2*uint16(slot))
 }
 
-func (s *Stream) joinGroup(slot Slot, l *lane, local netip.Addr) error {
+func (s *Stream) joinGroup(slot Slot, sender *rtpSender, local netip.Addr) error {
 	g := s.groups[slot]
 	if g == nil {
-		opened, err := s.openGroup(slot, l, local)
+		opened, err := s.openGroup(slot, sender, local)
 		if err != nil {
 			return err
 		}
@@ -38,10 +38,10 @@ func (s *Stream) joinGroup(slot Slot, l *lane, local netip.Addr) error {
 		s.groups[slot] = g
 		s.readers = append(s.readers, g.reader)
 	}
-	if sent := g.reader.lanes[slot].encoding; sent != l.encoding {
+	if sent := g.reader.senders[slot].encoding; sent != sender.encoding {
 		return fmt.Errorf("the group carries %s until its present readers have left", sent)
 	}
-	g.members++
+	g.playbacks++
 	g.reader.needsStates = true
 	return nil
 }
@@ -50,44 +50,44 @@ func (s *Stream) joinGroup(slot Slot, l *lane, local netip.Addr) error {
 // whose video is not known yet starts when that is.
 func (s *Stream) applyMulticasts() {
 	running := map[string]bool{}
-	for _, m := range slices.Clone(s.members) {
-		if m.end != nil {
+	for _, p := range slices.Clone(s.playbacks) {
+		if p.end != nil {
 			continue
 		}
-		local, wanted := s.layout.Multicasts[m.profile]
-		o, err := s.offerProfile(m.profile)
-		running[m.profile] = wanted && local == m.local && err == nil && o.isCarriedBy(m.lanes)
-		if !running[m.profile] {
-			s.remove(m)
+		local, wanted := s.layout.Multicasts[p.profile]
+		d, err := s.describeProfile(p.profile)
+		running[p.profile] = wanted && local == p.local && err == nil && d.isCarriedBy(p.senders)
+		if !running[p.profile] {
+			s.remove(p)
 		}
 	}
 	for profile, local := range s.layout.Multicasts {
-		o, err := s.offerProfile(profile)
+		d, err := s.describeProfile(profile)
 		if running[profile] || err != nil {
 			continue
 		}
-		m := &member{profile: profile, local: local}
-		for i, slot := range o.slots {
-			m.lanes[slot] = newLane(slot, o.medias[i].Formats[0], s.tracks[slot].ssrc)
+		p := &playback{profile: profile, local: local}
+		for i, slot := range d.slots {
+			p.senders[slot] = newSender(slot, d.medias[i].Formats[0], s.tracks[slot].ssrc)
 		}
-		if err := s.add(m); err != nil {
+		if err := s.add(p); err != nil {
 			s.config.Log.Warn().Err(err).Str("profile", profile).Msg("cannot start the multicast")
 		}
 	}
 }
 
-func (o *offer) isCarriedBy(lanes [slotCount]*lane) bool {
-	for slot, l := range lanes {
-		i := slices.Index(o.slots, Slot(slot))
-		if (i >= 0) != (l != nil) || l != nil && l.encoding != encodingOf(o.medias[i].Formats[0]) {
+func (d *sessionDescription) isCarriedBy(senders [slotCount]*rtpSender) bool {
+	for slot, sender := range senders {
+		i := slices.Index(d.slots, Slot(slot))
+		if (i >= 0) != (sender != nil) || sender != nil && sender.encoding != encodingOf(d.medias[i].Formats[0]) {
 			return false
 		}
 	}
 	return true
 }
 
-// openGroup sends on the interface that the first member came in by.
-func (s *Stream) openGroup(slot Slot, template *lane, local netip.Addr) (*group, error) {
+// openGroup sends on the interface that the first playback came in by.
+func (s *Stream) openGroup(slot Slot, template *rtpSender, local netip.Addr) (*group, error) {
 	links := listen.Links(local)
 	if len(links) == 0 {
 		return nil, fmt.Errorf("%s is on no interface that can multicast", local)
@@ -104,9 +104,9 @@ func (s *Stream) openGroup(slot Slot, template *lane, local netip.Addr) (*group,
 		g.sockets[i] = socket
 	}
 
-	var lanes [slotCount]*lane
-	lanes[slot] = new(*template)
-	g.reader = s.newReader(first.String(), lanes, datagramOutput(func(channel byte, packet []byte) error {
+	var senders [slotCount]*rtpSender
+	senders[slot] = new(*template)
+	g.reader = s.newReader(first.String(), senders, datagramOutput(func(channel byte, packet []byte) error {
 		_, err := g.sockets[channel%2].WriteTo(packet, to[channel%2])
 		return err
 	}), func() {})

@@ -6,11 +6,11 @@ import (
 	"slices"
 )
 
-// A member is a session that is playing, or a multicast that needs none.
-type member struct {
+// A playback is a session that is playing, or a multicast that needs none.
+type playback struct {
 	profile string
-	lanes   [slotCount]*lane
-	// reader is nil for a member of the multicast groups.
+	senders [slotCount]*rtpSender
+	// reader is nil for a playback by multicast.
 	reader *reader
 	// local is the address that the client has reached the bridge at.
 	local netip.Addr
@@ -18,88 +18,88 @@ type member struct {
 	end func()
 }
 
-// fits reports whether the member can still decode what the stream sends.
-func (s *Stream) fits(m *member) bool {
-	for slot, l := range m.lanes {
-		if d := s.tracks[slot].description; l != nil && d != nil && l.encoding != encodingOf(d.Format) {
+// fits reports whether the playback can still decode what the stream sends.
+func (s *Stream) fits(p *playback) bool {
+	for slot, sender := range p.senders {
+		if d := s.tracks[slot].description; sender != nil && d != nil && sender.encoding != encodingOf(d.Format) {
 			return false
 		}
 	}
-	return slices.ContainsFunc(s.layout.Profiles, func(p Profile) bool { return p.Token == m.profile })
+	return slices.ContainsFunc(s.layout.Profiles, func(profile Profile) bool { return profile.Token == p.profile })
 }
 
 // evict ends the sessions that no longer fit, so that their clients describe the stream anew.
 func (s *Stream) evict() {
-	for _, m := range slices.Clone(s.members) {
-		if !s.fits(m) {
-			s.remove(m)
-			if m.end != nil {
-				m.end()
+	for _, p := range slices.Clone(s.playbacks) {
+		if !s.fits(p) {
+			s.remove(p)
+			if p.end != nil {
+				p.end()
 			}
 		}
 	}
 	s.applyMulticasts()
 }
 
-func (s *Stream) join(m *member) error {
+func (s *Stream) join(p *playback) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return s.add(m)
+	return s.add(p)
 }
 
-func (s *Stream) add(m *member) error {
-	if !s.fits(m) {
-		if m.reader != nil {
-			m.reader.stop()
+func (s *Stream) add(p *playback) error {
+	if !s.fits(p) {
+		if p.reader != nil {
+			p.reader.stop()
 		}
 		return errors.New("the stream has changed since it was described")
 	}
-	s.members = append(s.members, m)
-	if m.reader != nil {
-		s.readers = append(s.readers, m.reader)
-	} else if err := s.joinGroups(m); err != nil {
-		s.remove(m)
+	s.playbacks = append(s.playbacks, p)
+	if p.reader != nil {
+		s.readers = append(s.readers, p.reader)
+	} else if err := s.joinGroups(p); err != nil {
+		s.remove(p)
 		return err
 	}
 	s.sendStates()
 	return nil
 }
 
-func (s *Stream) joinGroups(m *member) error {
-	for slot, l := range m.lanes {
-		if l == nil {
+func (s *Stream) joinGroups(p *playback) error {
+	for slot, sender := range p.senders {
+		if sender == nil {
 			continue
 		}
-		if err := s.joinGroup(Slot(slot), l, m.local); err != nil {
-			clear(m.lanes[slot:]) // Only the groups before it are to be left.
+		if err := s.joinGroup(Slot(slot), sender, p.local); err != nil {
+			clear(p.senders[slot:]) // Only the groups before it are to be left.
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *Stream) leave(m *member) {
+func (s *Stream) leave(p *playback) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.remove(m)
+	s.remove(p)
 }
 
-func (s *Stream) remove(m *member) {
-	at := slices.Index(s.members, m)
+func (s *Stream) remove(p *playback) {
+	at := slices.Index(s.playbacks, p)
 	if at < 0 {
 		return
 	}
-	s.members = slices.Delete(s.members, at, at+1)
-	if m.reader != nil {
-		s.stopReader(m.reader)
+	s.playbacks = slices.Delete(s.playbacks, at, at+1)
+	if p.reader != nil {
+		s.stopReader(p.reader)
 		return
 	}
 	for slot, g := range s.groups {
-		if m.lanes[slot] == nil {
+		if p.senders[slot] == nil {
 			continue
 		}
-		g.members--
-		if g.members == 0 {
+		g.playbacks--
+		if g.playbacks == 0 {
 			s.stopReader(g.reader)
 			g.close()
 			s.groups[slot] = nil

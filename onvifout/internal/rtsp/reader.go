@@ -21,12 +21,12 @@ const (
 // batches are shared, so that an idle reader holds no memory.
 var batches = sync.Pool{New: func() any { return new([]byte) }}
 
-// A reader is the queue of one destination. Its lanes are guarded by the
+// A reader is the queue of one destination. Its senders are guarded by the
 // stream's mutex. What cannot be sent at once is left to a goroutine of its own.
 type reader struct {
-	lanes  [slotCount]*lane
-	output output
-	fail   func()
+	senders [slotCount]*rtpSender
+	output  output
+	fail    func()
 	// client names the destination in the log.
 	client string
 	log    zerolog.Logger
@@ -40,8 +40,8 @@ type reader struct {
 	busy, stopped bool
 }
 
-func (s *Stream) newReader(client string, lanes [slotCount]*lane, out output, fail func()) *reader {
-	return &reader{client: client, log: s.config.Log, lanes: lanes, output: out, fail: fail, needsStates: true, busy: true}
+func (s *Stream) newReader(client string, senders [slotCount]*rtpSender, out output, fail func()) *reader {
+	return &reader{client: client, log: s.config.Log, senders: senders, output: out, fail: fail, needsStates: true, busy: true}
 }
 
 func (r *reader) start() {
@@ -121,29 +121,29 @@ func (r *reader) flush() {
 }
 
 // writeUnit reports false if the reader has no room for the unit.
-func (r *reader) writeUnit(l *lane, u *media.Unit, timestamp uint32) bool {
-	l.decodable = r.enqueue(videoBacklog, func(b []byte) []byte {
+func (r *reader) writeUnit(sender *rtpSender, u *media.Unit, timestamp uint32) bool {
+	sender.decodable = r.enqueue(videoBacklog, func(b []byte) []byte {
 		if u.Lost {
-			l.sequence++ // The gap tells the decoder.
+			sender.sequence++ // The gap tells the decoder.
 		}
 		for _, p := range u.Packets {
-			b = l.appendPacket(b, timestamp, p.Marker, extension{p.ExtensionProfile, p.GetExtension(0)}, p.Payload)
+			b = sender.appendPacket(b, timestamp, p.Marker, extension{p.ExtensionProfile, p.GetExtension(0)}, p.Payload)
 		}
-		return l.appendReport(b, timestamp, u.Time)
+		return sender.appendReport(b, timestamp, u.Time)
 	})
-	return l.decodable
+	return sender.decodable
 }
 
 // writeDocument reports false if the reader has no room for the document.
 func (r *reader) writeDocument(rendered *rendering, timestamp uint32, at time.Time) bool {
-	l := r.lanes[Metadata]
+	sender := r.senders[Metadata]
 	return r.enqueue(metadataBacklog, func(b []byte) []byte {
-		document := rendered.bytesFor(l)
+		document := rendered.bytesFor(sender)
 		left := len(document)
 		for piece := range slices.Chunk(document, media.MaxPayload) {
 			left -= len(piece)
-			b = l.appendPacket(b, timestamp, left == 0, extension{}, piece)
+			b = sender.appendPacket(b, timestamp, left == 0, extension{}, piece)
 		}
-		return l.appendReport(b, timestamp, at)
+		return sender.appendReport(b, timestamp, at)
 	})
 }

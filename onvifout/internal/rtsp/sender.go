@@ -12,11 +12,11 @@ import (
 
 const reportInterval = 4 * time.Second
 
-// A lane is one track on its way to one reader. It appends packets in the
-// interleaved form, whatever the transport.
+// An rtpSender sends one track to one reader. It appends packets in
+// the interleaved form, whatever the transport.
 //
 //	'$' | channel | length u16 | RTP packet; RTCP takes the next channel
-type lane struct {
+type rtpSender struct {
 	channel     byte
 	encoding    string
 	payloadType byte
@@ -33,8 +33,8 @@ type lane struct {
 	reportedTimestamp uint32
 }
 
-func newLane(slot Slot, f format.Format, ssrc uint32) *lane {
-	return &lane{
+func newSender(slot Slot, f format.Format, ssrc uint32) *rtpSender {
+	return &rtpSender{
 		channel: 2 * byte(slot), encoding: encodingOf(f), payloadType: f.PayloadType(), clockRate: f.ClockRate(),
 		ssrc: ssrc, sequence: uint16(rand.Uint32()),
 	}
@@ -54,10 +54,10 @@ type extension struct {
 	data    []byte
 }
 
-func (l *lane) appendPacket(b []byte, timestamp uint32, marker bool, x extension, payload []byte) []byte {
+func (s *rtpSender) appendPacket(b []byte, timestamp uint32, marker bool, x extension, payload []byte) []byte {
 	const version, hasExtension, hasMarker = 0x80, 0x10, 0x80
 	first := byte(version)
-	second := l.payloadType
+	second := s.payloadType
 	size := 12 + len(payload)
 	if marker {
 		second |= hasMarker
@@ -66,37 +66,37 @@ func (l *lane) appendPacket(b []byte, timestamp uint32, marker bool, x extension
 		first |= hasExtension
 		size = size + 4 + len(x.data)
 	}
-	b = append(b, '$', l.channel, byte(size>>8), byte(size), first, second, byte(l.sequence>>8), byte(l.sequence))
-	b = binary.BigEndian.AppendUint64(b, uint64(timestamp)<<32|uint64(l.ssrc))
+	b = append(b, '$', s.channel, byte(size>>8), byte(size), first, second, byte(s.sequence>>8), byte(s.sequence))
+	b = binary.BigEndian.AppendUint64(b, uint64(timestamp)<<32|uint64(s.ssrc))
 	if len(x.data) > 0 {
 		b = append(binary.BigEndian.AppendUint32(b, uint32(x.profile)<<16|uint32(len(x.data)/4)), x.data...)
 	}
-	l.sequence++
-	l.packets++
-	l.octets += uint32(len(payload))
+	s.sequence++
+	s.packets++
+	s.octets += uint32(len(payload))
 	return append(b, payload...)
 }
 
 // appendReport appends a sender report when one is due, or when the last one
 // would give this timestamp another time. So UtcTime and RTCP always agree.
-func (l *lane) appendReport(b []byte, timestamp uint32, at time.Time) []byte {
+func (s *rtpSender) appendReport(b []byte, timestamp uint32, at time.Time) []byte {
 	at = at.Round(0) // Reports speak of the wall clock.
-	byClock := at.Sub(l.reported)
-	byTimestamp := time.Duration(int32(timestamp-l.reportedTimestamp)) * time.Second / time.Duration(l.clockRate)
+	byClock := at.Sub(s.reported)
+	byTimestamp := time.Duration(int32(timestamp-s.reportedTimestamp)) * time.Second / time.Duration(s.clockRate)
 	if byClock.Abs() < reportInterval && (byClock-byTimestamp).Abs() < time.Millisecond {
 		return b
 	}
-	l.reported = at
-	l.reportedTimestamp = timestamp
+	s.reported = at
+	s.reportedTimestamp = timestamp
 
 	report := &rtcp.SenderReport{
-		SSRC: l.ssrc, NTPTime: ntp.Encode(l.reported), RTPTime: l.reportedTimestamp, PacketCount: l.packets, OctetCount: l.octets,
+		SSRC: s.ssrc, NTPTime: ntp.Encode(s.reported), RTPTime: s.reportedTimestamp, PacketCount: s.packets, OctetCount: s.octets,
 	}
 	// One name on every track tells clients to play them in step.
-	name := rtcp.NewCNAMESourceDescription(l.ssrc, "onvif-bridge")
+	name := rtcp.NewCNAMESourceDescription(s.ssrc, "onvif-bridge")
 	compound, err := rtcp.Marshal([]rtcp.Packet{report, name})
 	if err != nil {
 		return b
 	}
-	return append(append(b, '$', l.channel+1, byte(len(compound)>>8), byte(len(compound))), compound...)
+	return append(append(b, '$', s.channel+1, byte(len(compound)>>8), byte(len(compound))), compound...)
 }

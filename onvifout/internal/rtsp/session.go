@@ -17,18 +17,18 @@ import (
 
 // A session is one client's RTSP session.
 type session struct {
-	server *Server
-	rtsp   *gortsplib.ServerSession
-	offer  *offer
-	login  access.Login
+	server      *Server
+	rtsp        *gortsplib.ServerSession
+	description *sessionDescription
+	login       access.Login
 	// forgetUser stops the watch for the removal of the user.
 	forgetUser func() bool
 	closed     chan struct{}
 	// signalling is a stream for gortsplib to set up. Nothing is written to it.
 	signalling *gortsplib.ServerStream
 
-	mutex sync.Mutex
-	lanes [slotCount]*lane
+	mutex   sync.Mutex
+	senders [slotCount]*rtpSender
 	// urls are those that the tracks were set up at.
 	urls      [slotCount]string
 	udpPorts  [slotCount][2]int
@@ -37,15 +37,15 @@ type session struct {
 	leave func()
 }
 
-func newSession(server *Server, rtsp *gortsplib.ServerSession, o *offer, login access.Login) (*session, error) {
-	s := &session{server: server, rtsp: rtsp, offer: o, login: login, closed: make(chan struct{})}
+func newSession(server *Server, rtsp *gortsplib.ServerSession, d *sessionDescription, login access.Login) (*session, error) {
+	s := &session{server: server, rtsp: rtsp, description: d, login: login, closed: make(chan struct{})}
 	s.signalling = &gortsplib.ServerStream{
 		Server:          server.protocol,
-		Desc:            o.description(),
+		Desc:            d.session(),
 		MulticastParams: map[*description.Media]gortsplib.StreamMediaMulticastParams{},
 	}
-	for i, m := range o.medias {
-		group := o.stream.MulticastGroup(o.slots[i])
+	for i, m := range d.medias {
+		group := d.stream.MulticastGroup(d.slots[i])
 		s.signalling.MulticastParams[m] = gortsplib.StreamMediaMulticastParams{
 			IP: group.Addr().AsSlice(), RTPPort: int(group.Port()), RTCPPort: int(group.Port()) + 1,
 		}
@@ -65,23 +65,23 @@ func (s *session) finishSetup(target *base.URL, response *base.Response) {
 	}
 	medias := s.rtsp.Medias()
 	m := medias[len(medias)-1]
-	slot := s.offer.slots[slices.Index(s.offer.medias, m)]
+	slot := s.description.slots[slices.Index(s.description.medias, m)]
 
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	l := newLane(slot, m.Formats[0], s.offer.stream.tracks[slot].ssrc)
+	sender := newSender(slot, m.Formats[0], s.description.stream.tracks[slot].ssrc)
 	switch {
 	case transport.InterleavedIDs != nil:
-		l.channel = byte(transport.InterleavedIDs[0])
+		sender.channel = byte(transport.InterleavedIDs[0])
 	case transport.ClientPorts != nil:
 		s.udpPorts[slot] = *transport.ClientPorts
 	default:
 		s.multicast = true
 		transport.TTL = new(uint(MulticastTTL))
 	}
-	s.lanes[slot] = l
+	s.senders[slot] = sender
 	s.urls[slot] = target.CloneWithoutCredentials().String()
-	transport.SSRC = &l.ssrc
+	transport.SSRC = &sender.ssrc
 	response.Header["Transport"] = transport.Marshal()
 }
 
@@ -91,16 +91,16 @@ func (s *session) play(c *conn) *base.Response {
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	start, timestamps := s.offer.stream.position(s.lanes)
+	start, timestamps := s.description.stream.position(s.senders)
 	response := status(base.StatusOK)
 	response.Header["Range"] = base.HeaderValue{"clock=" + start.UTC().Format("20060102T150405.000Z") + "-"}
 
 	var info headers.RTPInfo
-	for _, slot := range s.offer.slots {
-		if l := s.lanes[slot]; l != nil {
+	for _, slot := range s.description.slots {
+		if sender := s.senders[slot]; sender != nil {
 			entry := &headers.RTPInfoEntry{URL: s.urls[slot], Timestamp: &timestamps[slot]}
 			if s.leave == nil && !s.multicast {
-				entry.SequenceNumber = new(l.sequence)
+				entry.SequenceNumber = new(sender.sequence)
 			}
 			info = append(info, entry)
 		}
@@ -109,7 +109,7 @@ func (s *session) play(c *conn) *base.Response {
 
 	if s.leave == nil {
 		if err := s.start(c); err != nil {
-			c.log.Warn().Err(err).Str("camera", s.offer.stream.config.Name).Msg("cannot play")
+			c.log.Warn().Err(err).Str("camera", s.description.stream.config.Name).Msg("cannot play")
 			return c.refuse(base.StatusServiceUnavailable, err)
 		}
 	}
@@ -130,19 +130,19 @@ func (s *session) udpDestinations(client netip.Addr) []netip.AddrPort {
 }
 
 func (s *session) start(c *conn) error {
-	stream := s.offer.stream
-	member := &member{profile: s.offer.profile, lanes: s.lanes, local: ipOf(c.LocalAddr()), end: s.rtsp.Close}
+	stream := s.description.stream
+	p := &playback{profile: s.description.profile, senders: s.senders, local: ipOf(c.LocalAddr()), end: s.rtsp.Close}
 	if !s.multicast {
 		client := ipOf(c.RemoteAddr())
 		var out output = tcpOutput{c}
 		if s.rtsp.Transport().Protocol == gortsplib.ProtocolUDP {
-			out = s.server.udp.output(member.local, client, s.udpPorts)
+			out = s.server.udp.output(p.local, client, s.udpPorts)
 		}
-		member.reader = stream.newReader(strings.TrimPrefix(s.login.Name+" at "+client.String(), " at "), s.lanes, out, s.rtsp.Close)
-		c.afterResponse = member.reader.start
+		p.reader = stream.newReader(strings.TrimPrefix(s.login.Name+" at "+client.String(), " at "), s.senders, out, s.rtsp.Close)
+		c.afterResponse = p.reader.start
 	}
-	s.leave = func() { stream.leave(member) } // First, so that a panic in join leaves nothing behind.
-	err := stream.join(member)
+	s.leave = func() { stream.leave(p) } // First, so that a panic in join leaves nothing behind.
+	err := stream.join(p)
 	if err != nil {
 		s.leave = nil
 	}

@@ -46,8 +46,8 @@ func parseLocation(path string) location {
 	return at
 }
 
-// An offer is the tracks of a profile at one moment.
-type offer struct {
+// A sessionDescription is the tracks of a profile at one moment.
+type sessionDescription struct {
 	stream    *Stream
 	profile   string
 	multicast bool
@@ -57,31 +57,31 @@ type offer struct {
 	tracks []*media.Track
 }
 
-func (s *Stream) offer(at location) (*offer, error) {
+func (s *Stream) describeAt(at location) (*sessionDescription, error) {
 	if at.multicast && !s.config.Multicast.IsValid() {
 		return nil, errNoMulticast
 	}
 	s.AwaitVideo(firstVideoWait)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	o, err := s.offerProfile(at.profile)
+	d, err := s.describeProfile(at.profile)
 	if err != nil {
 		return nil, err
 	}
-	o.multicast = at.multicast
-	return o, nil
+	d.multicast = at.multicast
+	return d, nil
 }
 
-// offerProfile describes a profile, or the first one if token is empty.
-func (s *Stream) offerProfile(token string) (*offer, error) {
+// describeProfile describes a profile, or the first one if token is empty.
+func (s *Stream) describeProfile(token string) (*sessionDescription, error) {
 	at := slices.IndexFunc(s.layout.Profiles, func(p Profile) bool { return token == "" || p.Token == token })
 	if at < 0 {
 		return nil, errNoProfile
 	}
 
-	o := &offer{stream: s, profile: s.layout.Profiles[at].Token}
+	d := &sessionDescription{stream: s, profile: s.layout.Profiles[at].Token}
 	for _, slot := range s.layout.Profiles[at].Slots {
-		m := &description.Media{Type: description.MediaTypeVideo, Control: "trackID=" + strconv.Itoa(len(o.medias))}
+		m := &description.Media{Type: description.MediaTypeVideo, Control: "trackID=" + strconv.Itoa(len(d.medias))}
 		switch track := s.tracks[slot].description; {
 		case slot == Metadata:
 			m.Type = description.MediaTypeApplication
@@ -96,14 +96,14 @@ func (s *Stream) offerProfile(token string) (*offer, error) {
 		default:
 			m.Formats = []format.Format{track.Format}
 		}
-		o.slots = append(o.slots, slot)
-		o.medias = append(o.medias, m)
-		o.tracks = append(o.tracks, s.tracks[slot].description)
+		d.slots = append(d.slots, slot)
+		d.medias = append(d.medias, m)
+		d.tracks = append(d.tracks, s.tracks[slot].description)
 	}
-	if len(o.medias) == 0 {
+	if len(d.medias) == 0 {
 		return nil, errNoProfile
 	}
-	return o, nil
+	return d, nil
 }
 
 func metadataFormat(gzip bool) format.Format {
@@ -114,36 +114,36 @@ func metadataFormat(gzip bool) format.Format {
 	return &format.Generic{PayloadTyp: metadataPayloadType, RTPMa: encoding, ClockRat: metadataClockRate}
 }
 
-func (o *offer) description() *description.Session {
-	return &description.Session{Title: o.stream.config.Name, Medias: o.medias}
+func (d *sessionDescription) session() *description.Session {
+	return &description.Session{Title: d.stream.config.Name, Medias: d.medias}
 }
 
 // sdp adds what clients need and gortsplib leaves out.
-func (o *offer) sdp() ([]byte, error) {
-	marshalled, err := o.description().Marshal()
+func (d *sessionDescription) sdp() ([]byte, error) {
+	marshalled, err := d.session().Marshal()
 	if err != nil {
 		return nil, err
 	}
 	sections := bytes.Split(bytes.TrimSuffix(marshalled, []byte("\r\n")), []byte("\r\nm="))
 	head := string(sections[0])
-	if o.multicast {
-		head = strings.Replace(head, "\r\nc=IN IP4 0.0.0.0", fmt.Sprintf("\r\nc=IN IP4 %s/%d", o.stream.config.Multicast.Addr(), MulticastTTL), 1)
+	if d.multicast {
+		head = strings.Replace(head, "\r\nc=IN IP4 0.0.0.0", fmt.Sprintf("\r\nc=IN IP4 %s/%d", d.stream.config.Multicast.Addr(), MulticastTTL), 1)
 	}
 
 	var sdp bytes.Buffer
 	sdp.WriteString(head + "\r\na=control:*\r\na=range:npt=now-\r\n")
 	for i, section := range sections[1:] {
-		sdp.WriteString("m=" + o.completeMedia(i, string(section)) + "\r\n")
+		sdp.WriteString("m=" + d.completeMedia(i, string(section)) + "\r\n")
 	}
 	return sdp.Bytes(), nil
 }
 
-func (o *offer) completeMedia(i int, section string) string {
+func (d *sessionDescription) completeMedia(i int, section string) string {
 	section = strings.Replace(section, "\r\na=control:", "\r\na=recvonly\r\na=control:", 1)
-	if o.multicast {
-		section = strings.Replace(section, " 0 ", fmt.Sprintf(" %d ", o.stream.MulticastGroup(o.slots[i]).Port()), 1)
+	if d.multicast {
+		section = strings.Replace(section, " 0 ", fmt.Sprintf(" %d ", d.stream.MulticastGroup(d.slots[i]).Port()), 1)
 	}
-	if t := o.tracks[i]; t != nil && t.Codec == media.JPEG && max(t.Width, t.Height) > largestJPEGSide {
+	if t := d.tracks[i]; t != nil && t.Codec == media.JPEG && max(t.Width, t.Height) > largestJPEGSide {
 		section += fmt.Sprintf("\r\na=x-dimensions:%d,%d", t.Width, t.Height)
 	}
 	return section

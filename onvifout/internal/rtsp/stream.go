@@ -64,12 +64,12 @@ type Stream struct {
 	described chan struct{}
 	once      sync.Once
 
-	mutex   sync.Mutex
-	layout  Layout
-	tracks  [slotCount]track
-	members []*member
-	readers []*reader
-	groups  [slotCount]*group
+	mutex     sync.Mutex
+	layout    Layout
+	tracks    [slotCount]track
+	playbacks []*playback
+	readers   []*reader
+	groups    [slotCount]*group
 	// lastSent is when the last document went out.
 	lastSent time.Time
 	// sceneTime is the time of the last document with a frame, and sceneAge how old its picture was.
@@ -127,17 +127,17 @@ func (s *Stream) Restart(slot Slot, audio *media.Track) {
 	defer s.mutex.Unlock()
 	s.tracks[slot].continuous = false
 	for _, r := range s.readers {
-		if l := r.lanes[slot]; l != nil {
-			l.decodable = false
+		if sender := r.senders[slot]; sender != nil {
+			sender.decodable = false
 		}
 	}
 	if slot == MainVideo {
 		s.tracks[Audio].continuous = false
-		s.describe(Audio, audio)
+		s.setTrack(Audio, audio)
 	}
 }
 
-func (s *Stream) describe(slot Slot, description *media.Track) {
+func (s *Stream) setTrack(slot Slot, description *media.Track) {
 	s.tracks[slot].description = description
 	s.evict()
 	s.noteDescribed()
@@ -152,7 +152,7 @@ func (s *Stream) WriteUnit(slot Slot, u *media.Unit) bool {
 	// Video whose size is not known yet cannot be decoded either.
 	changed := u.Track != t.description && (slot == Audio || u.Track.Width > 0 || u.Key)
 	if changed {
-		s.describe(slot, u.Track)
+		s.setTrack(slot, u.Track)
 	} else if u.Track != t.description {
 		return false
 	}
@@ -160,7 +160,7 @@ func (s *Stream) WriteUnit(slot Slot, u *media.Unit) bool {
 	timestamp := t.place(u)
 	isEntry := t.isEntry(u)
 	for _, r := range s.readers {
-		if l := r.lanes[slot]; l != nil && (l.decodable || isEntry) && !r.writeUnit(l, u, timestamp) {
+		if sender := r.senders[slot]; sender != nil && (sender.decodable || isEntry) && !r.writeUnit(sender, u, timestamp) {
 			s.config.Losses.Note(loss.SlowReader, r.client)
 		}
 	}
@@ -185,12 +185,12 @@ func (s *Stream) KeyFrame() (*media.Unit, time.Time) {
 func (s *Stream) Readers() int {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return len(s.members)
+	return len(s.playbacks)
 }
 
-// position returns the instant at which a new reader starts, and each lane's
+// position returns the instant at which a new reader starts, and each sender's
 // timestamp for it. Frames are a little older than their arrival, and none may precede it.
-func (s *Stream) position(lanes [slotCount]*lane) (start time.Time, timestamps [slotCount]uint32) {
+func (s *Stream) position(senders [slotCount]*rtpSender) (start time.Time, timestamps [slotCount]uint32) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	now := time.Now()
@@ -204,14 +204,14 @@ func (s *Stream) position(lanes [slotCount]*lane) (start time.Time, timestamps [
 	if earliest := now.Add(-time.Second); start.Before(earliest) {
 		start = earliest
 	}
-	if documents := now.Add(-s.sceneAge); lanes[Metadata] != nil && documents.Before(start) {
+	if documents := now.Add(-s.sceneAge); senders[Metadata] != nil && documents.Before(start) {
 		start = documents
 	}
 	start = start.Add(-time.Duration(start.Nanosecond()) % time.Millisecond) // Range is in milliseconds.
 
-	for slot, l := range lanes {
-		if l != nil {
-			timestamps[slot] = s.tracks[slot].timestampAt(start, l.clockRate)
+	for slot, sender := range senders {
+		if sender != nil {
+			timestamps[slot] = s.tracks[slot].timestampAt(start, sender.clockRate)
 		}
 	}
 	return start, timestamps

@@ -24,17 +24,17 @@ func state(rule string, operation metadata.Operation) metadata.Event {
 
 // join adds a reader of one track, whose payloads go to a buffer once it is started.
 func join(s *Stream, slot Slot) (*reader, *testkit.Buffer) {
-	o := testkit.Must(s.offer(location{}))
-	var lanes [slotCount]*lane
-	lanes[slot] = newLane(slot, o.medias[min(int(slot), 1)].Formats[0], 1)
+	o := testkit.Must(s.describeAt(location{}))
+	var senders [slotCount]*rtpSender
+	senders[slot] = newSender(slot, o.medias[min(int(slot), 1)].Formats[0], 1)
 	payloads := &testkit.Buffer{}
-	r := s.newReader("the reader", lanes, datagramOutput(func(channel byte, packet []byte) error {
+	r := s.newReader("the reader", senders, datagramOutput(func(channel byte, packet []byte) error {
 		if channel%2 == 0 {
 			testkit.Must(payloads.Write(packet[12:]))
 		}
 		return nil
 	}), func() {})
-	testkit.Check(s.join(&member{profile: "main", lanes: lanes, reader: r, end: func() {}}))
+	testkit.Check(s.join(&playback{profile: "main", senders: senders, reader: r, end: func() {}}))
 	return r, payloads
 }
 
@@ -108,7 +108,7 @@ func TestSDP(t *testing.T) {
 		"/a":                {"c=IN IP4 0.0.0.0", "m=video 0 RTP/AVP 26", "a=x-dimensions:2560,1440\r\nm=application 0 RTP/AVP 107"},
 		"/a/main/multicast": {"c=IN IP4 239.0.1.1/16", "m=video 5000 RTP/AVP 26", "m=application 5006 RTP/AVP 107"},
 	} {
-		sdp := string(testkit.Must(testkit.Must(s.offer(parseLocation(path))).sdp()))
+		sdp := string(testkit.Must(testkit.Must(s.describeAt(parseLocation(path))).sdp()))
 		for _, line := range lines {
 			if !strings.Contains(sdp, "\r\n"+line+"\r\n") {
 				t.Errorf("no %q in:\n%s", line, sdp)
