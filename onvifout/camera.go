@@ -11,12 +11,14 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/deviceservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
-// A camera joins one camera's services to its port, the RTSP server and discovery.
-type camera struct {
-	*services.Camera
+// A virtualCamera joins one camera's services to its port, the RTSP server and discovery.
+type virtualCamera struct {
+	*camera.State
 	server *server
 	legacy *legacy
 	device *discovery.Device
@@ -29,15 +31,15 @@ func (s *server) AddCamera(config virtual.CameraConfig) (virtual.Camera, error) 
 	}
 	config.Advertised.Host = cmp.Or(config.Advertised.Host, s.config.Advertised.Host)
 
-	c := &camera{server: s, legacy: lasting}
-	c.Camera = services.NewCamera(services.Config{
+	c := &virtualCamera{server: s, legacy: lasting}
+	c.State = camera.New(camera.Config{
 		CameraConfig: config,
-		Addresses: services.Addresses{
-			ONVIF: addrPort(lasting.front.port.Addr()), RTSP: addrPort(s.rtsp.Addr()),
+		Addresses: camera.Addresses{
+			ONVIF: addrPort(lasting.port.listener.Addr()), RTSP: addrPort(s.rtsp.Addr()),
 			AdvertisedONVIF: config.Advertised, AdvertisedRTSP: s.config.Advertised,
 			TLS: s.config.TLS != nil, TLSOnly: s.config.RequireTLS,
 		},
-		Hub:            lasting.hub,
+		Producer:       lasting.producer,
 		NotifyNetworks: s.config.NotifyNetworks,
 		Announce:       c.announce,
 		Discovery:      s.discovery != nil,
@@ -45,12 +47,12 @@ func (s *server) AddCamera(config virtual.CameraConfig) (virtual.Camera, error) 
 		Guard:          s.config.Guard,
 	})
 	c.device = &discovery.Device{
-		Endpoint: config.Identity.UUID.URN(), Listener: c.Addresses.ONVIF.Addr(), Describe: c.Scopes,
-		URLs: c.DeviceURLs,
+		Endpoint: config.Identity.UUID.URN(), Listener: c.Addresses.ONVIF.Addr(), URLs: c.DeviceURLs,
+		Describe: func() ([]string, bool) { return deviceservice.Scopes(c.State) },
 	}
 
 	s.rtsp.Add(c.Stream)
-	lasting.front.resume(s.rtsp.Tunnels().Or(c.Handler()))
+	lasting.port.resume(s.rtsp.Tunnels().Or(services.NewHandler(c.State)))
 	c.announce()
 	return c, nil
 }
@@ -60,28 +62,28 @@ func (s *server) inherit(config virtual.CameraConfig) (*legacy, error) {
 	options := s.listenOptions(maxCameraConnections)
 	lasting, isOld := config.Legacy.(*legacy)
 	if !isOld {
-		lasting = &legacy{hub: services.NewHub(config.Log)}
+		lasting = &legacy{producer: camera.NewProducer(config.Log)}
 	}
-	if lasting.front != nil && lasting.front.suits(config.Address, options) {
+	if lasting.port != nil && lasting.port.suits(config.Address, options) {
 		return lasting, nil
 	}
 	lasting.ClosePort()
 	var err error
-	lasting.front, err = openFront(config.Address, options, config.Log)
+	lasting.port, err = openCameraPort(config.Address, options, config.Log)
 	return lasting, err
 }
 
-func (c *camera) announce() {
+func (c *virtualCamera) announce() {
 	if c.server.discovery != nil {
 		c.server.discovery.Announce(c.device)
 	}
 }
 
-func (c *camera) Restart(stream int, audio *media.Track) {
+func (c *virtualCamera) Restart(stream int, audio *media.Track) {
 	c.Stream.Restart(rtsp.Slot(stream), audio)
 }
 
-func (c *camera) WriteUnit(stream int, u *media.Unit) {
+func (c *virtualCamera) WriteUnit(stream int, u *media.Unit) {
 	switch slot := rtsp.Slot(stream); {
 	case u.Track.Codec != media.Audio:
 		if c.Stream.WriteUnit(slot, u) {
@@ -92,11 +94,11 @@ func (c *camera) WriteUnit(stream int, u *media.Unit) {
 	}
 }
 
-func (c *camera) Publish(d *metadata.Document, taken time.Time) {
+func (c *virtualCamera) Publish(d *metadata.Document, taken time.Time) {
 	c.Stream.Publish(d, taken)
 }
 
-func (c *camera) Status() virtual.Status {
+func (c *virtualCamera) Status() virtual.Status {
 	status := virtual.Status{
 		Address: c.Addresses.ONVIF, Video: c.Stream.Track(rtsp.MainVideo),
 		Readers: c.Stream.Readers(), Subscribers: c.Broker.Subscribers(),
@@ -107,8 +109,8 @@ func (c *camera) Status() virtual.Status {
 	return status
 }
 
-func (c *camera) Suspend() virtual.Legacy {
-	c.legacy.front.pause()
+func (c *virtualCamera) Suspend() virtual.Legacy {
+	c.legacy.port.pause()
 	c.server.rtsp.Remove(c.Stream)
 	c.Close()
 	if c.server.discovery != nil {

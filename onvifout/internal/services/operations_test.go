@@ -22,6 +22,8 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/bosch"
@@ -30,17 +32,17 @@ import (
 const hostile = `<a> & "b" ]]>`
 
 // newCamera has two videos, audio, multicast, an input, a relay and a rule with a hostile name.
-func newCamera(t *testing.T) (*Camera, testkit.Client) {
+func newCamera(t *testing.T) (*camera.State, testkit.Client) {
 	t.Helper()
 	mapper := mapping.New(bosch.Format(), mapping.Options{Rules: map[string]mapping.Rule{"2": {Name: "Gate", Type: "line"}}})
-	c := NewCamera(Config{
+	c := camera.New(camera.Config{
 		CameraConfig: virtual.CameraConfig{
 			Name: "cam", Path: "cam", Videos: 2, Identity: virtual.Identity{Model: "m"}.Derive("cam"),
 			Presentation: virtual.Presentation{Description: mapper.Describe()},
 			Multicast:    netip.MustParseAddrPort("239.0.1.1:5000"), Reboot: func() {},
 		},
-		Hub:       NewHub(zerolog.Nop()),
-		Addresses: Addresses{RTSP: netip.MustParseAddrPort("0.0.0.0:8554")}, Announce: func() {}, Discovery: true,
+		Producer:  camera.NewProducer(zerolog.Nop()),
+		Addresses: camera.Addresses{RTSP: netip.MustParseAddrPort("0.0.0.0:8554")}, Announce: func() {}, Discovery: true,
 		Store: testkit.Must(settings.Open("")),
 		Guard: access.NewGuard(access.Policy{Users: []access.User{{Name: "a", Password: "p", Role: access.Administrator}}}, zerolog.Nop()),
 	})
@@ -54,11 +56,11 @@ func newCamera(t *testing.T) (*Camera, testkit.Client) {
 		{Kind: vendorin.Input, ID: "0"}, {Kind: vendorin.Relay, ID: "0"}, {Kind: vendorin.Rule, Name: hostile},
 	}}, time.Now())), time.Now())
 
-	server := httptest.NewServer(c.Handler())
+	server := httptest.NewServer(NewHandler(c))
 	t.Cleanup(server.Close)
-	t.Cleanup(c.Hub.Close)
+	t.Cleanup(c.Producer.Close)
 	t.Cleanup(c.Close)
-	return c, testkit.Client{URL: server.URL + DevicePath, User: "a", Password: "p", Answers: &testkit.Answers{}}
+	return c, testkit.Client{URL: server.URL + camera.DevicePath, User: "a", Password: "p", Answers: &testkit.Answers{}}
 }
 
 // calls are in order, one a line: the operation | its arguments | what its answer holds.
@@ -244,7 +246,7 @@ tds:GetHostname || >cam<
 var shorthand = regexp.MustCompile(`(\w+)\{([^}]*)\}`)
 
 // expand writes out the lines that stand for each kind of configuration, or both media services.
-func expand(c *Camera, line string) (lines []string) {
+func expand(c *camera.State, line string) (lines []string) {
 	if rest, ok := strings.CutPrefix(line, "BOTH "); ok {
 		return []string{"trt:" + rest, "tr2:" + rest}
 	}
@@ -252,9 +254,9 @@ func expand(c *Camera, line string) (lines []string) {
 	if !ok {
 		return []string{line}
 	}
-	for _, k := range kinds() {
-		tokens := c.view().tokens(k)
-		lines = append(lines, strings.NewReplacer("@", olderName(k), "#", tokens[len(tokens)-1]).Replace(rest))
+	for _, k := range camera.Kinds() {
+		tokens := c.Effective().Tokens(k)
+		lines = append(lines, strings.NewReplacer("@", strings.Replace(k, "Analytics", "VideoAnalytics", 1), "#", tokens[len(tokens)-1]).Replace(rest))
 	}
 	return lines
 }
@@ -266,13 +268,13 @@ func TestEveryOperation(t *testing.T) {
 	script := strings.NewReplacer("CONFIG", "ConfigurationToken{analytics_config}", "CONSUMER", consumer.URL).Replace(calls)
 
 	uncalled := map[string]bool{}
-	for name := range c.notificationOperations() {
+	for name := range eventservice.NotificationOperations(c) {
 		uncalled["wsnt:"+name] = true
 	}
-	for _, s := range c.services() {
-		script += s.prefix + ":GetServiceCapabilities || :Capabilities\n"
-		for name := range s.operations() {
-			uncalled[s.prefix+":"+name] = true
+	for _, s := range all(c) {
+		script += s.Prefix() + ":GetServiceCapabilities || :Capabilities\n"
+		for name := range s.Operations() {
+			uncalled[s.Prefix()+":"+name] = true
 		}
 	}
 
@@ -333,17 +335,17 @@ func FuzzRequest(f *testing.F) {
 		if strings.Contains(message, "ConsumerReference") {
 			t.Skip("it would look up a host")
 		}
-		c := NewCamera(Config{
-			CameraConfig: virtual.CameraConfig{Name: "cam", Reboot: func() {}}, Announce: func() {}, Hub: NewHub(zerolog.Nop()),
+		c := camera.New(camera.Config{
+			CameraConfig: virtual.CameraConfig{Name: "cam", Reboot: func() {}}, Announce: func() {}, Producer: camera.NewProducer(zerolog.Nop()),
 			Store: testkit.Must(settings.Open("")), Guard: access.NewGuard(access.Policy{Anonymous: true}, zerolog.Nop()),
 		})
-		defer c.Hub.Close()
+		defer c.Producer.Close()
 		defer c.Close()
 		// What one request stores, the next one returns.
 		for _, body := range []string{message, testkit.Envelope("", "trt:GetProfiles", "")} {
 			ctx := context.WithValue(t.Context(), http.LocalAddrContextKey, &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 			answer := httptest.NewRecorder()
-			c.Handler().ServeHTTP(answer, httptest.NewRequestWithContext(ctx, http.MethodPost, DevicePath, strings.NewReader(body)))
+			NewHandler(c).ServeHTTP(answer, httptest.NewRequestWithContext(ctx, http.MethodPost, camera.DevicePath, strings.NewReader(body)))
 			testkit.WellFormed(t, bytes.ReplaceAll(answer.Body.Bytes(), []byte("\n"), []byte(" ")))
 		}
 	})

@@ -3,6 +3,7 @@ package soap
 import (
 	"net/http"
 	"strings"
+	"time"
 )
 
 // A Fault is an error that a client is told of. Its reason never holds the
@@ -35,6 +36,19 @@ func InvalidValue(reason string, subcodes ...string) *Fault {
 // NotSupported returns the fault for what a bridge cannot do.
 func NotSupported(reason string, subcodes ...string) *Fault {
 	return Receiver(reason, append([]string{"ter:ActionNotSupported"}, subcodes...)...)
+}
+
+// NotificationFault returns one of WS-BaseNotification's faults. More, if
+// set, adds what the fault has beyond the common fields.
+func NotificationFault(name, reason string, more func(Node)) *Fault {
+	fault := Receiver(reason, name)
+	fault.Detail = func(detail Node) {
+		element := detail.Add(name).Time("wsrf-bf:Timestamp", time.Now()).Text("wsrf-bf:Description", reason)
+		if more != nil {
+			more(element)
+		}
+	}
+	return fault
 }
 
 func (f *Fault) Error() string {

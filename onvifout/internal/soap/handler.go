@@ -22,26 +22,12 @@ type Request struct {
 	Login   access.Login
 }
 
-// An Operation answers one kind of request by filling in its response element.
-type Operation struct {
-	// Role is the least that may call it.
-	Role   access.Role
-	Answer func(r *Request, out Node) error
-	// Action is the response's wsa:Action, where one must be sent.
-	Action string
-	// Unsigned, if set, is the answer to a request that has no credentials.
-	Unsigned *Fault
-}
-
-// Operations are those of one namespace, by name.
-type Operations map[string]Operation
-
 // A Handler dispatches on the first element of the body, whatever the path or action.
 type Handler struct {
-	// Service returns the operations of a namespace, or nil.
-	Service func(namespace string) Operations
-	Guard   *access.Guard
-	Log     zerolog.Logger
+	// OperationsOf returns the operations of a namespace, or nil.
+	OperationsOf func(namespace string) Operations
+	Guard        *access.Guard
+	Log          zerolog.Logger
 }
 
 // A call is one request on its way through the Handler.
@@ -101,7 +87,7 @@ func (c *call) answer() (*Message, error) {
 	if err := c.read(); err != nil {
 		return nil, err
 	}
-	operation, known := c.Service(c.namespace)[c.name]
+	operation, known := c.OperationsOf(c.namespace)[c.name]
 	c.Log.Debug().Str("client", c.request.RemoteAddr).Str("operation", fmt.Sprintf("%.80s", c.name)).Bool("known", known).Msg("ONVIF request")
 	if !known {
 		return nil, NotSupported("the bridge does not implement this operation")

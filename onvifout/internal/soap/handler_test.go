@@ -32,7 +32,7 @@ func serve(t *testing.T) (testkit.Client, *testkit.Buffer) {
 		"Secret": {Role: access.Administrator},
 	}
 	handler := &Handler{
-		Service: func(string) Operations { return operations }, Log: log,
+		OperationsOf: func(string) Operations { return operations }, Log: log,
 		Guard: access.NewGuard(access.Policy{Users: []access.User{{Name: "u", Password: "p", Role: access.Viewer}}}, log),
 	}
 	port := testkit.Must(listen.Open("127.0.0.1:0", listen.Options{MaxConnections: 512}))

@@ -1,8 +1,10 @@
-package services
+package analyticsservice
 
 import (
 	"slices"
 
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
@@ -35,10 +37,10 @@ func ruleTypeOf(topic *metadata.Topic) (ruleType, bool) {
 	return t, ok
 }
 
-// rules returns the rules that are configured or have been seen, one of each name.
-func (c *Camera) rules() []metadata.Rule {
+// rulesOf returns the rules that are configured or have been seen, one of each name.
+func rulesOf(broker *events.Broker) []metadata.Rule {
 	seen := map[string]bool{}
-	return slices.DeleteFunc(c.Broker.Rules(), func(rule metadata.Rule) bool {
+	return slices.DeleteFunc(broker.Rules(), func(rule metadata.Rule) bool {
 		_, isRule := ruleTypeOf(rule.Topic)
 		repeated := seen[rule.Name]
 		seen[rule.Name] = repeated || isRule
@@ -47,10 +49,10 @@ func (c *Camera) rules() []metadata.Rule {
 }
 
 // getSupportedRules lists only the types that have a rule: to ONVIF, a fixed type is one that is always there.
-func (c *Camera) getSupportedRules(_ *soap.Request, out soap.Node) error {
+func (s service) getSupportedRules(_ *soap.Request, out soap.Node) error {
 	const maxInstances = 2000
-	supported, rules := out.Add("SupportedRules"), c.rules()
-	for _, topic := range c.Broker.Topics() {
+	supported, rules := out.Add("SupportedRules"), rulesOf(s.Broker)
+	for _, topic := range s.Broker.Topics() {
 		if !slices.ContainsFunc(rules, func(rule metadata.Rule) bool { return rule.Topic.Name == topic.Name }) {
 			continue
 		}
@@ -60,16 +62,16 @@ func (c *Camera) getSupportedRules(_ *soap.Request, out soap.Node) error {
 			parameters.Add("ElementItemDescription").Attr("Name", t.geometry).Attr("Type", t.geometryType)
 		}
 		messages := description.Add("Messages")
-		writeMessageDescription(messages, topic)
+		eventservice.WriteMessageDescription(messages, topic)
 		messages.Text("ParentTopic", topic.Name)
 	}
 	return nil
 }
 
 // getRuleOptions lists none, since no parameter can be changed.
-func (c *Camera) getRuleOptions(r *soap.Request, _ soap.Node) error {
+func (s service) getRuleOptions(r *soap.Request, _ soap.Node) error {
 	given := r.Child("RuleType")
-	if given.Exists() && !slices.ContainsFunc(c.Broker.Topics(), func(topic *metadata.Topic) bool {
+	if given.Exists() && !slices.ContainsFunc(s.Broker.Topics(), func(topic *metadata.Topic) bool {
 		t, ok := ruleTypeOf(topic)
 		return ok && t.name == given.Resolve(given.Value())
 	}) {
@@ -78,25 +80,26 @@ func (c *Camera) getRuleOptions(r *soap.Request, _ soap.Node) error {
 	return nil
 }
 
-func (c *Camera) getRules(_ *soap.Request, out soap.Node) error {
-	c.writeRules(out, "Rule")
+func (s service) getRules(_ *soap.Request, out soap.Node) error {
+	WriteRules(s.Broker, out)
 	return nil
 }
 
-func (c *Camera) writeRules(out soap.Node, element string) {
-	for _, rule := range c.rules() {
+// WriteRules adds a Rule element for each of a camera's rules.
+func WriteRules(broker *events.Broker, out soap.Node) {
+	for _, rule := range rulesOf(broker) {
 		t, _ := ruleTypeOf(rule.Topic)
-		out.Add(element).Attr("Name", rule.Name).Attr("Type", t.name).Add("tt:Parameters")
+		out.Add("Rule").Attr("Name", rule.Name).Attr("Type", t.name).Add("tt:Parameters")
 	}
 }
 
-func (c *Camera) modifyRules(r *soap.Request, _ soap.Node) error {
-	return c.checkRules(r.All("Rule"), soap.InvalidValue("rules are set up in the source", "ter:InvalidRule"))
+func (s service) modifyRules(r *soap.Request, _ soap.Node) error {
+	return CheckRules(s.Broker, r.All("Rule"), soap.InvalidValue("rules are set up in the source", "ter:InvalidRule"))
 }
 
-// checkRules accepts rules that are sent back as they were read.
-func (c *Camera) checkRules(given []soap.Field, refusal error) error {
-	rules := c.rules()
+// CheckRules accepts rules that are sent back as they were read.
+func CheckRules(broker *events.Broker, given []soap.Field, refusal error) error {
+	rules := rulesOf(broker)
 	for _, rule := range given {
 		known := slices.ContainsFunc(rules, func(r metadata.Rule) bool { return r.Name == rule.Attr("Name") })
 		if !known || len(rule.Child("Parameters").Children()) > 0 {

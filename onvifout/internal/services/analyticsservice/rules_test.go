@@ -1,4 +1,4 @@
-package services
+package analyticsservice
 
 import (
 	"strings"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vivotek"
@@ -16,8 +17,8 @@ import (
 
 func TestARuleTypeIsSupportedOnceItHasARule(t *testing.T) {
 	mapper := mapping.New(vivotek.Format(), mapping.Options{})
-	c := &Camera{Config: Config{Hub: NewHub(zerolog.Nop())}}
-	defer c.Hub.Close()
+	c := service{&camera.State{Config: camera.Config{Producer: camera.NewProducer(zerolog.Nop())}}}
+	defer c.Producer.Close()
 	c.Broker.Declare(mapper.Describe().Topics, nil)
 	supported := func() string {
 		answer := soap.NewMessage(soap.V12)

@@ -1,10 +1,32 @@
-package services
+package analyticsservice
 
 import (
+	"bytes"
 	"slices"
+	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
+
+// getSupportedMetadata lets the stream's own writer write the sample, so the two cannot differ.
+func (s service) getSupportedMetadata(r *soap.Request, out soap.Node) error {
+	if err := getModuleOptions(r, out); err != nil {
+		return err
+	}
+	sample := metadata.Document{Time: time.Now(), Scene: sampleScene(s.Description())}
+	xml := sample.Append(nil)
+	// The frame's content is what lies between its start tag and the last end tag of a Frame.
+	_, content, _ := bytes.Cut(xml, []byte(`Source="`+metadata.SceneModule+`">`))
+	content, grid, _ := bytes.Cut(content, []byte("</tt:Frame>"))
+	start := bytes.Index(grid, []byte("<tt:Extension>"))
+	end := bytes.Index(grid, []byte("</tt:Frame>"))
+	if start >= 0 {
+		content = slices.Concat(content, grid[start:end])
+	}
+	frame := out.Add("AnalyticsModule").Attr("Type", moduleType).Add("SampleFrame")
+	return frame.Attr("UtcTime", sample.Time.UTC().Format(time.RFC3339)).Attr("Source", metadata.SceneModule).Raw(content)
+}
 
 // sampleScene holds all that a format can send, in the top left quarter as ONVIF asks.
 func sampleScene(d *metadata.Description) *metadata.Scene {

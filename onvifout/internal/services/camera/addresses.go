@@ -1,4 +1,4 @@
-package services
+package camera
 
 import (
 	"cmp"
@@ -23,75 +23,79 @@ type Addresses struct {
 	TLS, TLSOnly bool
 }
 
-// An origin is how one client reaches the camera.
-type origin struct {
+// An Origin is how one client reaches the camera.
+type Origin struct {
 	*Addresses
-	host   string
-	port   int
-	secure bool
+	host string
+	// Port is that of the services, and Secure says that the client has come by TLS.
+	Port   int
+	Secure bool
 }
 
-// originOf prefers the address that the client has used, which is one that works.
-func (a *Addresses) originOf(r *http.Request) origin {
-	o := a.at(localIP(r).String())
-	o.secure = listen.IsSecure(r)
+// OriginOf prefers the address that the client has used, which is one that works.
+func (a *Addresses) OriginOf(r *http.Request) Origin {
+	o := a.at(LocalIP(r).String())
+	o.Secure = listen.IsSecure(r)
 	if used, err := url.Parse("//" + r.Host); err == nil && used.Hostname() != "" && a.AdvertisedONVIF.Host == "" {
 		// Some clients leave the port out of the Host header, whatever it is.
 		port, _ := strconv.Atoi(used.Port())
 		o.host = used.Hostname()
-		o.port = cmp.Or(a.AdvertisedONVIF.Port, port, o.port)
+		o.Port = cmp.Or(a.AdvertisedONVIF.Port, port, o.Port)
 	}
 	return o
 }
 
-func (a *Addresses) at(host string) origin {
-	return origin{
-		Addresses: a, secure: a.TLSOnly,
-		host: cmp.Or(a.AdvertisedONVIF.Host, host), port: cmp.Or(a.AdvertisedONVIF.Port, int(a.ONVIF.Port())),
+func (a *Addresses) at(host string) Origin {
+	return Origin{
+		Addresses: a, Secure: a.TLSOnly,
+		host: cmp.Or(a.AdvertisedONVIF.Host, host), Port: cmp.Or(a.AdvertisedONVIF.Port, int(a.ONVIF.Port())),
 	}
 }
 
 // URLs returns the device service's and the stream's URL for a client that uses the given host.
-func (c *Camera) URLs(host string) (device, stream string) {
-	o := c.Addresses.at(host)
-	return o.http(DevicePath), o.rtsp("/"+c.Path, o.TLSOnly)
+func (s *State) URLs(host string) (device, stream string) {
+	o := s.Addresses.at(host)
+	return o.HTTPURL(DevicePath), o.RTSPURL("/"+s.Path, o.TLSOnly)
 }
 
 // DeviceURLs returns all URLs of the device service at the given host. Clients use the first.
-func (c *Camera) DeviceURLs(host string) []string {
-	o := c.Addresses.at(host)
-	urls := []string{o.http(DevicePath)}
+func (s *State) DeviceURLs(host string) []string {
+	o := s.Addresses.at(host)
+	urls := []string{o.HTTPURL(DevicePath)}
 	if o.TLS && !o.TLSOnly {
-		o.secure = true
-		urls = append(urls, o.http(DevicePath))
+		o.Secure = true
+		urls = append(urls, o.HTTPURL(DevicePath))
 	}
 	return urls
 }
 
-func localIP(r *http.Request) netip.Addr {
+// LocalIP returns the address at which a request has reached the bridge.
+func LocalIP(r *http.Request) netip.Addr {
 	local, _ := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
 	return local.AddrPort().Addr().Unmap()
 }
 
-func (o origin) http(path string) string {
-	u := url.URL{Scheme: "http", Host: net.JoinHostPort(o.host, strconv.Itoa(o.port)), Path: path}
-	if o.secure {
+// HTTPURL returns the URL of a path on the camera's port.
+func (o Origin) HTTPURL(path string) string {
+	u := url.URL{Scheme: "http", Host: net.JoinHostPort(o.host, strconv.Itoa(o.Port)), Path: path}
+	if o.Secure {
 		u.Scheme = "https"
 	}
 	return u.String()
 }
 
-func (o origin) rtspPort() int {
+// RTSPPort returns the port at which the client reaches the streams.
+func (o Origin) RTSPPort() int {
 	return cmp.Or(o.AdvertisedRTSP.Port, int(o.RTSP.Port()))
 }
 
-// rtsp keeps to the host of the services where it can, as Nx and Synology need.
-func (o origin) rtsp(path string, secure bool) string {
+// RTSPURL keeps to the host of the services where it can, as Nx and Synology need.
+func (o Origin) RTSPURL(path string, secure bool) string {
 	host := o.host
 	if ip := o.RTSP.Addr(); !ip.IsUnspecified() && ip != o.ONVIF.Addr() && o.AdvertisedONVIF.Host == "" {
 		host = ip.String()
 	}
-	u := url.URL{Scheme: "rtsp", Host: net.JoinHostPort(host, strconv.Itoa(o.rtspPort())), Path: path}
+	u := url.URL{Scheme: "rtsp", Host: net.JoinHostPort(host, strconv.Itoa(o.RTSPPort())), Path: path}
 	if secure {
 		u.Scheme = "rtsps"
 	}

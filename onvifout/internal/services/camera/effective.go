@@ -1,175 +1,72 @@
-package services
+package camera
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
-// A kind of configuration, by its name in Media2.
-type kind = string
+// FirstVideoWait covers a client that is quicker than the source at start.
+const FirstVideoWait = 3 * time.Second
 
-const (
-	videoSource  kind = "VideoSource"
-	audioSource  kind = "AudioSource"
-	videoEncoder kind = "VideoEncoder"
-	audioEncoder kind = "AudioEncoder"
-	analytics    kind = "Analytics"
-	metadataKind kind = "Metadata"
-)
-
-// kinds returns them in the order that profiles list them.
-func kinds() []kind {
-	return []kind{videoSource, audioSource, videoEncoder, audioEncoder, analytics, metadataKind}
-}
-
-// The tokens that events do not refer to. A VMS stores them, so they never change.
-const (
-	mainProfile       = "main"
-	subProfile        = "sub"
-	mainEncoderToken  = "video_main"
-	subEncoderToken   = "video_sub"
-	audioSourceToken  = "audio_source"
-	audioEncoderToken = "audio_encoder"
-	metadataToken     = "metadata_config"
-)
-
-// firstVideoWait covers a client that is quicker than the source at start.
-const firstVideoWait = 3 * time.Second
-
-var (
-	errNoProfile = soap.InvalidValue("there is no such profile", "ter:NoProfile")
-	errNoConfig  = soap.InvalidValue("there is no such configuration", "ter:NoConfig")
-)
-
-// A view is the camera at one moment: its settings, with the defaults and the live streams applied.
-type view struct {
+// Effective is the camera's settings at one moment, with the defaults and the live streams applied.
+type Effective struct {
 	*settings.Settings
-	camera *Camera
-	videos [2]settings.Video
-	audio  audioInfo
-	// media1 selects the first Media service's forms.
-	media1 bool
+	Camera *State
+	// Encoders describe the main and the sub stream.
+	Encoders [2]settings.Video
+	Audio    AudioInfo
+	// Media1 selects the first Media service's forms.
+	Media1 bool
 }
 
-func (c *Camera) view() *view {
-	return c.viewOf(c.Store.Get(c.Name))
+// Effective returns the settings as they apply now. Only Change may edit them.
+func (s *State) Effective() *Effective {
+	return s.effectiveOf(s.Store.Get(s.Name))
 }
 
-// mediaView is the view for a request to one of the media services.
-func (c *Camera) mediaView(r *soap.Request) *view {
-	c.Stream.AwaitVideo(firstVideoWait)
-	v := c.view()
-	v.media1 = r.Namespace() == soap.Media
-	for slot := range c.Videos {
-		video := &v.videos[slot]
-		if v.Videos[slot].Codec == "" && *video == guessedVideo(slot) {
-			c.guessed.Store(true)
+// EffectiveForMedia is Effective for a request to Media, or to Media2. At start it waits for the video.
+func (s *State) EffectiveForMedia(media1 bool) *Effective {
+	s.Stream.AwaitVideo(FirstVideoWait)
+	e := s.Effective()
+	e.Media1 = media1
+	for slot := range s.Videos {
+		video := &e.Encoders[slot]
+		if e.Videos[slot].Codec == "" && *video == guessedVideo(slot) {
+			s.guessed.Store(true)
 		}
 		// Recorders that ask this service find the true codec in the stream.
-		if v.media1 && video.Codec == "H265" && c.presented.Load().H265AsH264 {
+		if e.Media1 && video.Codec == "H265" && s.presented.Load().H265AsH264 {
 			video.Codec = "H264"
 		}
 	}
-	return v
+	return e
 }
 
-func (c *Camera) viewOf(s *settings.Settings) *view {
-	v := &view{Settings: s, camera: c, audio: audioInfoOf(c.Stream.Track(rtsp.Audio))}
-	for slot := range c.Videos {
-		v.videos[slot] = cmp.Or(videoInfoOf(c.Stream.Track(rtsp.Slot(slot))), s.Videos[slot], guessedVideo(slot))
+func (s *State) effectiveOf(stored *settings.Settings) *Effective {
+	e := &Effective{Settings: stored, Camera: s, Audio: audioInfoOf(s.Stream.Track(rtsp.Audio))}
+	for slot := range s.Videos {
+		e.Encoders[slot] = cmp.Or(videoInfoOf(s.Stream.Track(rtsp.Slot(slot))), stored.Videos[slot], guessedVideo(slot))
 	}
-	return v
+	return e
 }
 
-// tokens returns the configurations of a kind that exist now.
-func (v *view) tokens(k kind) []string {
-	switch {
-	case k == videoSource:
-		return []string{metadata.VideoSourceConfigurationToken}
-	case k == analytics:
-		return []string{metadata.AnalyticsConfigurationToken}
-	case k == metadataKind:
-		return []string{metadataToken}
-	case k == audioSource && v.audio.encoding != "":
-		return []string{metadata.AudioSourceConfigurationToken}
-	case k == audioEncoder && v.audio.encoding != "":
-		return []string{audioEncoderToken}
-	case k != videoEncoder:
-		return nil
+// MetadataConfig returns the one metadata configuration.
+func (e *Effective) MetadataConfig() settings.Metadata {
+	if e.Metadata != nil {
+		return *e.Metadata
 	}
-	var tokens []string
-	for slot, token := range [...]string{mainEncoderToken, subEncoderToken} {
-		// The first Media service has no word for H.265.
-		if codec := v.videos[slot].Codec; codec != "" && (!v.media1 || codec != "H265") {
-			tokens = append(tokens, token)
-		}
-	}
-	return tokens
-}
-
-func (v *view) has(k kind, token string) bool {
-	return slices.Contains(v.tokens(k), token)
-}
-
-func slotOf(encoderToken string) rtsp.Slot {
-	if encoderToken == subEncoderToken {
-		return rtsp.SubVideo
-	}
-	return rtsp.MainVideo
-}
-
-func (v *view) metadataConfig() settings.Metadata {
-	if v.Metadata != nil {
-		return *v.Metadata
-	}
-	d := v.camera.description()
+	d := e.Camera.Description()
 	return settings.Metadata{Analytics: true, Events: true, PTZ: d.PTZ, GeoLocation: d.Position, Polygons: d.Polygons}
 }
 
-func (v *view) module() string {
-	if v.Module != nil {
-		return *v.Module
+// ModuleName returns the name of the analytics module, or nothing if a client has deleted it.
+func (e *Effective) ModuleName() string {
+	if e.Module != nil {
+		return *e.Module
 	}
 	return metadata.SceneModule
-}
-
-// applySettings tells the stream what clients have configured.
-func (c *Camera) applySettings() {
-	v := c.view()
-	config := v.metadataConfig()
-	layout := rtsp.Layout{Gzip: config.Gzip, Selection: metadata.Selection{
-		NoAnalytics: !config.Analytics || v.module() == "", NoPTZ: !config.PTZ,
-		NoGeoLocation: !config.GeoLocation, NoPolygons: !config.Polygons,
-	}}
-	// A stored filter was checked when it was set.
-	filter, _ := compileFilter(config.Filter)
-	layout.Selection.Events = func(e *metadata.Event) bool { return config.Events && filter.Matches(e) }
-
-	for _, p := range v.profiles() {
-		layout.Profiles = append(layout.Profiles, rtsp.Profile{Token: p.Token, Slots: v.slotsOf(p)})
-	}
-	layout.Multicasts = v.multicasts()
-	c.Stream.SetLayout(layout)
-	c.noteRestrictions(v)
-}
-
-// slotsOf returns the tracks that a profile plays.
-func (v *view) slotsOf(p settings.Profile) []rtsp.Slot {
-	var slots []rtsp.Slot
-	if token := p.Configurations[videoEncoder]; token != "" && int(slotOf(token)) < v.camera.Videos {
-		slots = append(slots, slotOf(token))
-	}
-	if p.Configurations[audioEncoder] != "" {
-		slots = append(slots, rtsp.Audio)
-	}
-	if p.Configurations[metadataKind] != "" {
-		slots = append(slots, rtsp.Metadata)
-	}
-	return slots
 }

@@ -1,8 +1,15 @@
-// Package services answers the ONVIF operations of one virtual camera.
-package services
+// Package camera owns what the services of one virtual camera share: its
+// settings with their defaults, its stream, its addresses and its subscriptions.
+// It answers no request itself.
+//
+// Any goroutine may call it: those of HTTP requests, and those on which the
+// bridge brings video and reloads. One mutex keeps a change of the settings and
+// its effects together. The package starts a goroutine to store each new
+// description of the video, one for each event broker, and one for each pushed subscription.
+package camera
 
 import (
-	"net/http"
+	"context"
 	"net/netip"
 	"sync"
 	"sync/atomic"
@@ -12,7 +19,6 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
@@ -27,13 +33,13 @@ type Config struct {
 	// Discovery says whether the bridge does WS-Discovery at all.
 	Discovery bool
 
-	*Hub
+	*Producer
 	Store *settings.Store
 	Guard *access.Guard
 }
 
-// A Camera is the services of one virtual camera.
-type Camera struct {
+// State is what the services of one virtual camera share.
+type State struct {
 	Config
 	Stream *rtsp.Stream
 
@@ -42,8 +48,7 @@ type Camera struct {
 	source    atomic.Pointer[virtual.SourceInfo]
 	presented atomic.Pointer[virtual.Presentation]
 	// guessed says that a client may have been told of video that was not known yet.
-	guessed   atomic.Bool
-	snapshots snapshots
+	guessed atomic.Bool
 
 	// These are guarded by changing.
 	configuredBroker *virtual.EventBroker
@@ -52,123 +57,102 @@ type Camera struct {
 
 	profileChanged, configurationChanged *metadata.Topic
 
-	workers crew
+	workers *taskGroup
 }
 
-// NewCamera returns a camera whose stream is ready for its sources.
-func NewCamera(config Config) *Camera {
+// New returns a camera whose stream is ready for its sources.
+func New(config Config) *State {
 	token := metadata.Item{Name: "Token", Value: "tt:ReferenceToken"}
-	kind := metadata.Item{Name: "Type", Value: "xs:string"}
-	c := &Camera{
-		Config: config,
+	kindItem := metadata.Item{Name: "Type", Value: "xs:string"}
+	s := &State{
+		Config:  config,
+		workers: newTaskGroup(config.Log),
 		profileChanged: &metadata.Topic{
 			Name: "tns1:Media/ProfileChanged", Namespace: metadata.StandardTopics, Source: []metadata.Item{token},
 		},
 		configurationChanged: &metadata.Topic{
-			Name: "tns1:Media/ConfigurationChanged", Namespace: metadata.StandardTopics, Source: []metadata.Item{token, kind},
+			Name: "tns1:Media/ConfigurationChanged", Namespace: metadata.StandardTopics, Source: []metadata.Item{token, kindItem},
 		},
 	}
-	c.workers.start(config.Log)
-	c.source.Store(&virtual.SourceInfo{})
-	c.Stream = rtsp.NewStream(rtsp.StreamConfig{
+	s.source.Store(&virtual.SourceInfo{})
+	s.Stream = rtsp.NewStream(rtsp.StreamConfig{
 		Name: config.Name, Path: config.Path, Videos: config.Videos, Multicast: config.Multicast,
-		Broker: c.Broker, Losses: c.Losses, Log: config.Log,
+		Broker: s.Broker, Losses: s.Losses, Log: config.Log,
 	})
-	c.Present(config.Presentation)
-	c.applyBrokers()
-	return c
+	s.Present(config.Presentation)
+	s.applyBrokers()
+	return s
 }
 
 // Present changes what the camera tells clients of itself.
-func (c *Camera) Present(p virtual.Presentation) {
-	c.changing.Lock()
-	defer c.changing.Unlock()
-	c.presented.Store(&p)
-	c.Broker.Declare(append([]*metadata.Topic{c.profileChanged, c.configurationChanged}, p.Description.Topics...), p.Description.Rules)
-	c.applySettings()
+func (s *State) Present(p virtual.Presentation) {
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	s.presented.Store(&p)
+	s.Broker.Declare(append([]*metadata.Topic{s.profileChanged, s.configurationChanged}, p.Description.Topics...), p.Description.Rules)
+	s.applySettings()
 }
 
-func (c *Camera) description() *metadata.Description {
-	return &c.presented.Load().Description
+// Presented returns what Present was last given.
+func (s *State) Presented() *virtual.Presentation {
+	return s.presented.Load()
 }
 
-// Handler returns the handler of all the camera's paths.
-func (c *Camera) Handler() http.Handler {
-	handler := &soap.Handler{Guard: c.Guard, Log: c.Log, Service: c.operationsOf}
-	mux := http.NewServeMux()
-	mux.Handle("/onvif/", handler)
-	mux.Handle(subscriptionPath+"{id}", handler)
-	mux.Handle("GET "+snapshotPath, c.Guard.Require(access.Viewer, http.HandlerFunc(c.serveSnapshot)))
-	for pattern, route := range c.Routes {
-		mux.Handle(pattern, route)
-	}
-	return mux
-}
-
-// operationsOf makes a service's table for each request. That takes far less than
-// parsing the request, where keeping the tables would take 25 kB a camera.
-func (c *Camera) operationsOf(namespace string) soap.Operations {
-	if namespace == soap.Notification {
-		return c.notificationOperations()
-	}
-	for _, s := range c.services() {
-		if s.namespace == namespace {
-			operations := s.operations()
-			operations["GetServiceCapabilities"] = s.capabilitiesOperation()
-			return operations
-		}
-	}
-	return nil
+// Description says what the camera's documents can hold.
+func (s *State) Description() *metadata.Description {
+	return &s.presented.Load().Description
 }
 
 // SetSource records what the source says about itself.
-func (c *Camera) SetSource(info virtual.SourceInfo) {
-	c.source.Store(&info)
+func (s *State) SetSource(info virtual.SourceInfo) {
+	s.source.Store(&info)
 }
 
-// Close stops the event brokers and waits for the camera's own work. The Hub goes on.
-func (c *Camera) Close() {
-	c.workers.stop()
-	c.changing.Lock()
-	defer c.changing.Unlock()
-	c.applyBrokers()
+// Source returns what the source has said about itself.
+func (s *State) Source() *virtual.SourceInfo {
+	return s.source.Load()
 }
 
-// change stores a change of the settings, and lets it reach the live sessions.
-func (c *Camera) change(edit func(*view) error) error {
-	c.changing.Lock()
-	defer c.changing.Unlock()
-	err := c.Store.Update(c.Name, func(s *settings.Settings) error { return edit(c.viewOf(s)) })
+// Context ends when the camera is closed.
+func (s *State) Context() context.Context {
+	return s.workers.ctx
+}
+
+// Close stops the event brokers and waits for the camera's own work. The Producer goes on.
+func (s *State) Close() {
+	s.workers.stop()
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	s.applyBrokers()
+}
+
+// Change stores a change of the settings, and lets it reach the live sessions.
+func (s *State) Change(edit func(*Effective) error) error {
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	err := s.Store.Update(s.Name, func(stored *settings.Settings) error { return edit(s.effectiveOf(stored)) })
 	if err == nil {
-		c.applySettings()
-		c.applyBrokers()
+		s.applySettings()
+		s.applyBrokers()
 	}
 	return err
 }
 
+// NotifyProfileChanged sends the event ProfileChanged.
+func (s *State) NotifyProfileChanged(token string) {
+	s.notify(s.profileChanged, token)
+}
+
+// NotifyConfigurationChanged sends the event ConfigurationChanged.
+func (s *State) NotifyConfigurationChanged(token string, k Kind) {
+	s.notify(s.configurationChanged, token, k)
+}
+
 // notify sends one of the camera's own events, whose Source has the given values.
-func (c *Camera) notify(topic *metadata.Topic, values ...string) {
+func (s *State) notify(topic *metadata.Topic, values ...string) {
 	e := metadata.Event{Topic: topic, Time: time.Now()}
 	for i, value := range values {
 		e.Source = append(e.Source, metadata.Item{Name: topic.Source[i].Name, Value: value})
 	}
-	c.Stream.Publish(&metadata.Document{Events: []metadata.Event{e}}, e.Time)
-}
-
-// An answer is the function behind an operation.
-type answer = func(r *soap.Request, out soap.Node) error
-
-func open(a answer) soap.Operation   { return soap.Operation{Role: access.Anyone, Answer: a} }
-func viewer(a answer) soap.Operation { return soap.Operation{Role: access.Viewer, Answer: a} }
-
-func operator(a answer) soap.Operation { return soap.Operation{Role: access.Operator, Answer: a} }
-func admin(a answer) soap.Operation    { return soap.Operation{Role: access.Administrator, Answer: a} }
-
-// nothing answers with an empty response: an empty list, or a mere acknowledgement.
-func nothing(*soap.Request, soap.Node) error {
-	return nil
-}
-
-func refuse(fault *soap.Fault) answer {
-	return func(*soap.Request, soap.Node) error { return fault }
+	s.Stream.Publish(&metadata.Document{Events: []metadata.Event{e}}, e.Time)
 }

@@ -1,4 +1,4 @@
-package services
+package camera
 
 import (
 	"cmp"
@@ -11,12 +11,13 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 )
 
-const nominalFrameRate = 25
+// NominalFrameRate stands in where the stream does not tell one.
+const NominalFrameRate = 25
 
 // guessedVideo stands for that of a camera that has never connected, since clients cannot add one without an encoder.
 func guessedVideo(slot int) settings.Video {
 	size := [...][2]int{{1920, 1080}, {640, 360}}[slot]
-	return settings.Video{Codec: "H264", Profile: "Main", Width: size[0], Height: size[1], FrameRate: nominalFrameRate}
+	return settings.Video{Codec: "H264", Profile: "Main", Width: size[0], Height: size[1], FrameRate: NominalFrameRate}
 }
 
 func videoInfoOf(t *media.Track) settings.Video {
@@ -24,7 +25,7 @@ func videoInfoOf(t *media.Track) settings.Video {
 		return settings.Video{}
 	}
 	info := settings.Video{
-		Codec: string(t.Codec), Width: t.Width, Height: t.Height, FrameRate: cmp.Or(int(math.Round(t.FrameRate)), nominalFrameRate),
+		Codec: string(t.Codec), Width: t.Width, Height: t.Height, FrameRate: cmp.Or(int(math.Round(t.FrameRate)), NominalFrameRate),
 	}
 	switch t.Codec {
 	case media.H264:
@@ -43,48 +44,48 @@ func videoInfoOf(t *media.Track) settings.Video {
 }
 
 // VideoChanged stores the description of the video, and tells clients if it is not what they knew.
-func (c *Camera) VideoChanged(slot rtsp.Slot) {
+func (s *State) VideoChanged(slot rtsp.Slot) {
 	// The disk is too slow for the goroutine that carries the video.
-	c.workers.spawn(func() {
+	s.workers.start(func() {
 		var before, now settings.Video
-		err := c.Store.Update(c.Name, func(s *settings.Settings) error {
-			before = s.Videos[slot]
-			now = videoInfoOf(c.Stream.Track(slot))
-			s.Videos[slot] = cmp.Or(now, before)
+		err := s.Store.Update(s.Name, func(stored *settings.Settings) error {
+			before = stored.Videos[slot]
+			now = videoInfoOf(s.Stream.Track(slot))
+			stored.Videos[slot] = cmp.Or(now, before)
 			return nil
 		})
 		if err != nil {
-			c.Log.Warn().Err(err).Msg("changes by ONVIF clients will be refused")
+			s.Log.Warn().Err(err).Msg("changes by ONVIF clients will be refused")
 		}
-		if c.guessed.Load() {
+		if s.guessed.Load() {
 			before = cmp.Or(before, guessedVideo(int(slot)))
 		}
 		if before.Codec != "" && now.Codec != "" && before != now {
-			c.notify(c.configurationChanged, [...]string{mainEncoderToken, subEncoderToken}[slot], videoEncoder)
+			s.NotifyConfigurationChanged([...]string{mainEncoderToken, subEncoderToken}[slot], VideoEncoder)
 		}
 	})
 }
 
-// audioInfo describes audio that ONVIF has a name for. Other audio plays all the same.
-type audioInfo struct {
-	// encoding is Media2's name and olderEncoding the first Media service's.
-	encoding, olderEncoding string
-	kilobits, kilohertz     int
+// AudioInfo describes audio that ONVIF has a name for. Other audio plays all the same.
+type AudioInfo struct {
+	// Encoding is Media2's name and OlderEncoding the first Media service's.
+	Encoding, OlderEncoding string
+	Kilobits, Kilohertz     int
 }
 
-func audioInfoOf(t *media.Track) audioInfo {
+func audioInfoOf(t *media.Track) AudioInfo {
 	if t == nil {
-		return audioInfo{}
+		return AudioInfo{}
 	}
 	kilohertz := t.Format.ClockRate() / 1000
 	switch name := media.EncodingOf(t.Format); {
 	case name == "PCMU" || name == "PCMA":
-		return audioInfo{name, "G711", 64, kilohertz}
+		return AudioInfo{name, "G711", 64, kilohertz}
 	case name == "MPEG4-GENERIC" || name == "MP4A-LATM":
-		return audioInfo{name, "AAC", 64, kilohertz}
+		return AudioInfo{name, "AAC", 64, kilohertz}
 	case strings.HasPrefix(name, "G726-"):
 		kilobits, _ := strconv.Atoi(name[len("G726-"):])
-		return audioInfo{"G726", "G726", kilobits, kilohertz}
+		return AudioInfo{"G726", "G726", kilobits, kilohertz}
 	}
-	return audioInfo{}
+	return AudioInfo{}
 }

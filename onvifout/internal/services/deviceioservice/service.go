@@ -1,86 +1,60 @@
-package services
+// Package deviceioservice is ONVIF's DeviceIO service: the inputs and relays that the source has reported.
+//
+// It keeps no state of its own, and runs on the goroutine of each HTTP request.
+package deviceioservice
 
 import (
-	"slices"
-
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
-func (c *Camera) deviceIOOperations() soap.Operations {
+type service struct {
+	*camera.State
+}
+
+// New returns the DeviceIO service of a camera.
+func New(state *camera.State) soap.Service {
+	s := service{state}
+	return soap.Service{Namespace: soap.DeviceIO, Path: "/onvif/deviceio_service", Operations: s.operations, Capabilities: s.capabilities}
+}
+
+func (s service) operations() soap.Operations {
 	return soap.Operations{
-		"GetVideoSources": viewer(func(_ *soap.Request, out soap.Node) error {
+		"GetServiceCapabilities": soap.AnswerCapabilities(s.capabilities),
+
+		"GetVideoSources": soap.ForViewer(func(_ *soap.Request, out soap.Node) error {
 			out.Text("Token", metadata.VideoSourceToken)
 			return nil
 		}),
-		"GetAudioSources":  viewer(c.getAudioSourceTokens),
-		"GetAudioOutputs":  viewer(nothing),
-		"GetVideoOutputs":  viewer(nothing),
-		"GetSerialPorts":   viewer(nothing),
-		"GetDigitalInputs": viewer(c.getDigitalInputs),
-		// GetRelayOutputs and SetRelayOutputState are in the device service's namespace.
-		"GetRelayOutputOptions":         open(c.getRelayOutputOptions),
-		"SetRelayOutputSettings":        operator(c.setRelayOutput),
-		"SetDigitalInputConfigurations": operator(refuse(soap.NotSupported("inputs are set up in the source"))),
+		"GetAudioSources":  soap.ForViewer(s.getAudioSourceTokens),
+		"GetAudioOutputs":  soap.ForViewer(soap.Empty),
+		"GetVideoOutputs":  soap.ForViewer(soap.Empty),
+		"GetSerialPorts":   soap.ForViewer(soap.Empty),
+		"GetDigitalInputs": soap.ForViewer(s.getDigitalInputs),
+		// RelayOperations has the rest.
+		"GetRelayOutputOptions":         soap.ForAnyone(s.getRelayOutputOptions),
+		"SetRelayOutputSettings":        soap.ForOperator(s.setRelayOutput),
+		"SetDigitalInputConfigurations": soap.ForOperator(soap.Refuse(soap.NotSupported("inputs are set up in the source"))),
 	}
 }
 
-func (c *Camera) deviceIOCapabilities(out soap.Node) {
-	out.IntAttr("VideoSources", 1).IntAttr("VideoOutputs", 0).IntAttr("AudioSources", len(c.view().tokens(audioSource))).
-		IntAttr("AudioOutputs", 0).IntAttr("RelayOutputs", len(c.relays())).IntAttr("SerialPorts", 0).
-		IntAttr("DigitalInputs", len(c.inputs())).Flags(false, "DigitalInputOptions")
+func (s service) capabilities(out soap.Node) {
+	out.IntAttr("VideoSources", 1).IntAttr("VideoOutputs", 0).IntAttr("AudioSources", len(s.Effective().Tokens(camera.AudioSource))).
+		IntAttr("AudioOutputs", 0).IntAttr("RelayOutputs", len(s.Relays())).IntAttr("SerialPorts", 0).
+		IntAttr("DigitalInputs", len(s.Inputs())).Flags(false, "DigitalInputOptions")
 }
 
-func (c *Camera) inputs() []string { return c.tokensOf("tns1:Device/Trigger/DigitalInput") }
-func (c *Camera) relays() []string { return c.tokensOf("tns1:Device/Trigger/Relay") }
-
-// tokensOf returns the inputs or relays that the source has reported.
-func (c *Camera) tokensOf(topic string) []string {
-	var tokens []string
-	for _, state := range c.Broker.States() {
-		if state.Topic.Name == topic && len(state.Source) > 0 {
-			tokens = append(tokens, state.Source[0].Value)
-		}
-	}
-	slices.Sort(tokens)
-	return tokens
-}
-
-func (c *Camera) getAudioSourceTokens(_ *soap.Request, out soap.Node) error {
-	if len(c.view().tokens(audioSource)) > 0 {
-		out.Text("Token", audioSourceToken)
+func (s service) getAudioSourceTokens(_ *soap.Request, out soap.Node) error {
+	if len(s.Effective().Tokens(camera.AudioSource)) > 0 {
+		out.Text("Token", camera.AudioSourceToken)
 	}
 	return nil
 }
 
-func (c *Camera) getDigitalInputs(_ *soap.Request, out soap.Node) error {
-	for _, token := range c.inputs() {
+func (s service) getDigitalInputs(_ *soap.Request, out soap.Node) error {
+	for _, token := range s.Inputs() {
 		out.Add("DigitalInputs").Attr("token", token)
 	}
 	return nil
-}
-
-func (c *Camera) getRelayOutputs(_ *soap.Request, out soap.Node) error {
-	for _, token := range c.relays() {
-		out.Add("RelayOutputs").Attr("token", token).Add("tt:Properties").
-			Text("Mode", "Bistable").Text("DelayTime", "PT0S").Text("IdleState", "open")
-	}
-	return nil
-}
-
-func (c *Camera) getRelayOutputOptions(r *soap.Request, out soap.Node) error {
-	for _, token := range c.relays() {
-		if wanted := r.Text("RelayOutputToken"); wanted == "" || wanted == token {
-			out.Add("RelayOutputOptions").Attr("token", token).Text("Mode", "Bistable")
-		}
-	}
-	return nil
-}
-
-// setRelayOutput never pretends: an operator would believe that a gate has opened.
-func (c *Camera) setRelayOutput(r *soap.Request, _ soap.Node) error {
-	if !slices.Contains(c.relays(), r.Text("RelayOutputToken")+r.Child("RelayOutput").Attr("token")) {
-		return soap.InvalidValue("there is no such relay", "ter:RelayToken")
-	}
-	return soap.NotSupported("the bridge reports the source's relays and cannot switch them")
 }

@@ -1,4 +1,4 @@
-package services
+package deviceservice
 
 import (
 	"cmp"
@@ -7,36 +7,37 @@ import (
 	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
 var hostname = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9.-]{0,251}[A-Za-z0-9])?$`)
 
-func (c *Camera) getHostname(_ *soap.Request, out soap.Node) error {
-	name := cmp.Or(c.Store.Get(c.Name).Hostname, strings.ReplaceAll(c.Path, "_", "-"))
+func (s service) getHostname(_ *soap.Request, out soap.Node) error {
+	name := cmp.Or(s.Store.Get(s.Name).Hostname, strings.ReplaceAll(s.Path, "_", "-"))
 	out.Add("HostnameInformation").Bool("tt:FromDHCP", false).Text("tt:Name", name)
 	return nil
 }
 
 // setHostname names the virtual camera, not the bridge's host.
-func (c *Camera) setHostname(r *soap.Request, _ soap.Node) error {
+func (s service) setHostname(r *soap.Request, _ soap.Node) error {
 	name := r.Text("Name")
 	if name != "" && !hostname.MatchString(name) {
 		return soap.InvalidValue("this is not a host name", "ter:InvalidHostname")
 	}
-	return c.change(func(v *view) error {
-		v.Hostname = name
+	return s.Change(func(e *camera.Effective) error {
+		e.Hostname = name
 		return nil
 	})
 }
 
 // getNetworkInterfaces gives one interface, and never a loopback address, which Milestone refuses.
-func (c *Camera) getNetworkInterfaces(r *soap.Request, out soap.Node) error {
+func (s service) getNetworkInterfaces(r *soap.Request, out soap.Node) error {
 	card := out.Add("NetworkInterfaces").Attr("token", "eth0").Bool("tt:Enabled", true)
-	card.Add("tt:Info").Text("Name", "eth0").Text("HwAddress", c.Identity.MAC.String()).Int("MTU", 1500)
+	card.Add("tt:Info").Text("Name", "eth0").Text("HwAddress", s.Identity.MAC.String()).Int("MTU", 1500)
 
-	ip, bits := localIP(r.HTTP), 24
-	if advertised, err := netip.ParseAddr(c.Addresses.AdvertisedONVIF.Host); err == nil {
+	ip, bits := camera.LocalIP(r.HTTP), 24
+	if advertised, err := netip.ParseAddr(s.Addresses.AdvertisedONVIF.Host); err == nil {
 		ip = advertised
 	} else if links := listen.Links(ip); len(links) > 0 {
 		bits = links[0].Prefix.Bits()
@@ -49,16 +50,16 @@ func (c *Camera) getNetworkInterfaces(r *soap.Request, out soap.Node) error {
 	return nil
 }
 
-func (c *Camera) getNetworkProtocols(r *soap.Request, out soap.Node) error {
-	o := c.Addresses.originOf(r.HTTP)
+func (s service) getNetworkProtocols(r *soap.Request, out soap.Node) error {
+	o := s.Addresses.OriginOf(r.HTTP)
 	add := func(name string, enabled bool, port int) {
 		out.Add("NetworkProtocols").Text("tt:Name", name).Bool("tt:Enabled", enabled).Int("tt:Port", port)
 	}
-	add("HTTP", !o.TLSOnly, o.port)
+	add("HTTP", !o.TLSOnly, o.Port)
 	if o.TLS {
-		add("HTTPS", true, o.port)
+		add("HTTPS", true, o.Port)
 	}
-	add("RTSP", true, o.rtspPort())
+	add("RTSP", true, o.RTSPPort())
 	return nil
 }
 

@@ -1,10 +1,11 @@
-package services
+package deviceservice
 
 import (
 	"net/url"
 	"slices"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
@@ -15,35 +16,36 @@ const (
 )
 
 // fixedScopes has Profile/Streaming because Home Assistant lists no camera without it.
-func (c *Camera) fixedScopes() []string {
+func (s service) fixedScopes() []string {
 	return []string{
 		scopeRoot + "Profile/Streaming",
 		scopeRoot + "Profile/M",
 		scopeRoot + "type/video_analytics",
-		scopeRoot + "hardware/" + url.PathEscape(c.Identity.Model),
-		scopeRoot + "name/" + url.PathEscape(c.Name),
-		scopeRoot + "mac/" + c.Identity.MAC.String(),
+		scopeRoot + "hardware/" + url.PathEscape(s.Identity.Model),
+		scopeRoot + "name/" + url.PathEscape(s.Name),
+		scopeRoot + "mac/" + s.Identity.MAC.String(),
 	}
 }
 
-func (v *view) configurableScopes() []string {
-	if v.Scopes == nil {
+func configurableScopes(e *camera.Effective) []string {
+	if e.Scopes == nil {
 		return []string{scopeRoot + "location/unknown"}
 	}
-	return slices.Clone(*v.Scopes)
+	return slices.Clone(*e.Scopes)
 }
 
 // Scopes returns all of the camera's scopes, and whether it may be discovered.
-func (c *Camera) Scopes() (scopes []string, discoverable bool) {
-	v := c.viewOf(c.Store.Get(c.Name))
-	return append(c.fixedScopes(), v.configurableScopes()...), !v.Undiscoverable
+func Scopes(state *camera.State) (scopes []string, discoverable bool) {
+	s := service{State: state}
+	e := s.Effective()
+	return append(s.fixedScopes(), configurableScopes(e)...), !e.Undiscoverable
 }
 
-func (c *Camera) getScopes(_ *soap.Request, out soap.Node) error {
-	scopes, _ := c.Scopes()
+func (s service) getScopes(_ *soap.Request, out soap.Node) error {
+	scopes, _ := Scopes(s.State)
 	for i, scope := range scopes {
 		definition := "Configurable"
-		if i < len(c.fixedScopes()) {
+		if i < len(s.fixedScopes()) {
 			definition = "Fixed"
 		}
 		out.Add("Scopes").Text("tt:ScopeDef", definition).Text("tt:ScopeItem", scope)
@@ -51,24 +53,24 @@ func (c *Camera) getScopes(_ *soap.Request, out soap.Node) error {
 	return nil
 }
 
-func (c *Camera) setScopes(r *soap.Request, _ soap.Node) error {
+func (s service) setScopes(r *soap.Request, _ soap.Node) error {
 	scopes := r.Texts("Scopes")
-	if slices.ContainsFunc(scopes, c.isFixedScope) {
+	if slices.ContainsFunc(scopes, s.isFixedScope) {
 		return soap.Sender("a fixed scope cannot be set", "ter:OperationProhibited", "ter:ScopeOverwrite")
 	}
-	return c.changeScopes(func([]string) ([]string, error) { return scopes, nil })
+	return s.changeScopes(func([]string) ([]string, error) { return scopes, nil })
 }
 
-func (c *Camera) addScopes(r *soap.Request, _ soap.Node) error {
-	return c.changeScopes(func(scopes []string) ([]string, error) { return append(scopes, r.Texts("ScopeItem")...), nil })
+func (s service) addScopes(r *soap.Request, _ soap.Node) error {
+	return s.changeScopes(func(scopes []string) ([]string, error) { return append(scopes, r.Texts("ScopeItem")...), nil })
 }
 
-func (c *Camera) removeScopes(r *soap.Request, out soap.Node) error {
-	return c.changeScopes(func(scopes []string) ([]string, error) {
+func (s service) removeScopes(r *soap.Request, out soap.Node) error {
+	return s.changeScopes(func(scopes []string) ([]string, error) {
 		for _, scope := range r.Texts("ScopeItem") {
 			at := slices.Index(scopes, scope)
 			switch {
-			case c.isFixedScope(scope):
+			case s.isFixedScope(scope):
 				return nil, soap.Sender("a fixed scope cannot be removed", "ter:OperationProhibited", "ter:FixedScope")
 			case at < 0:
 				return nil, soap.InvalidValue("there is no such scope", "ter:NoScope")
@@ -80,13 +82,13 @@ func (c *Camera) removeScopes(r *soap.Request, out soap.Node) error {
 	})
 }
 
-func (c *Camera) isFixedScope(scope string) bool {
-	return slices.Contains(c.fixedScopes(), scope)
+func (s service) isFixedScope(scope string) bool {
+	return slices.Contains(s.fixedScopes(), scope)
 }
 
-func (c *Camera) changeScopes(edit func([]string) ([]string, error)) error {
-	return c.changeDiscovery(func(v *view) error {
-		edited, err := edit(v.configurableScopes())
+func (s service) changeScopes(edit func([]string) ([]string, error)) error {
+	return s.changeDiscovery(func(e *camera.Effective) error {
+		edited, err := edit(configurableScopes(e))
 		if err != nil {
 			return err
 		}
@@ -98,42 +100,42 @@ func (c *Camera) changeScopes(edit func([]string) ([]string, error)) error {
 			if _, err := url.Parse(scope); err != nil || len(strings.Fields(scope)) != 1 {
 				return soap.InvalidValue("a scope must be a URI without spaces")
 			}
-			if !slices.Contains(scopes, scope) && !c.isFixedScope(scope) {
+			if !slices.Contains(scopes, scope) && !s.isFixedScope(scope) {
 				scopes = append(scopes, scope)
 			}
 		}
-		v.Scopes = &scopes
+		e.Scopes = &scopes
 		return nil
 	})
 }
 
-func (c *Camera) getDiscoveryMode(_ *soap.Request, out soap.Node) error {
+func (s service) getDiscoveryMode(_ *soap.Request, out soap.Node) error {
 	mode := "NonDiscoverable"
-	if _, discoverable := c.Scopes(); discoverable && c.Discovery {
+	if _, discoverable := Scopes(s.State); discoverable && s.Discovery {
 		mode = "Discoverable"
 	}
 	out.Text("DiscoveryMode", mode)
 	return nil
 }
 
-func (c *Camera) setDiscoveryMode(r *soap.Request, _ soap.Node) error {
+func (s service) setDiscoveryMode(r *soap.Request, _ soap.Node) error {
 	mode := r.Text("DiscoveryMode")
 	switch {
 	case mode != "Discoverable" && mode != "NonDiscoverable":
 		return soap.InvalidValue("the mode must be Discoverable or NonDiscoverable")
-	case mode == "Discoverable" && !c.Discovery:
+	case mode == "Discoverable" && !s.Discovery:
 		return soap.NotSupported("discovery is switched off in the bridge's configuration file")
 	}
-	return c.changeDiscovery(func(v *view) error {
-		v.Undiscoverable = mode == "NonDiscoverable"
+	return s.changeDiscovery(func(e *camera.Effective) error {
+		e.Undiscoverable = mode == "NonDiscoverable"
 		return nil
 	})
 }
 
-func (c *Camera) changeDiscovery(edit func(*view) error) error {
-	err := c.change(edit)
+func (s service) changeDiscovery(edit func(*camera.Effective) error) error {
+	err := s.Change(edit)
 	if err == nil {
-		c.Announce()
+		s.Announce()
 	}
 	return err
 }

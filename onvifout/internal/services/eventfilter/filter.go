@@ -1,11 +1,13 @@
-package services
+// Package eventfilter reads and writes the XML of event filters, which
+// subscriptions, event brokers and the metadata configuration all have.
+// It keeps no state, so any goroutine may call it.
+package eventfilter
 
 import (
 	"cmp"
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
@@ -19,21 +21,8 @@ const (
 	maxExpressions  = 16
 )
 
-// notificationFault returns one of WS-BaseNotification's faults. More, if
-// set, adds what the fault has beyond the common fields.
-func notificationFault(name, reason string, more func(soap.Node)) *soap.Fault {
-	fault := soap.Receiver(reason, name)
-	fault.Detail = func(detail soap.Node) {
-		element := detail.Add(name).Time("wsrf-bf:Timestamp", time.Now()).Text("wsrf-bf:Description", reason)
-		if more != nil {
-			more(element)
-		}
-	}
-	return fault
-}
-
-// readFilter returns a filter as it is stored and as it is applied.
-func readFilter(filter soap.Field) ([]settings.Expression, events.Filter, error) {
+// Read returns a filter as it is stored and as it is applied.
+func Read(filter soap.Field) ([]settings.Expression, events.Filter, error) {
 	var expressions []settings.Expression
 	for _, child := range filter.Children() {
 		// Clients often use the well-known prefixes without declaring them.
@@ -44,11 +33,12 @@ func readFilter(filter soap.Field) ([]settings.Expression, events.Filter, error)
 			Element: child.Name(), Dialect: child.Attr("Dialect"), Text: child.Value(), Namespaces: namespaces,
 		})
 	}
-	compiled, err := compileFilter(expressions)
+	compiled, err := Compile(expressions)
 	return expressions, compiled, err
 }
 
-func compileFilter(expressions []settings.Expression) (events.Filter, error) {
+// Compile makes a stored filter ready to be applied.
+func Compile(expressions []settings.Expression) (events.Filter, error) {
 	var filter events.Filter
 	for i, e := range expressions {
 		condition, err := compileExpression(e, i)
@@ -64,28 +54,29 @@ func compileExpression(e settings.Expression, index int) (events.Condition, erro
 	topicDialects := []string{events.ConcreteSetDialect, events.ConcreteDialect, events.SimpleDialect}
 	switch dialect := cmp.Or(e.Dialect, events.ConcreteSetDialect); {
 	case index >= maxExpressions || e.Element != topicExpression && e.Element != messageContent:
-		return nil, notificationFault("wsnt:InvalidFilterFault", "a filter is up to 16 topic and message content expressions",
+		return nil, soap.NotificationFault("wsnt:InvalidFilterFault", "a filter is up to 16 topic and message content expressions",
 			func(n soap.Node) { n.Text("UnknownFilter", "wsnt:"+e.Element) })
 	case e.Element == messageContent:
 		condition, err := events.ParseContent(e.Text)
 		if err != nil {
-			return nil, notificationFault("wsnt:InvalidMessageContentExpressionFault", err.Error(), nil)
+			return nil, soap.NotificationFault("wsnt:InvalidMessageContentExpressionFault", err.Error(), nil)
 		}
 		return condition, nil
 	case !slices.Contains(topicDialects, dialect):
-		return nil, notificationFault("wsnt:TopicExpressionDialectUnknownFault", "the topic dialect is unknown", nil)
+		return nil, soap.NotificationFault("wsnt:TopicExpressionDialectUnknownFault", "the topic dialect is unknown", nil)
 	case e.Text == "":
 		return func(*metadata.Event) bool { return true }, nil // Some clients send an empty one for everything.
 	default:
 		condition, err := events.ParseTopics(e.Text, dialect == events.ConcreteSetDialect, e.Namespaces)
 		if err != nil {
-			return nil, notificationFault("wsnt:InvalidTopicExpressionFault", err.Error(), nil)
+			return nil, soap.NotificationFault("wsnt:InvalidTopicExpressionFault", err.Error(), nil)
 		}
 		return condition, nil
 	}
 }
 
-func writeFilter(parent soap.Node, name string, expressions []settings.Expression) {
+// Write adds an element with the expressions, unless there are none.
+func Write(parent soap.Node, name string, expressions []settings.Expression) {
 	if len(expressions) == 0 {
 		return
 	}

@@ -1,17 +1,15 @@
-package services
+package eventservice
 
 import (
 	"cmp"
 	"net/netip"
 	"net/url"
-	"reflect"
 	"slices"
 	"strconv"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
-	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/forward"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventfilter"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
@@ -20,77 +18,11 @@ const maxEventBrokers = 4
 
 var errNoBroker = soap.InvalidValue("there is no event broker at that address", "ter:InvalidAddress")
 
-// A forwarding is an event broker at work.
-type forwarding struct {
-	*forward.Forwarder
-	target virtual.EventBroker
-	filter []settings.Expression
-}
-
-func brokerOperation(name string, role access.Role, a answer) soap.Operation {
-	return soap.Operation{Role: role, Answer: a, Action: eventAction + name + "Response"}
-}
-
-// SetEventBroker sets the configuration's broker, which clients neither see nor change. Nil means none.
-func (c *Camera) SetEventBroker(target *virtual.EventBroker) {
-	c.changing.Lock()
-	defer c.changing.Unlock()
-	c.configuredBroker = target
-	c.applyBrokers()
-}
-
-// applyBrokers starts and stops forwarders to match the settings. The caller holds c.changing.
-func (c *Camera) applyBrokers() {
-	var wanted []forwarding
-	if c.configuredBroker != nil {
-		wanted = append(wanted, forwarding{target: *c.configuredBroker})
-	}
-	for _, b := range c.Store.Get(c.Name).Brokers {
-		wanted = append(wanted, forwarding{target: targetOf(b), filter: b.Filter})
-	}
-	if c.workers.ctx.Err() != nil {
-		wanted = nil
-	}
-
-	for _, running := range c.forwardings {
-		at := slices.IndexFunc(wanted, func(w forwarding) bool {
-			return w.Forwarder == nil && reflect.DeepEqual(w.target, running.target) && reflect.DeepEqual(w.filter, running.filter)
-		})
-		if at >= 0 {
-			wanted[at] = running
-		} else {
-			running.Stop()
-		}
-	}
-	for i, w := range wanted {
-		if w.Forwarder == nil {
-			filter, _ := compileFilter(w.filter) // It was checked when it was set.
-			wanted[i].Forwarder = forward.Start(c.Broker, filter, w.target, c.Losses, c.Log)
-		}
-	}
-	c.forwardings = wanted
-}
-
-func targetOf(b settings.Broker) virtual.EventBroker {
-	return virtual.EventBroker{Broker: mqtt.Broker{URL: b.Address, User: b.User, Password: b.Password}, TopicPrefix: b.TopicPrefix, QoS: b.QoS}
-}
-
-// EventBrokers returns, by address, why each broker is not connected, or "".
-func (c *Camera) EventBrokers() map[string]string {
-	c.changing.Lock()
-	defer c.changing.Unlock()
-	troubles := map[string]string{}
-	for _, f := range c.forwardings {
-		troubles[f.target.URL] = f.Trouble()
-	}
-	return troubles
-}
-
 func readBroker(given soap.Field) (settings.Broker, error) {
 	b := settings.Broker{Address: given.Text("Address"), TopicPrefix: given.Text("TopicPrefix"), User: given.Text("UserName"), Password: given.Text("Password")}
 	address, errAddress := url.Parse(b.Address)
 	qos, errQoS := strconv.ParseUint(cmp.Or(given.Text("QoS"), "0"), 10, 8)
-	filter, _, errFilter := readFilter(given.Child("PublishFilter"))
+	filter, _, errFilter := eventfilter.Read(given.Child("PublishFilter"))
 	b.QoS = byte(qos)
 	b.Filter = filter
 	switch errPrefix := mqtt.CheckPrefix(b.TopicPrefix); {
@@ -110,50 +42,50 @@ func readBroker(given soap.Field) (settings.Broker, error) {
 	return b, nil
 }
 
-func (v *view) brokerAt(address string) int {
-	return slices.IndexFunc(v.Brokers, func(b settings.Broker) bool { return b.Address == address })
+func brokerAt(e *camera.Effective, address string) int {
+	return slices.IndexFunc(e.Brokers, func(b settings.Broker) bool { return b.Address == address })
 }
 
-func (c *Camera) addEventBroker(r *soap.Request, _ soap.Node) error {
+func (s service) addEventBroker(r *soap.Request, _ soap.Node) error {
 	b, err := readBroker(r.Child("EventBroker"))
 	if err != nil {
 		return err
 	}
 	// Where anyone is an administrator, nobody may aim the bridge at a third party.
-	if address, _ := url.Parse(b.Address); c.Guard.Policy().Anonymous {
-		if ip, _ := netip.ParseAddr(address.Hostname()); !c.mayNotify(r, ip) {
+	if address, _ := url.Parse(b.Address); s.Guard.Policy().Anonymous {
+		if ip, _ := netip.ParseAddr(address.Hostname()); !s.mayNotify(r, ip) {
 			return soap.InvalidValue("without users, a broker must be at the client's own IP address or under `notify_networks:`", "ter:InvalidAddress")
 		}
 	}
-	return c.change(func(v *view) error {
-		switch at := v.brokerAt(b.Address); {
+	return s.Change(func(e *camera.Effective) error {
+		switch at := brokerAt(e, b.Address); {
 		case at >= 0:
-			v.Brokers[at] = b
-		case len(v.Brokers) >= maxEventBrokers:
+			e.Brokers[at] = b
+		case len(e.Brokers) >= maxEventBrokers:
 			return soap.Receiver("there are as many event brokers as a camera can have", "ter:Action", "ter:TooManyEventBrokers")
 		default:
-			v.Brokers = append(v.Brokers, b)
+			e.Brokers = append(e.Brokers, b)
 		}
 		return nil
 	})
 }
 
-func (c *Camera) deleteEventBroker(r *soap.Request, _ soap.Node) error {
-	return c.change(func(v *view) error {
-		at := v.brokerAt(r.Text("Address"))
+func (s service) deleteEventBroker(r *soap.Request, _ soap.Node) error {
+	return s.Change(func(e *camera.Effective) error {
+		at := brokerAt(e, r.Text("Address"))
 		if at < 0 {
 			return errNoBroker
 		}
-		v.Brokers = slices.Delete(v.Brokers, at, at+1)
+		e.Brokers = slices.Delete(e.Brokers, at, at+1)
 		return nil
 	})
 }
 
-func (c *Camera) getEventBrokers(r *soap.Request, out soap.Node) error {
-	v, troubles := c.view(), c.EventBrokers()
-	brokers := v.Brokers
+func (s service) getEventBrokers(r *soap.Request, out soap.Node) error {
+	e, troubles := s.Effective(), s.EventBrokers()
+	brokers := e.Brokers
 	if address := r.Text("Address"); address != "" {
-		at := v.brokerAt(address)
+		at := brokerAt(e, address)
 		if at < 0 {
 			return errNoBroker
 		}
@@ -164,7 +96,7 @@ func (c *Camera) getEventBrokers(r *soap.Request, out soap.Node) error {
 		if b.User != "" {
 			n.Text("UserName", b.User)
 		}
-		writeFilter(n, "PublishFilter", b.Filter)
+		eventfilter.Write(n, "PublishFilter", b.Filter)
 		n.Int("QoS", int(b.QoS)).Text("Status", map[bool]string{true: "Connected", false: "Connecting"}[troubles[b.Address] == ""])
 	}
 	return nil

@@ -1,4 +1,4 @@
-package services
+package eventservice
 
 import (
 	"context"
@@ -7,11 +7,14 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventfilter"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
+// SubscriptionPath, with a subscription's id after it, is the address of that subscription.
+const SubscriptionPath = "/onvif/subscription/"
+
 const (
-	subscriptionPath   = "/onvif/subscription/"
 	notificationAction = "http://docs.oasis-open.org/wsn/bw-2/"
 
 	// Clients ask for less than they then need, so a renewal and a pull each last
@@ -23,32 +26,24 @@ const (
 	longestLife    = 24 * time.Hour
 )
 
-func (c *Camera) notificationOperations() soap.Operations {
-	return soap.Operations{
-		"Subscribe":   withAction(notificationAction+"NotificationProducer/SubscribeResponse", c.subscribe),
-		"Renew":       withAction(notificationAction+"SubscriptionManager/RenewResponse", c.renew),
-		"Unsubscribe": withAction(notificationAction+"SubscriptionManager/UnsubscribeResponse", c.unsubscribe),
-	}
-}
-
 func errNoSubscription() error {
-	return notificationFault("wsrf-r:ResourceUnknownFault", "there is no such subscription; it may have expired", nil)
+	return soap.NotificationFault("wsrf-r:ResourceUnknownFault", "there is no such subscription; it may have expired", nil)
 }
 
-// subscription finds the one that the request's URL names. Only its owner and administrators can.
-func (c *Camera) subscription(r *soap.Request) (*events.Subscription, error) {
-	s := c.Broker.Find(r.HTTP.PathValue("id"))
-	if s == nil || s.Terms().Owner != r.Login.Name && r.Login.Role < access.Administrator {
+// findSubscription finds the one that the request's URL names. Only its owner and administrators can.
+func (s service) findSubscription(r *soap.Request) (*events.Subscription, error) {
+	subscription := s.Broker.Find(r.HTTP.PathValue("id"))
+	if subscription == nil || subscription.Terms().Owner != r.Login.Name && r.Login.Role < access.Administrator {
 		return nil, errNoSubscription()
 	}
-	return s, nil
+	return subscription, nil
 }
 
 func readTerms(r *soap.Request) (events.Terms, error) {
 	host, _, _ := net.SplitHostPort(r.HTTP.RemoteAddr)
 	terms := events.Terms{Owner: r.Login.Name, Host: host, ChangedOnly: r.Child("SubscriptionPolicy").Child("ChangedOnly").Exists()}
 	var err error
-	_, terms.Filter, err = readFilter(r.Child("Filter"))
+	_, terms.Filter, err = eventfilter.Read(r.Child("Filter"))
 	if err != nil {
 		return terms, err
 	}
@@ -67,7 +62,7 @@ func readExpiry(text, faultName string) (time.Time, error) {
 	case err == nil && at.After(now):
 		life = at.Sub(now)
 	default:
-		return now, notificationFault(faultName, "the termination time is neither a duration nor a time to come",
+		return now, soap.NotificationFault(faultName, "the termination time is neither a duration nor a time to come",
 			func(n soap.Node) { n.Time("MinimumTime", now.Add(time.Second)) })
 	}
 	if life < shortestLife {
@@ -77,19 +72,19 @@ func readExpiry(text, faultName string) (time.Time, error) {
 }
 
 // startSubscription answers with a subscription, which ends with its user at the latest.
-func (c *Camera) startSubscription(r *soap.Request, out soap.Node, terms events.Terms) (*events.Subscription, error) {
-	s, err := c.Broker.Subscribe(terms)
+func (s service) startSubscription(r *soap.Request, out soap.Node, terms events.Terms) (*events.Subscription, error) {
+	subscription, err := s.Broker.Subscribe(terms)
 	if err != nil {
-		c.Log.Warn().Str("client", r.HTTP.RemoteAddr).Err(err).Msg("subscription refused")
-		return nil, notificationFault("wsnt:SubscribeCreationFailedFault", err.Error(), nil)
+		s.Log.Warn().Str("client", r.HTTP.RemoteAddr).Err(err).Msg("subscription refused")
+		return nil, soap.NotificationFault("wsnt:SubscribeCreationFailedFault", err.Error(), nil)
 	}
-	forgetUser := c.Guard.AfterRemoval(r.Login, s.Cancel)
-	context.AfterFunc(s.Context(), func() { forgetUser() })
+	forgetUser := s.Guard.AfterRemoval(r.Login, subscription.Cancel)
+	context.AfterFunc(subscription.Context(), func() { forgetUser() })
 
-	out.Add("SubscriptionReference").Text("wsa:Address", c.Addresses.originOf(r.HTTP).http(subscriptionPath+s.ID))
-	now, expiry := lifetime(s.Terms().Expiry)
+	out.Add("SubscriptionReference").Text("wsa:Address", s.Addresses.OriginOf(r.HTTP).HTTPURL(SubscriptionPath+subscription.ID))
+	now, expiry := lifetime(subscription.Terms().Expiry)
 	out.Time("wsnt:CurrentTime", now).Time("wsnt:TerminationTime", expiry)
-	return s, nil
+	return subscription, nil
 }
 
 // lifetime returns two times in whole seconds. It rounds up, so that neither a
@@ -100,8 +95,8 @@ func lifetime(expiry time.Time) (from, to time.Time) {
 	return from, from.Add((expiry.Sub(now) + time.Second - 1).Truncate(time.Second))
 }
 
-func (c *Camera) renew(r *soap.Request, out soap.Node) error {
-	s, err := c.subscription(r)
+func (s service) renew(r *soap.Request, out soap.Node) error {
+	subscription, err := s.findSubscription(r)
 	if err != nil {
 		return err
 	}
@@ -112,16 +107,16 @@ func (c *Camera) renew(r *soap.Request, out soap.Node) error {
 	if least := time.Now().Add(lengthenedLife); expiry.Before(least) {
 		expiry = least
 	}
-	s.Renew(expiry)
+	subscription.Renew(expiry)
 	now, expiry := lifetime(expiry)
 	out.Time("TerminationTime", expiry).Time("CurrentTime", now)
 	return nil
 }
 
-func (c *Camera) unsubscribe(r *soap.Request, _ soap.Node) error {
-	s, err := c.subscription(r)
+func (s service) unsubscribe(r *soap.Request, _ soap.Node) error {
+	subscription, err := s.findSubscription(r)
 	if err == nil {
-		s.Cancel()
+		subscription.Cancel()
 	}
 	return err
 }

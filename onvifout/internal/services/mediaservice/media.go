@@ -1,62 +1,46 @@
-package services
+package mediaservice
 
 import (
 	"maps"
 
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
-func (c *Camera) mediaOperations() soap.Operations {
+func (s service) mediaOperations() soap.Operations {
 	operations := soap.Operations{
-		"GetVideoSources": viewer(c.getVideoSources),
-		"GetAudioSources": viewer(c.getAudioSources),
-		"GetAudioOutputs": viewer(nothing),
-		"GetProfiles":     viewer(c.getProfiles),
-		"GetProfile":      viewer(c.getProfile),
-		"CreateProfile":   c.profileCreation(c.createOlderProfile),
-		"DeleteProfile":   operator(func(r *soap.Request, _ soap.Node) error { return c.deleteProfile(r.Text("ProfileToken")) }),
-		"GetStreamUri":    viewer(c.getOlderStreamURI),
+		"GetServiceCapabilities": soap.AnswerCapabilities(s.mediaCapabilities),
 
-		"GetGuaranteedNumberOfVideoEncoderInstances": viewer(c.getGuaranteedEncoders),
-		"GetCompatibleAudioOutputConfigurations":     viewer(nothing),
-		"GetCompatibleAudioDecoderConfigurations":    viewer(nothing),
+		"GetVideoSources": soap.ForViewer(s.getVideoSources),
+		"GetAudioSources": soap.ForViewer(s.getAudioSources),
+		"GetAudioOutputs": soap.ForViewer(soap.Empty),
+		"GetProfiles":     soap.ForViewer(s.getProfiles),
+		"GetProfile":      soap.ForViewer(s.getProfile),
+		"CreateProfile":   s.profileCreation(s.createOlderProfile),
+		"DeleteProfile":   soap.ForOperator(func(r *soap.Request, _ soap.Node) error { return s.deleteProfile(r.Text("ProfileToken")) }),
+		"GetStreamUri":    soap.ForViewer(s.getOlderStreamURI),
+
+		"GetGuaranteedNumberOfVideoEncoderInstances": soap.ForViewer(s.getGuaranteedEncoders),
+		"GetCompatibleAudioOutputConfigurations":     soap.ForViewer(soap.Empty),
+		"GetCompatibleAudioDecoderConfigurations":    soap.ForViewer(soap.Empty),
 	}
-	maps.Copy(operations, c.commonMediaOperations())
-	for _, k := range kinds() {
+	maps.Copy(operations, s.commonMediaOperations())
+	for _, k := range camera.Kinds() {
 		name := olderName(k) + "Configuration"
-		operations["Get"+name+"s"] = viewer(c.listConfigurations(k, "Configurations"))
-		operations["GetCompatible"+name+"s"] = viewer(needing("ProfileToken", errNoProfile, c.listConfigurations(k, "Configurations")))
-		operations["Get"+name] = viewer(needing("ConfigurationToken", errNoConfig, c.listConfigurations(k, "Configuration")))
-		operations["Set"+name] = operator(c.setConfiguration(k))
-		operations["Add"+name] = operator(needing("ConfigurationToken", errNoConfig, c.addOlderConfiguration(k)))
-		operations["Remove"+name] = operator(c.removeOlderConfiguration(k))
-	}
-	return operations
-}
-
-// commonMediaOperations are those that both media services have under one name.
-func (c *Camera) commonMediaOperations() soap.Operations {
-	operations := soap.Operations{
-		"GetSnapshotUri":          viewer(c.getSnapshotURI),
-		"SetSynchronizationPoint": viewer(c.synchronizeStream),
-
-		"GetAudioOutputConfigurations":  viewer(nothing),
-		"GetAudioDecoderConfigurations": viewer(nothing),
-		"GetOSDs":                       viewer(nothing),
-		"GetOSDOptions":                 viewer(getOSDOptions),
-		"StartMulticastStreaming":       operator(c.startMulticast),
-		"StopMulticastStreaming":        operator(c.stopMulticast),
-	}
-	for _, k := range []kind{videoSource, audioSource, videoEncoder, audioEncoder, metadataKind} {
-		operations["Get"+k+"ConfigurationOptions"] = viewer(c.getOptions(k))
+		operations["Get"+name+"s"] = soap.ForViewer(s.listConfigurations(k, "Configurations"))
+		operations["GetCompatible"+name+"s"] = soap.ForViewer(needing("ProfileToken", camera.ErrNoProfile, s.listConfigurations(k, "Configurations")))
+		operations["Get"+name] = soap.ForViewer(needing("ConfigurationToken", camera.ErrNoConfig, s.listConfigurations(k, "Configuration")))
+		operations["Set"+name] = soap.ForOperator(s.setConfiguration(k))
+		operations["Add"+name] = soap.ForOperator(needing("ConfigurationToken", camera.ErrNoConfig, s.addOlderConfiguration(k)))
+		operations["Remove"+name] = soap.ForOperator(s.removeOlderConfiguration(k))
 	}
 	return operations
 }
 
 // needing makes an argument mandatory.
-func needing(argument string, missing error, next answer) answer {
+func needing(argument string, missing error, next soap.AnswerFunc) soap.AnswerFunc {
 	return func(r *soap.Request, out soap.Node) error {
 		if r.Text(argument) == "" {
 			return missing
@@ -65,79 +49,78 @@ func needing(argument string, missing error, next answer) answer {
 	}
 }
 
-func (c *Camera) getVideoSources(r *soap.Request, out soap.Node) error {
-	size := c.mediaView(r).sourceSize()
+func (s service) getVideoSources(r *soap.Request, out soap.Node) error {
+	size := sourceSize(s.effectiveFor(r))
 	source := out.Add("VideoSources").Attr("token", metadata.VideoSourceToken).Int("tt:Framerate", size.FrameRate)
 	writeResolution(source.Add("tt:Resolution"), size)
 	return nil
 }
 
-func (c *Camera) getAudioSources(r *soap.Request, out soap.Node) error {
-	if len(c.mediaView(r).tokens(audioSource)) > 0 {
-		out.Add("AudioSources").Attr("token", audioSourceToken).Int("tt:Channels", 1)
+func (s service) getAudioSources(r *soap.Request, out soap.Node) error {
+	if len(s.effectiveFor(r).Tokens(camera.AudioSource)) > 0 {
+		out.Add("AudioSources").Attr("token", camera.AudioSourceToken).Int("tt:Channels", 1)
 	}
 	return nil
 }
 
-func (c *Camera) getProfiles(r *soap.Request, out soap.Node) error {
-	v := c.mediaView(r)
-	for _, p := range v.profiles() {
-		v.writeProfile(out.Add("Profiles"), p, kinds())
+func (s service) getProfiles(r *soap.Request, out soap.Node) error {
+	e := s.effectiveFor(r)
+	for _, p := range e.AllProfiles() {
+		writeProfile(e, out.Add("Profiles"), p, camera.Kinds())
 	}
 	return nil
 }
 
-func (c *Camera) getProfile(r *soap.Request, out soap.Node) error {
-	return c.writeOlderProfile(r, out, r.Text("ProfileToken"))
+func (s service) getProfile(r *soap.Request, out soap.Node) error {
+	return s.writeOlderProfile(r, out, r.Text("ProfileToken"))
 }
 
-func (c *Camera) createOlderProfile(r *soap.Request, out soap.Node) error {
-	token, err := c.createProfile(r.Text("Token"), r.Text("Name"), nil)
+func (s service) createOlderProfile(r *soap.Request, out soap.Node) error {
+	token, err := s.createProfile(r.Text("Token"), r.Text("Name"), nil)
 	if err != nil {
 		return err
 	}
-	return c.writeOlderProfile(r, out, token)
+	return s.writeOlderProfile(r, out, token)
 }
 
-func (c *Camera) writeOlderProfile(r *soap.Request, out soap.Node, token string) error {
-	v := c.mediaView(r)
-	p, err := v.profile(token)
+func (s service) writeOlderProfile(r *soap.Request, out soap.Node, token string) error {
+	e := s.effectiveFor(r)
+	p, err := e.Profile(token)
 	if err == nil {
-		v.writeProfile(out.Add("Profile"), p, kinds())
+		writeProfile(e, out.Add("Profile"), p, camera.Kinds())
 	}
 	return err
 }
 
-func (c *Camera) addOlderConfiguration(k kind) answer {
+func (s service) addOlderConfiguration(k camera.Kind) soap.AnswerFunc {
 	return func(r *soap.Request, _ soap.Node) error {
-		return c.editProfile(r.Text("ProfileToken"), func(v *view, p *settings.Profile) error {
-			return v.attach(p, []reference{{k, r.Text("ConfigurationToken")}})
+		return s.editProfile(r.Text("ProfileToken"), func(e *camera.Effective, p *settings.Profile) error {
+			return attach(e, p, []reference{{k, r.Text("ConfigurationToken")}})
 		})
 	}
 }
 
-func (c *Camera) removeOlderConfiguration(k kind) answer {
+func (s service) removeOlderConfiguration(k camera.Kind) soap.AnswerFunc {
 	return func(r *soap.Request, _ soap.Node) error {
-		return c.editProfile(r.Text("ProfileToken"), func(_ *view, p *settings.Profile) error {
+		return s.editProfile(r.Text("ProfileToken"), func(_ *camera.Effective, p *settings.Profile) error {
 			delete(p.Configurations, k)
 			return nil
 		})
 	}
 }
 
-func (c *Camera) getGuaranteedEncoders(r *soap.Request, out soap.Node) error {
-	v := c.mediaView(r)
-	if !v.has(videoSource, r.Text("ConfigurationToken")) {
-		return errNoConfig
+func (s service) getGuaranteedEncoders(r *soap.Request, out soap.Node) error {
+	e := s.effectiveFor(r)
+	if !e.Has(camera.VideoSource, r.Text("ConfigurationToken")) {
+		return camera.ErrNoConfig
 	}
-	out.Int("TotalNumber", len(v.tokens(videoEncoder)))
+	out.Int("TotalNumber", len(e.Tokens(camera.VideoEncoder)))
 	return nil
 }
 
-// getOSDOptions allows none. Hikvision recorders ask, and take a fault badly.
-func getOSDOptions(_ *soap.Request, out soap.Node) error {
-	options := out.Add("OSDOptions")
-	options.Add("tt:MaximumNumberOfOSDs").IntAttr("Total", 0)
-	options.Text("tt:Type", "Text").Text("tt:PositionOption", "UpperLeft")
-	return nil
+func (s service) mediaCapabilities(out soap.Node) {
+	out.Flags(s.Videos > 0, "SnapshotUri").Flags(false, "Rotation", "VideoSourceMode", "OSD")
+	out.Add("ProfileCapabilities").IntAttr("MaximumNumberOfProfiles", camera.MaxProfiles)
+	out.Add("StreamingCapabilities").Flags(s.CanMulticast(), "RTPMulticast").Flags(true, "RTP_TCP", "RTP_RTSP_TCP").
+		Flags(false, "NonAggregateControl", "NoRTSPStreaming")
 }

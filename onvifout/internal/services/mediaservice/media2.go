@@ -1,52 +1,55 @@
-package services
+package mediaservice
 
 import (
 	"cmp"
 	"maps"
 	"slices"
 
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
 const allKinds = "All"
 
-func (c *Camera) media2Operations() soap.Operations {
+func (s service) media2Operations() soap.Operations {
 	operations := soap.Operations{
-		"GetProfiles":              viewer(c.getNewerProfiles),
-		"CreateProfile":            c.profileCreation(c.createNewerProfile),
-		"DeleteProfile":            operator(func(r *soap.Request, _ soap.Node) error { return c.deleteProfile(r.Text("Token")) }),
-		"AddConfiguration":         operator(c.addConfiguration),
-		"RemoveConfiguration":      operator(c.removeConfiguration),
-		"GetStreamUri":             viewer(c.getNewerStreamURI),
-		"GetVideoEncoderInstances": viewer(c.getVideoEncoderInstances),
-		"GetMasks":                 viewer(nothing),
+		"GetServiceCapabilities": soap.AnswerCapabilities(s.media2Capabilities),
+
+		"GetProfiles":              soap.ForViewer(s.getNewerProfiles),
+		"CreateProfile":            s.profileCreation(s.createNewerProfile),
+		"DeleteProfile":            soap.ForOperator(func(r *soap.Request, _ soap.Node) error { return s.deleteProfile(r.Text("Token")) }),
+		"AddConfiguration":         soap.ForOperator(s.addConfiguration),
+		"RemoveConfiguration":      soap.ForOperator(s.removeConfiguration),
+		"GetStreamUri":             soap.ForViewer(s.getNewerStreamURI),
+		"GetVideoEncoderInstances": soap.ForViewer(s.getVideoEncoderInstances),
+		"GetMasks":                 soap.ForViewer(soap.Empty),
 	}
-	maps.Copy(operations, c.commonMediaOperations())
-	for _, k := range kinds() {
-		operations["Get"+k+"Configurations"] = viewer(c.listConfigurations(k, "Configurations"))
-		if k != analytics {
-			operations["Set"+k+"Configuration"] = operator(c.setConfiguration(k))
+	maps.Copy(operations, s.commonMediaOperations())
+	for _, k := range camera.Kinds() {
+		operations["Get"+k+"Configurations"] = soap.ForViewer(s.listConfigurations(k, "Configurations"))
+		if k != camera.Analytics {
+			operations["Set"+k+"Configuration"] = soap.ForOperator(s.setConfiguration(k))
 		}
 	}
 	return operations
 }
 
-func (c *Camera) getNewerProfiles(r *soap.Request, out soap.Node) error {
-	v, wanted := c.mediaView(r), r.Texts("Type")
+func (s service) getNewerProfiles(r *soap.Request, out soap.Node) error {
+	e, wanted := s.effectiveFor(r), r.Texts("Type")
 	if slices.Contains(wanted, allKinds) {
-		wanted = kinds()
+		wanted = camera.Kinds()
 	}
-	profiles := v.profiles()
+	profiles := e.AllProfiles()
 	if token := r.Text("Token"); token != "" {
-		p, err := v.profile(token)
+		p, err := e.Profile(token)
 		if err != nil {
 			return err
 		}
 		profiles = []settings.Profile{p}
 	}
 	for _, p := range profiles {
-		v.writeProfile(out.Add("Profiles"), p, wanted)
+		writeProfile(e, out.Add("Profiles"), p, wanted)
 	}
 	return nil
 }
@@ -62,33 +65,47 @@ func referencesToAdd(r *soap.Request) []reference {
 	return references
 }
 
-func (c *Camera) createNewerProfile(r *soap.Request, out soap.Node) error {
-	token, err := c.createProfile("", r.Text("Name"), referencesToAdd(r))
+func (s service) createNewerProfile(r *soap.Request, out soap.Node) error {
+	token, err := s.createProfile("", r.Text("Name"), referencesToAdd(r))
 	out.Text("Token", token)
 	return err
 }
 
-func (c *Camera) addConfiguration(r *soap.Request, _ soap.Node) error {
-	return c.editProfile(r.Text("ProfileToken"), func(v *view, p *settings.Profile) error {
+func (s service) addConfiguration(r *soap.Request, _ soap.Node) error {
+	return s.editProfile(r.Text("ProfileToken"), func(e *camera.Effective, p *settings.Profile) error {
 		p.Name = cmp.Or(r.Text("Name"), p.Name)
-		return cmp.Or(checkName(p.Name), v.attach(p, referencesToAdd(r)))
+		return cmp.Or(camera.CheckName(p.Name), attach(e, p, referencesToAdd(r)))
 	})
 }
 
-func (c *Camera) removeConfiguration(r *soap.Request, _ soap.Node) error {
-	return c.editProfile(r.Text("ProfileToken"), func(_ *view, p *settings.Profile) error {
+func (s service) removeConfiguration(r *soap.Request, _ soap.Node) error {
+	return s.editProfile(r.Text("ProfileToken"), func(_ *camera.Effective, p *settings.Profile) error {
 		for _, ref := range r.All("Configuration") {
-			maps.DeleteFunc(p.Configurations, func(k kind, _ string) bool { return ref.Text("Type") == k || ref.Text("Type") == allKinds })
+			maps.DeleteFunc(p.Configurations, func(k camera.Kind, _ string) bool { return ref.Text("Type") == k || ref.Text("Type") == allKinds })
 		}
 		return nil
 	})
 }
 
-func (c *Camera) getVideoEncoderInstances(r *soap.Request, out soap.Node) error {
-	v := c.mediaView(r)
-	if !v.has(videoSource, r.Text("ConfigurationToken")) {
-		return errNoConfig
+func (s service) getVideoEncoderInstances(r *soap.Request, out soap.Node) error {
+	e := s.effectiveFor(r)
+	if !e.Has(camera.VideoSource, r.Text("ConfigurationToken")) {
+		return camera.ErrNoConfig
 	}
-	out.Add("Info").Int("Total", len(v.tokens(videoEncoder)))
+	out.Add("Info").Int("Total", len(e.Tokens(camera.VideoEncoder)))
 	return nil
+}
+
+func (s service) media2Capabilities(out soap.Node) {
+	supported := "VideoSource Analytics Metadata"
+	if s.Videos > 0 {
+		supported += " VideoEncoder"
+	}
+	if len(s.Effective().Tokens(camera.AudioSource)) > 0 {
+		supported += " AudioSource AudioEncoder"
+	}
+	out.Flags(s.Videos > 0, "SnapshotUri").Flags(false, "Rotation", "VideoSourceMode", "OSD", "Mask")
+	out.Add("ProfileCapabilities").IntAttr("MaximumNumberOfProfiles", camera.MaxProfiles).Attr("ConfigurationsSupported", supported)
+	out.Add("StreamingCapabilities").Flags(s.CanMulticast(), "RTPMulticast", "AutoStartMulticast").Flags(true, "RTSPStreaming", "RTP_RTSP_TCP").
+		Flags(false, "NonAggregateControl")
 }

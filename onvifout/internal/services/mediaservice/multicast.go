@@ -1,4 +1,4 @@
-package services
+package mediaservice
 
 import (
 	"net/netip"
@@ -6,22 +6,18 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
-// canMulticast is false where TLS is required, as multicast is in plain text.
-func (c *Camera) canMulticast() bool {
-	return c.Multicast.IsValid() && !c.Addresses.TLSOnly
-}
-
 // startMulticast lasts until it is stopped, also through a restart.
-func (c *Camera) startMulticast(r *soap.Request, _ soap.Node) error {
-	if !c.canMulticast() {
+func (s service) startMulticast(r *soap.Request, _ soap.Node) error {
+	if !s.CanMulticast() {
 		return soap.NotSupported("multicast is not set in the bridge's configuration file")
 	}
-	return c.editMulticast(r, func(p *settings.Profile) error {
-		local := localIP(r.HTTP)
+	return s.editMulticast(r, func(p *settings.Profile) error {
+		local := camera.LocalIP(r.HTTP)
 		if !isPlayable(*p) {
 			return errIncomplete
 		}
@@ -33,42 +29,27 @@ func (c *Camera) startMulticast(r *soap.Request, _ soap.Node) error {
 	})
 }
 
-func (c *Camera) stopMulticast(r *soap.Request, _ soap.Node) error {
-	return c.editMulticast(r, func(p *settings.Profile) error {
+func (s service) stopMulticast(r *soap.Request, _ soap.Node) error {
+	return s.editMulticast(r, func(p *settings.Profile) error {
 		p.MulticastFrom = netip.Addr{}
 		return nil
 	})
 }
 
-func (c *Camera) editMulticast(r *soap.Request, edit func(*settings.Profile) error) error {
-	return c.editProfile(r.Text("ProfileToken"), func(_ *view, p *settings.Profile) error { return edit(p) })
-}
-
-// multicasts returns the profiles that are sent without a session.
-func (v *view) multicasts() map[string]netip.Addr {
-	started := map[string]netip.Addr{}
-	for _, p := range v.Profiles {
-		if !p.MulticastFrom.IsValid() || !v.camera.canMulticast() {
-			continue
-		}
-		started[p.Token] = p.MulticastFrom
-		if len(listen.Links(p.MulticastFrom)) == 0 {
-			started[p.Token] = v.camera.Addresses.ONVIF.Addr() // The host's address has changed since.
-		}
-	}
-	return started
+func (s service) editMulticast(r *soap.Request, edit func(*settings.Profile) error) error {
+	return s.editProfile(r.Text("ProfileToken"), func(_ *camera.Effective, p *settings.Profile) error { return edit(p) })
 }
 
 // writeMulticast returns out.
-func (v *view) writeMulticast(out soap.Node, slot rtsp.Slot) soap.Node {
+func writeMulticast(e *camera.Effective, out soap.Node, slot rtsp.Slot) soap.Node {
 	address, port := "0.0.0.0", 0
 	started := false
-	if v.camera.canMulticast() {
-		group := v.camera.Stream.MulticastGroup(slot)
+	if e.Camera.CanMulticast() {
+		group := e.Camera.Stream.MulticastGroup(slot)
 		address = group.Addr().String()
 		port = int(group.Port())
-		started = slices.ContainsFunc(v.Profiles, func(p settings.Profile) bool {
-			return p.MulticastFrom.IsValid() && slices.Contains(v.slotsOf(p), slot)
+		started = slices.ContainsFunc(e.Profiles, func(p settings.Profile) bool {
+			return p.MulticastFrom.IsValid() && slices.Contains(e.SlotsOf(p), slot)
 		})
 	}
 	multicast := out.Add("tt:Multicast")

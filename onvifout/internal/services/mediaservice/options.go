@@ -1,78 +1,79 @@
-package services
+package mediaservice
 
 import (
 	"cmp"
 	"strconv"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
 // chosen returns the configurations that a request's optional tokens leave.
-func (v *view) chosen(r *soap.Request, k kind) ([]string, error) {
+func chosen(e *camera.Effective, r *soap.Request, k camera.Kind) ([]string, error) {
 	if token := r.Text("ProfileToken"); token != "" {
-		if _, err := v.profile(token); err != nil {
+		if _, err := e.Profile(token); err != nil {
 			return nil, err
 		}
 	}
 	token := r.Text("ConfigurationToken")
 	switch {
 	case token == "":
-		return v.tokens(k), nil
-	case v.has(k, token):
+		return e.Tokens(k), nil
+	case e.Has(k, token):
 		return []string{token}, nil
 	}
-	return nil, errNoConfig
+	return nil, camera.ErrNoConfig
 }
 
 // listConfigurations answers the operations that list configurations, in either media service.
-func (c *Camera) listConfigurations(k kind, element string) answer {
+func (s service) listConfigurations(k camera.Kind, element string) soap.AnswerFunc {
 	return func(r *soap.Request, out soap.Node) error {
-		v := c.mediaView(r)
-		tokens, err := v.chosen(r, k)
+		e := s.effectiveFor(r)
+		tokens, err := chosen(e, r, k)
 		for _, token := range tokens {
-			v.writeConfiguration(out.Add(element), k, token)
+			writeConfiguration(e, out.Add(element), k, token)
 		}
 		return err
 	}
 }
 
 // getOptions offers only what the source sends, since nothing else can be had.
-func (c *Camera) getOptions(k kind) answer {
+func (s service) getOptions(k camera.Kind) soap.AnswerFunc {
 	return func(r *soap.Request, out soap.Node) error {
-		v := c.mediaView(r)
-		tokens, err := v.chosen(r, k)
+		e := s.effectiveFor(r)
+		tokens, err := chosen(e, r, k)
 		switch {
 		case err != nil:
 			return err
-		case len(tokens) == 0 && k == audioEncoder && v.media1:
+		case len(tokens) == 0 && k == camera.AudioEncoder && e.Media1:
 			out.Add("Options") // Nx asks whether or not there is audio.
 			return nil
-		case len(tokens) == 0 && k == videoEncoder:
-			return errNoConfig
+		case len(tokens) == 0 && k == camera.VideoEncoder:
+			return camera.ErrNoConfig
 		case len(tokens) == 0:
 			return soap.NotSupported("the source has no audio", "ter:AudioNotSupported")
 		}
 
 		options := out.Add("Options")
 		switch k {
-		case videoSource:
-			v.writeVideoSourceOptions(options)
-		case videoEncoder:
-			p, _ := v.profile(r.Text("ProfileToken")) // It is optional.
+		case camera.VideoSource:
+			writeVideoSourceOptions(e, options)
+		case camera.VideoEncoder:
+			p, _ := e.Profile(r.Text("ProfileToken")) // It is optional.
 			token := cmp.Or(r.Text("ConfigurationToken"), p.Configurations[k])
-			if !v.has(k, token) {
+			if !e.Has(k, token) {
 				token = tokens[0]
 			}
-			v.writeVideoEncoderOptions(options, v.videos[slotOf(token)])
-		case audioSource:
-			options.Text("tt:InputTokensAvailable", audioSourceToken)
-		case audioEncoder:
-			v.writeAudioEncoderOptions(options)
-		case metadataKind:
-			c.writeMetadataOptions(options)
+			writeVideoEncoderOptions(e, options, e.Encoders[camera.SlotOf(token)])
+		case camera.AudioSource:
+			options.Text("tt:InputTokensAvailable", camera.AudioSourceToken)
+		case camera.AudioEncoder:
+			writeAudioEncoderOptions(e, options)
+		case camera.Metadata:
+			s.writeMetadataOptions(options)
 		}
 		return nil
 	}
@@ -84,16 +85,16 @@ func exactly(out soap.Node, name string, value int) soap.Node {
 	return out
 }
 
-func (v *view) writeVideoSourceOptions(out soap.Node) {
-	size := v.sourceSize()
-	bounds := out.IntAttr("MaximumNumberOfProfiles", maxProfiles).Add("tt:BoundsRange")
+func writeVideoSourceOptions(e *camera.Effective, out soap.Node) {
+	size := sourceSize(e)
+	bounds := out.IntAttr("MaximumNumberOfProfiles", camera.MaxProfiles).Add("tt:BoundsRange")
 	exactly(exactly(bounds, "XRange", 0), "YRange", 0)
 	exactly(exactly(bounds, "WidthRange", size.Width), "HeightRange", size.Height)
 	out.Text("tt:VideoSourceTokensAvailable", metadata.VideoSourceToken)
 }
 
-func (v *view) writeVideoEncoderOptions(out soap.Node, video settings.Video) {
-	if !v.media1 {
+func writeVideoEncoderOptions(e *camera.Effective, out soap.Node, video settings.Video) {
+	if !e.Media1 {
 		rate := strconv.Itoa(video.FrameRate)
 		out.Attr("FrameRatesSupported", rate)
 		if video.Profile != "" {
@@ -116,19 +117,19 @@ func (v *view) writeVideoEncoderOptions(out soap.Node, video settings.Video) {
 	}
 }
 
-func (v *view) writeAudioEncoderOptions(out soap.Node) {
-	encoding := v.audio.encoding
-	if v.media1 {
+func writeAudioEncoderOptions(e *camera.Effective, out soap.Node) {
+	encoding := e.Audio.Encoding
+	if e.Media1 {
 		out = out.Add("tt:Options")
-		encoding = v.audio.olderEncoding
+		encoding = e.Audio.OlderEncoding
 	}
-	out.Text("tt:Encoding", encoding).Add("tt:BitrateList").Int("Items", v.audio.kilobits)
-	out.Add("tt:SampleRateList").Int("Items", v.audio.kilohertz)
+	out.Text("tt:Encoding", encoding).Add("tt:BitrateList").Int("Items", e.Audio.Kilobits)
+	out.Add("tt:SampleRateList").Int("Items", e.Audio.Kilohertz)
 }
 
-func (c *Camera) writeMetadataOptions(out soap.Node) {
-	out.Flags(c.description().Position, "GeoLocation").IntAttr("MaxContentFilterSize", events.MaxFilterSize)
+func (s service) writeMetadataOptions(out soap.Node) {
+	out.Flags(s.Description().Position, "GeoLocation").IntAttr("MaxContentFilterSize", events.MaxFilterSize)
 	out.Add("tt:PTZStatusFilterOptions").Bool("PanTiltStatusSupported", false).Bool("ZoomStatusSupported", false).
-		Bool("PanTiltPositionSupported", c.description().PTZ).Bool("ZoomPositionSupported", false)
+		Bool("PanTiltPositionSupported", s.Description().PTZ).Bool("ZoomPositionSupported", false)
 	out.Add("tt:Extension").Text("CompressionType", "None").Text("CompressionType", "GZIP")
 }

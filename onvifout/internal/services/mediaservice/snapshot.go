@@ -1,4 +1,4 @@
-package services
+package mediaservice
 
 import (
 	"bytes"
@@ -15,10 +15,13 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 )
 
+// SnapshotPath is where GetSnapshotUri points.
+const SnapshotPath = "/onvif/snapshot.jpg"
+
 const (
-	snapshotPath    = "/onvif/snapshot.jpg"
 	snapshotTimeout = 10 * time.Second
 	// snapshotReuse keeps a wall of thumbnails from loading the source.
 	snapshotReuse = 500 * time.Millisecond
@@ -26,7 +29,10 @@ const (
 	longestPause = 30 * time.Second
 )
 
-type snapshots struct {
+// A snapshotHandler keeps the last picture. Requests take turns under its mutex.
+type snapshotHandler struct {
+	*camera.State
+
 	mutex   sync.Mutex
 	picture []byte
 	err     error
@@ -34,8 +40,13 @@ type snapshots struct {
 	warned  bool
 }
 
-func (c *Camera) serveSnapshot(w http.ResponseWriter, _ *http.Request) {
-	picture, err := c.snapshot()
+// NewSnapshotHandler returns what answers at SnapshotPath.
+func NewSnapshotHandler(state *camera.State) http.Handler {
+	return &snapshotHandler{State: state}
+}
+
+func (h *snapshotHandler) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
+	picture, err := h.snapshot()
 	if err != nil {
 		// The cause may name the source, which is no client's business.
 		http.Error(w, "the camera has no current picture", http.StatusServiceUnavailable)
@@ -47,30 +58,29 @@ func (c *Camera) serveSnapshot(w http.ResponseWriter, _ *http.Request) {
 	_, _ = w.Write(picture) // The client has gone, and is owed nothing more.
 }
 
-func (c *Camera) snapshot() ([]byte, error) {
-	s := &c.snapshots
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if time.Since(s.taken) > snapshotReuse {
-		ctx, cancel := context.WithTimeout(c.workers.ctx, snapshotTimeout)
+func (h *snapshotHandler) snapshot() ([]byte, error) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	if time.Since(h.taken) > snapshotReuse {
+		ctx, cancel := context.WithTimeout(h.Context(), snapshotTimeout)
 		defer cancel()
-		s.picture, s.err = c.takeSnapshot(ctx)
-		s.taken = time.Now()
+		h.picture, h.err = h.takeSnapshot(ctx)
+		h.taken = time.Now()
 	}
-	return s.picture, s.err
+	return h.picture, h.err
 }
 
-func (c *Camera) takeSnapshot(ctx context.Context) ([]byte, error) {
-	if c.Snapshot != nil {
-		picture, err := c.Snapshot(ctx)
+func (h *snapshotHandler) takeSnapshot(ctx context.Context) ([]byte, error) {
+	if h.Snapshot != nil {
+		picture, err := h.Snapshot(ctx)
 		if err == nil {
 			return picture, nil
 		}
-		c.warnOfSnapshots(err, "the snapshot URL fails; using the video instead")
+		h.warnOfSnapshots(err, "the snapshot URL fails; using the video instead")
 	}
 
-	c.Stream.AwaitVideo(firstVideoWait)
-	key, lastFrame := c.Stream.KeyFrame()
+	h.Stream.AwaitVideo(camera.FirstVideoWait)
+	key, lastFrame := h.Stream.KeyFrame()
 	if key == nil || time.Since(lastFrame) > longestPause {
 		return nil, errors.New("there is no recent key frame")
 	}
@@ -83,18 +93,18 @@ func (c *Camera) takeSnapshot(ctx context.Context) ([]byte, error) {
 	}
 	picture, err := decodeKeyFrame(ctx, key.Track, parts)
 	if errors.Is(err, exec.ErrNotFound) {
-		c.warnOfSnapshots(err, "snapshots are blank: set `snapshot:` to the camera's own URL, or install ffmpeg")
+		h.warnOfSnapshots(err, "snapshots are blank: set `snapshot:` to the camera's own URL, or install ffmpeg")
 		return blankPicture()
 	} else if err != nil {
-		c.warnOfSnapshots(err, "cannot make a snapshot")
+		h.warnOfSnapshots(err, "cannot make a snapshot")
 	}
 	return picture, err
 }
 
-func (c *Camera) warnOfSnapshots(err error, message string) {
-	if !c.snapshots.warned {
-		c.snapshots.warned = true
-		c.Log.Warn().Err(err).Msg(message)
+func (h *snapshotHandler) warnOfSnapshots(err error, message string) {
+	if !h.warned {
+		h.warned = true
+		h.Log.Warn().Err(err).Msg(message)
 	}
 }
 

@@ -1,7 +1,8 @@
-package services
+package mediaservice
 
 import (
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
@@ -12,7 +13,7 @@ func errStreamSetup(reason string) error {
 	return soap.InvalidValue(reason, "ter:InvalidStreamSetup")
 }
 
-func (c *Camera) getOlderStreamURI(r *soap.Request, out soap.Node) error {
+func (s service) getOlderStreamURI(r *soap.Request, out soap.Node) error {
 	setup := r.Child("StreamSetup")
 	newer := map[string]string{"": "RTSP", "UDP": "RtspUnicast", "TCP": "RTSP", "RTSP": "RTSP", "HTTP": "RtspOverHttp"}
 	protocol := newer[setup.Child("Transport").Text("Protocol")]
@@ -22,40 +23,40 @@ func (c *Camera) getOlderStreamURI(r *soap.Request, out soap.Node) error {
 	case stream != "RTP-Unicast" && stream != "":
 		protocol = ""
 	}
-	uri, err := c.streamURI(r, protocol)
+	uri, err := s.streamURI(r, protocol)
 	writeURI(r, out, uri)
 	return err
 }
 
-func (c *Camera) getNewerStreamURI(r *soap.Request, out soap.Node) error {
-	uri, err := c.streamURI(r, r.Text("Protocol"))
+func (s service) getNewerStreamURI(r *soap.Request, out soap.Node) error {
+	uri, err := s.streamURI(r, r.Text("Protocol"))
 	writeURI(r, out, uri)
 	return err
 }
 
-func (c *Camera) streamURI(r *soap.Request, protocol string) (string, error) {
-	v := c.mediaView(r)
-	p, err := v.profile(r.Text("ProfileToken"))
+func (s service) streamURI(r *soap.Request, protocol string) (string, error) {
+	e := s.effectiveFor(r)
+	p, err := e.Profile(r.Text("ProfileToken"))
 	if err != nil {
 		return "", err
 	}
 	if !isPlayable(p) {
 		return "", errIncomplete
 	}
-	o := c.Addresses.originOf(r.HTTP)
-	path := "/" + c.Path
-	if p.Token != mainProfile {
+	o := s.Addresses.OriginOf(r.HTTP)
+	path := "/" + s.Path
+	if p.Token != camera.MainProfile {
 		path += "/" + p.Token
 	}
 
 	switch {
 	case protocol == "RtspOverHttp":
-		return o.http(path), nil
+		return o.HTTPURL(path), nil
 	case protocol == "RtspUnicast" || protocol == "RTSP":
-		return o.rtsp(path, o.secure), nil
-	case protocol == "RtspMulticast" && c.canMulticast():
+		return o.RTSPURL(path, o.Secure), nil
+	case protocol == "RtspMulticast" && s.CanMulticast():
 		// RTSP over TLS would refuse the transport.
-		return o.rtsp("/"+c.Path+"/"+p.Token+"/"+rtsp.MulticastStep, false), nil
+		return o.RTSPURL("/"+s.Path+"/"+p.Token+"/"+rtsp.MulticastStep, false), nil
 	case protocol == "RtspMulticast":
 		return "", errStreamSetup("multicast is not set in the bridge's configuration file, or TLS is required")
 	}
@@ -63,17 +64,17 @@ func (c *Camera) streamURI(r *soap.Request, protocol string) (string, error) {
 }
 
 func isPlayable(p settings.Profile) bool {
-	return p.Configurations[videoEncoder]+p.Configurations[audioEncoder]+p.Configurations[metadataKind] != ""
+	return p.Configurations[camera.VideoEncoder]+p.Configurations[camera.AudioEncoder]+p.Configurations[camera.Metadata] != ""
 }
 
-func (c *Camera) getSnapshotURI(r *soap.Request, out soap.Node) error {
-	if _, err := c.view().profile(r.Text("ProfileToken")); err != nil {
+func (s service) getSnapshotURI(r *soap.Request, out soap.Node) error {
+	if _, err := s.Effective().Profile(r.Text("ProfileToken")); err != nil {
 		return err
 	}
-	if c.Videos == 0 {
+	if s.Videos == 0 {
 		return errIncomplete
 	}
-	writeURI(r, out, c.Addresses.originOf(r.HTTP).http(snapshotPath))
+	writeURI(r, out, s.Addresses.OriginOf(r.HTTP).HTTPURL(SnapshotPath))
 	return nil
 }
 
@@ -86,10 +87,10 @@ func writeURI(r *soap.Request, out soap.Node, uri string) {
 }
 
 // synchronizeStream repeats the states. The next key frame comes when the source sends one.
-func (c *Camera) synchronizeStream(r *soap.Request, _ soap.Node) error {
-	p, err := c.view().profile(r.Text("ProfileToken"))
+func (s service) synchronizeStream(r *soap.Request, _ soap.Node) error {
+	p, err := s.Effective().Profile(r.Text("ProfileToken"))
 	if err == nil {
-		c.Stream.Synchronize(p.Token)
+		s.Stream.Synchronize(p.Token)
 	}
 	return err
 }
