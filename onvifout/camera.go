@@ -84,7 +84,8 @@ func (c *virtualCamera) Restart(stream int, audio *media.Track) {
 }
 
 func (c *virtualCamera) WriteUnit(stream int, u *media.Unit) {
-	switch slot := rtsp.Slot(stream); {
+	slot := rtsp.Slot(stream)
+	switch {
 	case u.Track.Codec != media.Audio:
 		if c.Stream.WriteUnit(slot, u) {
 			c.VideoChanged(slot)

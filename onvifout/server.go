@@ -1,6 +1,20 @@
 // Package onvifout presents virtual ONVIF cameras: their streams, services,
 // events and discovery. Only package bridge can configure it; other programs
 // use that package, or package metadata for the XML alone.
+//
+// The package itself owns each camera's port, and joins these parts in its internal folder:
+//
+//	services   the ONVIF operations, in a folder for each service
+//	soap       envelopes, faults and dispatch
+//	rtsp       streams, sessions and the HTTP tunnel
+//	events     properties, and the queues of subscriptions
+//	forward    events to MQTT
+//	discovery  WS-Discovery
+//	settings   the state file
+//	loss       the count of what did not reach a client
+//
+// The bridge's goroutines bring video and documents, and never wait for a
+// client. Each client's connection is served by goroutines of its own.
 package onvifout
 
 import (

@@ -1,5 +1,9 @@
 // Package access checks credentials against the one list of users, for SOAP,
 // RTSP, snapshots and the status page alike.
+//
+// A Guard owns that list, the used nonces and the count of wrong passwords. Any
+// goroutine may call it. A client that keeps failing waits on the goroutine of
+// its own request, until a timer lets it go on.
 package access
 
 import (

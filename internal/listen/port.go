@@ -1,5 +1,10 @@
 // Package listen accepts TCP connections: a limited number, with or without
-// TLS, and only those that speak up in time.
+// TLS, and only those that speak up in time. It also serves HTTP on them, with
+// the timeouts that all ports share.
+//
+// A Port owns its listener and its open connections. It has one goroutine that
+// accepts, and one for each connection until that is handed on. An HTTP server
+// has a goroutine for each connection.
 package listen
 
 import (

@@ -1,4 +1,6 @@
 // Package panics keeps a panic in one camera or connection from ending the others.
+//
+// It keeps no state. Its functions are deferred on the goroutine that they protect.
 package panics
 
 import (

@@ -1,4 +1,7 @@
 // Package metadata is the model of ONVIF's tt:MetadataStream, and its writer.
+//
+// It keeps no state and starts no goroutine. Several goroutines may write one
+// document out at once, as long as none changes it.
 package metadata
 
 import "time"

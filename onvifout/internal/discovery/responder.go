@@ -1,4 +1,8 @@
 // Package discovery announces the virtual cameras by WS-Discovery, over IPv4.
+//
+// A Responder owns the multicast sockets and the list of devices, under one
+// mutex, so any goroutine may call it. It has goroutines that read probes and
+// one that watches the interfaces, and it sends delayed answers from timers.
 package discovery
 
 import (
@@ -210,7 +214,8 @@ func (r *Responder) answer(message []byte, client *net.UDPAddr, arrival *ipv4.Co
 		if !discoverable {
 			continue
 		}
-		switch target := d.at(link, scopes); {
+		target := d.at(link, scopes)
+		switch {
 		case !q.isUnderstood() && unicast:
 			r.send(r.sequence.refusal(q), link, client)
 			return

@@ -1,4 +1,8 @@
-// Package events keeps a camera's properties and delivers its events to subscribers.
+// Package events owns a camera's properties, and the queue of each subscription.
+//
+// One mutex in the Broker guards it all, so any goroutine may call it. Events
+// come on the publisher's goroutine, which never waits for a subscriber. They
+// leave on the one that calls Pull. A timer ends each subscription.
 package events
 
 import (
@@ -78,7 +82,8 @@ func (b *Broker) Publish(events []metadata.Event) {
 
 func (b *Broker) record(e metadata.Event) {
 	key := e.Identity()
-	switch known := b.index[key]; {
+	known := b.index[key]
+	switch {
 	case e.Operation == metadata.Deleted:
 		delete(b.index, key)
 		b.properties = slices.DeleteFunc(b.properties, func(p *metadata.Event) bool { return p == known })

@@ -1,4 +1,7 @@
 // Package forward sends a camera's events to an MQTT broker, in Profile M's JSON form.
+//
+// Each Forwarder has one goroutine, which owns the connection and the messages
+// that the broker has not taken yet. Any goroutine may call Trouble and Stop.
 package forward
 
 import (

@@ -186,7 +186,8 @@ func (h *handler) OnRequest(sc *gortsplib.ServerConn, request *base.Request) {
 	}
 	c.request += fmt.Sprintf(" %.200s", request.URL.Path)
 
-	switch linked := sc.Session(); {
+	linked := sc.Session()
+	switch {
 	case request.Method == base.Play:
 		// gortsplib plays only at the aggregate URL, and some clients name a track's.
 		request.URL.Path = trackControl.ReplaceAllString(request.URL.Path, "/")

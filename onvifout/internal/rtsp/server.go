@@ -1,8 +1,14 @@
-// Package rtsp serves the virtual cameras' streams.
+// Package rtsp serves the virtual cameras' streams. A Server owns the RTSP port,
+// the UDP ports, the tunnels and the sessions. A Stream owns one camera's tracks
+// and their readers, under one mutex.
 //
 // gortsplib speaks the protocol, but the media bypasses it: each reader has a
 // queue of whole frames here, so that a slow one never gets half a frame and a
 // frame costs one write.
+//
+// Requests come on gortsplib's goroutines, of which each connection and session
+// has its own. Frames and documents come on the caller's goroutine, which never
+// waits for a client. A reader has a goroutine only while its queue is being emptied.
 package rtsp
 
 import (

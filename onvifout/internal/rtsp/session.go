@@ -41,7 +41,7 @@ func newSession(server *Server, rtsp *gortsplib.ServerSession, d *sessionDescrip
 	s := &session{server: server, rtsp: rtsp, description: d, login: login, closed: make(chan struct{})}
 	s.signalling = &gortsplib.ServerStream{
 		Server:          server.protocol,
-		Desc:            d.session(),
+		Desc:            d.forGortsplib(),
 		MulticastParams: map[*description.Media]gortsplib.StreamMediaMulticastParams{},
 	}
 	for i, m := range d.medias {

@@ -82,7 +82,8 @@ func (s *Stream) describeProfile(token string) (*sessionDescription, error) {
 	d := &sessionDescription{stream: s, profile: s.layout.Profiles[at].Token}
 	for _, slot := range s.layout.Profiles[at].Slots {
 		m := &description.Media{Type: description.MediaTypeVideo, Control: "trackID=" + strconv.Itoa(len(d.medias))}
-		switch track := s.tracks[slot].description; {
+		track := s.tracks[slot].description
+		switch {
 		case slot == Metadata:
 			m.Type = description.MediaTypeApplication
 			m.Formats = []format.Format{metadataFormat(s.layout.Gzip)}
@@ -114,13 +115,13 @@ func metadataFormat(gzip bool) format.Format {
 	return &format.Generic{PayloadTyp: metadataPayloadType, RTPMa: encoding, ClockRat: metadataClockRate}
 }
 
-func (d *sessionDescription) session() *description.Session {
+func (d *sessionDescription) forGortsplib() *description.Session {
 	return &description.Session{Title: d.stream.config.Name, Medias: d.medias}
 }
 
 // sdp adds what clients need and gortsplib leaves out.
 func (d *sessionDescription) sdp() ([]byte, error) {
-	marshalled, err := d.session().Marshal()
+	marshalled, err := d.forGortsplib().Marshal()
 	if err != nil {
 		return nil, err
 	}

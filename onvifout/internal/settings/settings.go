@@ -1,4 +1,7 @@
-// Package settings holds what ONVIF clients have changed, and keeps it in the state file.
+// Package settings owns what ONVIF clients have changed, and keeps it in the state file.
+//
+// Any goroutine may call a Store, and it starts none. A change is made to a
+// copy, so the settings that Get has returned never change.
 package settings
 
 import (

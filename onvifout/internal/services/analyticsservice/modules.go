@@ -48,7 +48,8 @@ func checkModule(module soap.Field) error {
 func (s service) createModules(r *soap.Request, _ soap.Node) error {
 	return s.changeModules(r.All("AnalyticsModule"), func(e *camera.Effective, module soap.Field) error {
 		name := module.Attr("Name")
-		switch err := checkModule(module); {
+		err := checkModule(module)
+		switch {
 		case err != nil:
 			return err
 		case name == e.ModuleName():

@@ -78,7 +78,8 @@ func audioInfoOf(t *media.Track) AudioInfo {
 		return AudioInfo{}
 	}
 	kilohertz := t.Format.ClockRate() / 1000
-	switch name := media.EncodingOf(t.Format); {
+	name := media.EncodingOf(t.Format)
+	switch {
 	case name == "PCMU" || name == "PCMA":
 		return AudioInfo{name, "G711", 64, kilohertz}
 	case name == "MPEG4-GENERIC" || name == "MP4A-LATM":

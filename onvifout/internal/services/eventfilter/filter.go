@@ -52,7 +52,8 @@ func Compile(expressions []settings.Expression) (events.Filter, error) {
 
 func compileExpression(e settings.Expression, index int) (events.Condition, error) {
 	topicDialects := []string{events.ConcreteSetDialect, events.ConcreteDialect, events.SimpleDialect}
-	switch dialect := cmp.Or(e.Dialect, events.ConcreteSetDialect); {
+	dialect := cmp.Or(e.Dialect, events.ConcreteSetDialect)
+	switch {
 	case index >= maxExpressions || e.Element != topicExpression && e.Element != messageContent:
 		return nil, soap.NotificationFault("wsnt:InvalidFilterFault", "a filter is up to 16 topic and message content expressions",
 			func(n soap.Node) { n.Text("UnknownFilter", "wsnt:"+e.Element) })

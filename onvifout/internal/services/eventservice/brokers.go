@@ -25,7 +25,8 @@ func readBroker(given soap.Field) (settings.Broker, error) {
 	filter, _, errFilter := eventfilter.Read(given.Child("PublishFilter"))
 	b.QoS = byte(qos)
 	b.Filter = filter
-	switch errPrefix := mqtt.CheckPrefix(b.TopicPrefix); {
+	errPrefix := mqtt.CheckPrefix(b.TopicPrefix)
+	switch {
 	case errAddress != nil || address.Hostname() == "" || address.User != nil || address.RawQuery != "" || len(b.Address) > 300:
 		return b, soap.InvalidValue("the address is not of the form mqtt://host:port", "ter:InvalidAddress")
 	case address.Scheme != "mqtt" && address.Scheme != "mqtts":
@@ -58,7 +59,8 @@ func (s service) addEventBroker(r *soap.Request, _ soap.Node) error {
 		}
 	}
 	return s.Change(func(e *camera.Effective) error {
-		switch at := brokerAt(e, b.Address); {
+		at := brokerAt(e, b.Address)
+		switch {
 		case at >= 0:
 			e.Brokers[at] = b
 		case len(e.Brokers) >= maxEventBrokers:

@@ -55,7 +55,8 @@ func readTerms(r *soap.Request) (events.Terms, error) {
 func readExpiry(text, faultName string) (time.Time, error) {
 	now := time.Now()
 	life, isDuration := soap.ParseDuration(text)
-	switch at, err := access.ParseTime(text); {
+	at, err := access.ParseTime(text)
+	switch {
 	case text == "":
 		life = defaultLife
 	case isDuration:

@@ -17,7 +17,8 @@ func (s service) getOlderStreamURI(r *soap.Request, out soap.Node) error {
 	setup := r.Child("StreamSetup")
 	newer := map[string]string{"": "RTSP", "UDP": "RtspUnicast", "TCP": "RTSP", "RTSP": "RTSP", "HTTP": "RtspOverHttp"}
 	protocol := newer[setup.Child("Transport").Text("Protocol")]
-	switch stream := setup.Text("Stream"); {
+	stream := setup.Text("Stream")
+	switch {
 	case stream == "RTP-Multicast" && protocol == "RtspUnicast":
 		protocol = "RtspMulticast"
 	case stream != "RTP-Unicast" && stream != "":
