@@ -50,8 +50,13 @@ func Open(address string, options Options) (*Port, error) {
 	if err != nil {
 		return nil, err
 	}
+	return NewPort(listener, options), nil
+}
+
+// NewPort is Open for a listener that exists already. Its addresses must be TCP addresses.
+func NewPort(listener net.Listener, options Options) *Port {
 	warnings := &zerolog.BurstSampler{Burst: 1, Period: time.Minute}
-	return &Port{listener: listener, options: options, warnings: warnings, open: map[*counted]struct{}{}}, nil
+	return &Port{listener: listener, options: options, warnings: warnings, open: map[*counted]struct{}{}}
 }
 
 // Addr returns the address that the port listens on.

@@ -25,9 +25,8 @@ type conn struct {
 	// writer is shared with the media.
 	writer *socket.Writer
 	// tcpOnly refuses UDP, which would leave the TLS or the tunnel.
-	tcpOnly     bool
-	log         zerolog.Logger
-	idleTimeout time.Duration
+	tcpOnly bool
+	log     zerolog.Logger
 	// overdue closes a connection whose first request never ends.
 	overdue *time.Timer
 	// played is the last session that was played here.
@@ -87,7 +86,7 @@ func (c *conn) Read(b []byte) (n int, err error) {
 // awaitMessage waits for a first byte. A session over UDP has a timeout of its own, which closes its connection.
 func (c *conn) awaitMessage() error {
 	for {
-		if err := c.Conn.SetReadDeadline(time.Now().Add(c.idleTimeout)); err != nil {
+		if err := c.Conn.SetReadDeadline(time.Now().Add(idleTimeout)); err != nil {
 			return err
 		}
 		_, err := c.in.Peek(1)

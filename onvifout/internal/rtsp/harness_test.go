@@ -24,7 +24,8 @@ import (
 )
 
 const (
-	overTCP = "Transport: RTP/AVP/TCP;unicast;interleaved=0-1\r\n"
+	overTCP    = "Transport: RTP/AVP/TCP;unicast;interleaved=0-1\r\n"
+	onChannel4 = "Transport: RTP/AVP/TCP;unicast;interleaved=4-5\r\n"
 	// These are ann:p and bob:p.
 	asAnn = "Authorization: Basic YW5uOnA=\r\n"
 	asBob = "Authorization: Basic Ym9iOnA=\r\n"
@@ -40,6 +41,8 @@ type rig struct {
 	*Server
 	a, b *Stream
 	log  *testkit.Buffer
+	// connect returns a connection that has a deadline.
+	connect func() net.Conn
 }
 
 func newStream(name string, log zerolog.Logger) *Stream {
@@ -50,13 +53,25 @@ func newStream(name string, log zerolog.Logger) *Stream {
 	return s
 }
 
-func newRig(t *testing.T, idleTimeout time.Duration) *rig {
+// newRig starts a rig on loopback.
+func newRig(t *testing.T) *rig {
+	t.Helper()
+	r := startRig(t, NewServer)
+	r.connect = func() net.Conn {
+		socket := testkit.Must(net.Dial("tcp", r.Addr().String()))
+		testkit.Check(socket.SetDeadline(time.Now().Add(testkit.Patience)))
+		return socket
+	}
+	return r
+}
+
+func startRig(t *testing.T, start func(Config) (*Server, error)) *rig {
 	t.Helper()
 	r := &rig{log: &testkit.Buffer{}}
 	log := zerolog.New(r.log)
 	users := []access.User{{Name: "ann", Password: "p", Role: access.Viewer}, {Name: "bob", Password: "p", Role: access.Viewer}}
-	r.Server = testkit.Must(NewServer(Config{
-		Address: "127.0.0.1:0", Listen: listen.Options{MaxConnections: 64}, IdleTimeout: idleTimeout,
+	r.Server = testkit.Must(start(Config{
+		Address: "127.0.0.1:0", Listen: listen.Options{MaxConnections: 64},
 		Guard: access.NewGuard(access.Policy{Users: users}, log), Log: log,
 	}))
 	t.Cleanup(r.Close)
@@ -85,18 +100,24 @@ type client struct {
 	base    string
 	login   string
 	session string
+	// send, if set, carries the requests instead of the connection.
+	send func(request string)
 }
 
 func (r *rig) dial(t *testing.T) *client {
 	t.Helper()
-	socket := testkit.Must(net.Dial("tcp", r.Addr().String()))
+	socket := r.connect()
 	t.Cleanup(func() { socket.Close() })
-	testkit.Check(socket.SetDeadline(time.Now().Add(testkit.Patience)))
 	return &client{Conn: socket, in: rtspconn.NewConn(bufio.NewReader(socket), socket), base: "rtsp://" + r.Addr().String(), login: asAnn}
 }
 
 func (c *client) ask(method, path, headers string) *base.Response {
-	testkit.Must(fmt.Fprintf(c, "%s %s%s RTSP/1.0\r\nCSeq: 1\r\n%s%s%s\r\n", method, c.base, path, c.login, c.session, headers))
+	request := fmt.Sprintf("%s %s%s RTSP/1.0\r\nCSeq: 1\r\n%s%s%s\r\n", method, c.base, path, c.login, c.session, headers)
+	if c.send != nil {
+		c.send(request)
+	} else {
+		testkit.Must(io.WriteString(c, request))
+	}
 	for {
 		response, ok := testkit.Must(c.in.Read()).(*base.Response)
 		if !ok {

@@ -56,7 +56,13 @@ func (datagramOutput) trySend([]byte) (accepted, finished bool) {
 }
 
 // A udpPair is the server's sockets for RTP and RTCP.
-type udpPair [2]*net.UDPConn
+type udpPair [2]udpSocket
+
+// A udpSocket is a *net.UDPConn, except in tests.
+type udpSocket interface {
+	net.PacketConn
+	WriteMsgUDPAddrPort(b, control []byte, to netip.AddrPort) (n, controlN int, err error)
+}
 
 func listenUDP(ip net.IP, port int) (udpPair, error) {
 	const attempts = 100

@@ -13,7 +13,6 @@ package rtsp
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"net"
 	"net/http"
@@ -29,16 +28,17 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/socket"
 )
 
+// idleTimeout ends a connection or session that shows no sign of life.
+const idleTimeout = time.Minute
+
 // Config configures a Server.
 type Config struct {
 	Address string
 	// RTPPort is the even UDP port for RTP, with RTCP on the next. Zero picks a free pair.
 	RTPPort int
 	Listen  listen.Options
-	// IdleTimeout ends a connection or session that shows no sign of life. Zero means a minute.
-	IdleTimeout time.Duration
-	Guard       *access.Guard
-	Log         zerolog.Logger
+	Guard   *access.Guard
+	Log     zerolog.Logger
 }
 
 // A Server serves all streams on one port.
@@ -62,14 +62,18 @@ func NewServer(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	config.IdleTimeout = cmp.Or(config.IdleTimeout, time.Minute)
-	s := &Server{config: config, port: port, queue: listen.NewQueue(port.Addr()), streams: map[string]*Stream{}}
-	s.destinations.sessions = map[netip.AddrPort]*session{}
-	s.udp, err = listenUDP(port.Addr().IP, config.RTPPort)
+	udp, err := listenUDP(port.Addr().IP, config.RTPPort)
 	if err != nil {
 		port.Close()
 		return nil, err
 	}
+	return serve(config, port, udp)
+}
+
+// serve takes over the ports, and closes them if it fails.
+func serve(config Config, port *listen.Port, udp udpPair) (*Server, error) {
+	s := &Server{config: config, port: port, udp: udp, queue: listen.NewQueue(port.Addr()), streams: map[string]*Stream{}}
+	s.destinations.sessions = map[netip.AddrPort]*session{}
 	if err := s.startProtocol(); err != nil {
 		s.udp.close()
 		port.Close()
@@ -100,7 +104,7 @@ func (s *Server) startProtocol() error {
 		MulticastRTPPort:  2,
 		MulticastRTCPPort: 3,
 
-		IdleTimeout:              s.config.IdleTimeout,
+		IdleTimeout:              idleTimeout,
 		WriteTimeout:             listen.WriteTimeout,
 		WriteQueueSize:           2,
 		DisableRTCPSenderReports: true,
@@ -120,7 +124,6 @@ func (s *Server) startProtocol() error {
 
 func (s *Server) accept(c *conn) {
 	c.log = s.config.Log.With().Stringer("client", c.RemoteAddr()).Logger()
-	c.idleTimeout = s.config.IdleTimeout
 	c.in = bufio.NewReader(c.Conn)
 	c.overdue = time.AfterFunc(listen.RequestTimeout, func() { c.Conn.Close() })
 	s.queue.Push(c)

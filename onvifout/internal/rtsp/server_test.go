@@ -1,12 +1,8 @@
 package rtsp
 
 import (
-	"bufio"
-	"encoding/base64"
 	"fmt"
 	"io"
-	"net"
-	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -14,37 +10,15 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/auth"
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/bluenviron/gortsplib/v5/pkg/headers"
-	"github.com/pion/rtcp"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
-func TestTunnelInsideATunnelCostsOnlyItself(t *testing.T) {
-	t.Parallel()
-	r := newRig(t, 0)
-	inside := func(cookie, content string) *client {
-		down := r.dial(t)
-		fmt.Fprintf(down, "GET /a HTTP/1.0\r\nx-sessioncookie: %s\r\n\r\n", cookie)
-		testkit.Must(http.ReadResponse(bufio.NewReader(down), nil))
-		fmt.Fprintf(r.dial(t), "POST /a HTTP/1.0\r\nx-sessioncookie: %s\r\n\r\n%s", cookie, base64.StdEncoding.EncodeToString([]byte(content)))
-		return down
-	}
-	const inner = " /a HTTP/1.0\r\nx-sessioncookie: c\r\nAccept: application/x-rtsp-tunnelled\r\nContent-Type: application/x-rtsp-tunnelled\r\n\r\n"
-	get := inside("1", "GET"+inner)
-	post := inside("2", "POST"+inner+base64.StdEncoding.EncodeToString([]byte("OPTIONS rtsp://h/a RTSP/1.0\r\nCSeq: 1\r\n\r\n")))
-	get.awaitHangUp(t)
-	post.awaitHangUp(t)
-
-	r.dial(t).must(t, "DESCRIBE", "/a", "")
-	r.log.Await(t, errNotRTSP.Error())
-	testkit.Equal(t, "a panic", strings.Contains(r.log.String(), "internal error"), false)
-}
-
 func TestPanicCostsOnlyItsConnection(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	other := r.dial(t)
 	other.play(t, "/a", "0", overTCP)
 
@@ -65,7 +39,7 @@ func TestPanicCostsOnlyItsConnection(t *testing.T) {
 
 func TestRefusedSetupBindsNoCamera(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	c := r.dial(t)
 	testkit.Equal(t, "multicast", c.ask("SETUP", "/a/trackID=0", "Transport: RTP/AVP;multicast\r\n").StatusCode, base.StatusUnsupportedTransport)
 	c.play(t, "/b", "0", overTCP)
@@ -78,7 +52,7 @@ func TestRefusedSetupBindsNoCamera(t *testing.T) {
 // yellowstone does this.
 func TestPlayAtATracksOwnURL(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	for _, path := range []string{"/a/trackID=0", "/a/main/trackID=0", "/a?x=1/trackID=0"} {
 		c := r.dial(t)
 		c.must(t, "SETUP", path, overTCP)
@@ -92,7 +66,7 @@ func TestPlayAtATracksOwnURL(t *testing.T) {
 
 func TestRTPInfoStandsForTheStartOfRange(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	time.Sleep(30 * time.Millisecond)
 	c := r.dial(t)
 	response := c.play(t, "/a", "0", overTCP)
@@ -108,30 +82,9 @@ func TestRTPInfoStandsForTheStartOfRange(t *testing.T) {
 	}
 }
 
-func TestRTCPAloneKeepsTheSessionAndItsConnection(t *testing.T) {
-	t.Parallel()
-	const timeout = 4 * time.Second
-	r := newRig(t, timeout)
-	ports, transport := udpPorts(t)
-	kept, idle := r.dial(t), r.dial(t)
-	kept.play(t, "/a", "0", transport)
-	idle.must(t, "OPTIONS", "/a", "")
-
-	report := testkit.Must((&rtcp.ReceiverReport{SSRC: 1}).Marshal())
-	for began := time.Now(); time.Since(began) < timeout+time.Second; time.Sleep(100 * time.Millisecond) {
-		testkit.Must(ports[1].WriteToUDP(report, &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: r.udp.port() + 1}))
-	}
-	idle.awaitHangUp(t)
-	kept.must(t, "GET_PARAMETER", "/a", "")
-
-	// Without any sign of life, both end.
-	kept.awaitHangUp(t)
-	testkit.Eventually(t, "the session to end", func() bool { return r.a.Readers() == 0 })
-}
-
 func TestClientThatReturnsOnTheSamePortsGetsOneStream(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	ports, transport := udpPorts(t)
 	r.dial(t).play(t, "/a", "0", transport)
 
@@ -145,13 +98,14 @@ func TestClientThatReturnsOnTheSamePortsGetsOneStream(t *testing.T) {
 	writeFrame(r.a, "a", true)
 	writeFrame(r.b, "b", true)
 	datagram := make([]byte, 100)
-	n := testkit.Must(ports[0].Read(datagram))
+	n, _, err := ports[0].ReadFrom(datagram)
+	testkit.Check(err)
 	testkit.Equal(t, "camera", string(datagram[12:n]), "b")
 }
 
 func TestRemovedUsersSessionsEnd(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	_, transport := udpPorts(t)
 	tcp, udp, kept := r.dial(t), r.dial(t), r.dial(t)
 	kept.login = asBob
@@ -168,7 +122,7 @@ func TestRemovedUsersSessionsEnd(t *testing.T) {
 
 func TestSessionKeepsTheCompressionThatItWasToldOf(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	playing, described, later := r.dial(t), r.dial(t), r.dial(t)
 	playing.play(t, "/a", "1", overTCP)
 	described.must(t, "DESCRIBE", "/a", "")
@@ -187,7 +141,7 @@ func TestSessionKeepsTheCompressionThatItWasToldOf(t *testing.T) {
 
 func TestOldDigestIsNoWrongPassword(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	c := r.dial(t)
 	c.login = ""
 	sender := auth.Sender{WWWAuth: c.ask("DESCRIBE", "/a", "").Header["WWW-Authenticate"], User: "ann", Pass: "p"}
@@ -208,7 +162,7 @@ func TestOldDigestIsNoWrongPassword(t *testing.T) {
 
 func TestUntidyClientsAreServed(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	c := r.dial(t)
 	c.play(t, "/a", "0", overTCP)
 	c.must(t, "PAUSE", "/a", "")
@@ -225,7 +179,7 @@ func TestUntidyClientsAreServed(t *testing.T) {
 
 func TestLargeRequestsAreRefusedUnread(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 0)
+	r := newRig(t)
 	for _, rest := range []string{"Content-Length: 100000\r\n", strings.Repeat("X: "+strings.Repeat("x", 1000)+"\r\n", 9)} {
 		c := r.dial(t)
 		testkit.Must(io.WriteString(c, "OPTIONS * RTSP/1.0\r\nCSeq: 1\r\n"+rest))

@@ -301,30 +301,6 @@ func TestEveryOperation(t *testing.T) {
 	testkit.Validate(t, client.Answers.All()...)
 }
 
-func TestRequestsThatAreNoCalls(t *testing.T) {
-	_, client := newCamera(t)
-	call := testkit.Envelope("", "tds:GetSystemDateAndTime", "")
-	for name, c := range map[string]struct {
-		message, fault string
-		status         int
-	}{
-		"not XML":   {"<a", "ter:WellFormed", 400},
-		"not SOAP":  {strings.Replace(call, "2003/05/soap-envelope", "other", 1), "env:VersionMismatch", 500},
-		"DOCTYPE":   {`<!DOCTYPE a [<!ENTITY x "y">]>` + call, "ter:WellFormed", 400},
-		"entity":    {testkit.Envelope("", "tds:GetHostname", "&x;"), "ter:WellFormed", 400},
-		"too deep":  {testkit.Envelope("", "tds:GetHostname", strings.Repeat("<a>", 62)+strings.Repeat("</a>", 62)), "ter:WellFormed", 400},
-		"deep":      {testkit.Envelope("", "tds:GetHostname", strings.Repeat("<a>", 61)+strings.Repeat("</a>", 61)), "", 200},
-		"too large": {call + strings.Repeat(" ", 1<<20), "ter:WellFormed", 413},
-		"a header":  {testkit.Envelope(`<tt:X s:mustUnderstand="true"/>`, "tds:GetHostname", ""), "env:MustUnderstand", 500},
-		"BOM":       {"\uFEFF" + call, "", 200},
-	} {
-		if answer := client.Post("text/xml", c.message); answer.Fault() != c.fault || answer.Status != c.status {
-			t.Errorf("%s: %d %s", name, answer.Status, answer.Body)
-		}
-	}
-	testkit.Validate(t, client.Answers.All()...)
-}
-
 func FuzzRequest(f *testing.F) {
 	for line := range strings.Lines(strings.TrimSpace(calls)) {
 		if parts := strings.Split(line, "|"); strings.Contains(parts[1], "<") && !strings.Contains(parts[0], "H ") {

@@ -17,7 +17,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
 )
 
-// serve starts a device with the operations Echo, Refuse and Crash.
+// serve starts a device with the operations Echo, Refuse, Crash, Secret and GetWsdlUrl.
 func serve(t *testing.T) (testkit.Client, *testkit.Buffer) {
 	t.Helper()
 	lines := &testkit.Buffer{}
@@ -29,6 +29,10 @@ func serve(t *testing.T) (testkit.Client, *testkit.Buffer) {
 		}},
 		"Refuse": {Answer: func(*Request, Node) error { return InvalidValue("no such thing", "ter:NoThing") }},
 		"Crash":  {Answer: func(*Request, Node) error { panic("in an operation") }},
+		"GetWsdlUrl": ForAnyone(func(_ *Request, out Node) error {
+			out.Text("WsdlUrl", "http://example.org/")
+			return nil
+		}),
 		"Secret": {Role: access.Administrator},
 	}
 	handler := &Handler{
