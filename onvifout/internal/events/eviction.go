@@ -32,7 +32,7 @@ func (b *Broker) makeRoom(newcomer Terms) error {
 	if len(abandoned) > 0 {
 		s := longestIdle(abandoned)
 		b.log.Debug().Str("subscriber", s.client).Msg("there are too many subscriptions, so an abandoned one has been ended")
-		s.end()
+		s.revoke()
 		return nil
 	}
 	s := longestIdle(candidates)
@@ -40,7 +40,7 @@ func (b *Broker) makeRoom(newcomer Terms) error {
 		return ErrTooMany
 	}
 	b.losses.Note(loss.Displaced, s.client)
-	s.end()
+	s.revoke()
 	return nil
 }
 

@@ -45,7 +45,10 @@ type Subscription struct {
 	overflowed         bool
 	pulling, wasPulled bool
 	// failing says that the last push did not arrive.
-	failing  bool
+	failing bool
+	// revoked says that the subscription has expired or given way, and unsent how many events it held then.
+	revoked  bool
+	unsent   int
 	lastUsed time.Time
 	arrived  chan struct{}
 	alive    context.Context //nolint:containedctx // It is the lifetime of the subscription.
@@ -135,13 +138,29 @@ func (s *Subscription) end() {
 	}
 }
 
+// revoke ends a subscription whose client has not asked for that.
+func (s *Subscription) revoke() {
+	if s.alive.Err() == nil {
+		s.revoked = true
+		s.unsent = len(s.queue.events)
+		s.end()
+	}
+}
+
+// Revoked reports whether the subscription has expired or given way to another, and how many events it held then.
+func (s *Subscription) Revoked() (unsent int, revoked bool) {
+	s.broker.mutex.Lock()
+	defer s.broker.mutex.Unlock()
+	return s.unsent, s.revoked
+}
+
 func (s *Subscription) expire() {
 	s.broker.mutex.Lock()
 	defer s.broker.mutex.Unlock()
 	if left := time.Until(s.terms.Expiry); left > 0 || s.pulling && !s.terms.Pushed {
 		s.timer.Reset(max(left, time.Second))
 	} else {
-		s.end()
+		s.revoke()
 	}
 }
 

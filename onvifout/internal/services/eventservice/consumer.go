@@ -37,12 +37,22 @@ type consumer struct {
 	client     *http.Client
 }
 
-func newConsumer(url string, ip netip.Addr, version soap.Version, parameters soap.Field) *consumer {
+// A dialFunc connects to the consumer's port, at the address that was approved for it.
+type dialFunc func(ctx context.Context, port string) (net.Conn, error)
+
+func dialerOf(ip netip.Addr) dialFunc {
+	return func(ctx context.Context, port string) (net.Conn, error) {
+		dialer := net.Dialer{Timeout: notifyTimeout}
+		return dialer.DialContext(ctx, "tcp", net.JoinHostPort(ip.String(), port))
+	}
+}
+
+func newConsumer(url string, dial dialFunc, version soap.Version, parameters soap.Field) *consumer {
 	transport := &http.Transport{
 		IdleConnTimeout: longestIdle,
-		DialContext: func(ctx context.Context, network, hostPort string) (net.Conn, error) {
+		DialContext: func(ctx context.Context, _, hostPort string) (net.Conn, error) {
 			_, port, _ := net.SplitHostPort(hostPort)
-			return (&net.Dialer{Timeout: notifyTimeout}).DialContext(ctx, network, net.JoinHostPort(ip.String(), port))
+			return dial(ctx, port)
 		},
 	}
 	return &consumer{url: url, version: version, parameters: parameters, client: &http.Client{
@@ -51,17 +61,17 @@ func newConsumer(url string, ip netip.Addr, version soap.Version, parameters soa
 	}}
 }
 
-func (t *consumer) post(ctx context.Context, e *metadata.Event) error {
-	message := soap.NewMessage(t.version)
-	message.Header.Text("wsa:Action", notifyAction).Text("wsa:To", t.url).Import(t.parameters)
+func (c *consumer) post(ctx context.Context, e *metadata.Event) error {
+	message := soap.NewMessage(c.version)
+	message.Header.Text("wsa:Action", notifyAction).Text("wsa:To", c.url).Import(c.parameters)
 	if err := writeMessages(message.Body.Add("wsnt:Notify"), []*metadata.Event{e}); err != nil {
 		return err
 	}
 	body := message.Bytes()
-	reused, err := t.send(ctx, body)
+	reused, err := c.send(ctx, body)
 	// The consumer has closed the idle connection just as it was used. It answers what it takes.
 	if reused && !isTimeout(err) {
-		_, err = t.send(ctx, body)
+		_, err = c.send(ctx, body)
 	}
 	// Notify is one-way, and some consumers always hang up without an answer.
 	if errors.Is(err, io.EOF) && !errors.Is(err, errUnreachable) {
@@ -76,15 +86,15 @@ func isTimeout(err error) bool {
 }
 
 // send reports with an error whether the connection had been used before.
-func (t *consumer) send(ctx context.Context, body []byte) (reused bool, err error) {
+func (c *consumer) send(ctx context.Context, body []byte) (reused bool, err error) {
 	var connection atomic.Pointer[httptrace.GotConnInfo]
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(info httptrace.GotConnInfo) { connection.Store(&info) }})
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, t.url, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, c.url, bytes.NewReader(body))
 	if err != nil {
 		return false, errors.Unwrap(err)
 	}
-	t.version.SetRequestHeaders(request.Header, notifyAction)
-	response, err := t.client.Do(request)
+	c.version.SetRequestHeaders(request.Header, notifyAction)
+	response, err := c.client.Do(request)
 	if err != nil {
 		err = errors.Unwrap(err) // The outer error repeats the URL, which may hold a secret.
 		if connection.Load() == nil {

@@ -56,7 +56,7 @@ func (s service) consumerOf(r *soap.Request) (*consumer, error) {
 		return nil, errors.New("notifications go only to the subscriber's own address, and to those under `notify_networks:`")
 	}
 
-	return newConsumer(target.String(), candidates[at].Unmap(), r.Version, reference.Child("ReferenceParameters")), nil
+	return newConsumer(target.String(), dialerOf(candidates[at].Unmap()), r.Version, reference.Child("ReferenceParameters")), nil
 }
 
 func (s service) mayNotify(r *soap.Request, ip netip.Addr) bool {
@@ -71,38 +71,61 @@ type pusher struct {
 	losses       *loss.Account
 }
 
-// run posts the events in order, one at a time: ZoneMinder refuses a Notify with several.
+// run counts as lost what still waits when the subscription expires or gives way.
 func (p *pusher) run(ctx context.Context) {
 	defer p.subscription.Cancel()
 	defer p.consumer.client.CloseIdleConnections()
-	if !sleep(p.subscription.Context(), firstNotifyDelay) {
+	interrupted := p.deliverAll(ctx)
+	unsent, revoked := p.subscription.Revoked()
+	if !revoked {
 		return
+	}
+	if interrupted {
+		unsent++
+	}
+	for range unsent {
+		p.losses.Note(loss.Undelivered, p.subscription.Client()+": the subscription ended while the event waited")
+	}
+}
+
+// deliverAll posts the events in order, one at a time: ZoneMinder refuses a Notify with several.
+// It reports whether the subscription has ended during a delivery.
+func (p *pusher) deliverAll(ctx context.Context) (interrupted bool) {
+	alive := p.subscription.Context()
+	if !sleep(alive, firstNotifyDelay) {
+		return false
 	}
 	for {
 		next, _ := p.subscription.Pull(ctx, 1)
 		if next == nil {
-			return
+			return false
 		}
-		p.deliver(p.subscription.Context(), next[0])
+		if !p.deliver(alive, next[0]) {
+			return true
+		}
 	}
 }
 
 // deliver waits for a consumer that cannot be reached. An event that it has refused or not answered is lost.
-func (p *pusher) deliver(ctx context.Context, e *metadata.Event) {
+// It reports false if ctx has ended before the event was either delivered or lost.
+func (p *pusher) deliver(ctx context.Context, e *metadata.Event) bool {
 	for delay := firstNotifyDelay; ; delay = min(2*delay, longestRetry) {
 		err := p.consumer.post(ctx, e)
 		p.subscription.SetFailing(err != nil)
-		if err == nil || ctx.Err() != nil {
-			return
+		if err == nil {
+			return true
+		}
+		if ctx.Err() != nil {
+			return false
 		}
 		who := fmt.Sprintf("%s, %s: %v", p.subscription.Client(), e.Topic.Name, err)
 		if !errors.Is(err, errUnreachable) {
 			p.losses.Note(loss.Undelivered, who)
-			return
+			return true
 		}
 		p.losses.Note(loss.Unreachable, who)
 		if !sleep(ctx, delay) {
-			return
+			return false
 		}
 	}
 }
