@@ -25,6 +25,15 @@ const (
 	shortestRetry, longestRetry = 250 * time.Millisecond, 5 * time.Second
 )
 
+// A connection is an *mqtt.Client, except in tests.
+type connection interface {
+	Publish([]mqtt.Message) (taken int, err error)
+	Alive() context.Context
+	Close()
+}
+
+type dialFunc func(context.Context) (connection, error)
+
 // A Forwarder is a subscriber like any other, so its queue has the same bound
 // and it is told the states again if that overflows.
 type Forwarder struct {
@@ -41,10 +50,17 @@ type Forwarder struct {
 	unsent []mqtt.Message
 	// attempts counts the connections in a row that were lost at its first message.
 	attempts int
+	// Either of these says that the broker may have restarted, and lost what it retained.
+	hungUp, wasAway bool
 }
 
 // Start forwards the events that pass a filter.
 func Start(from *events.Broker, filter events.Filter, to virtual.EventBroker, losses *loss.Account, log zerolog.Logger) *Forwarder {
+	dial := func(ctx context.Context) (connection, error) { return mqtt.Dial(ctx, to.Broker) }
+	return start(dial, from, filter, to, losses, log)
+}
+
+func start(dial dialFunc, from *events.Broker, filter events.Filter, to virtual.EventBroker, losses *loss.Account, log zerolog.Logger) *Forwarder {
 	ctx, cancel := context.WithCancel(context.Background())
 	subscription, _ := from.Subscribe(events.Terms{Host: to.URL, Filter: filter, Pushed: true}) // It has no expiry, so it is never refused.
 	f := &Forwarder{
@@ -52,7 +68,7 @@ func Start(from *events.Broker, filter events.Filter, to virtual.EventBroker, lo
 		log: log.With().Str("broker", to.URL).Logger(), cancel: cancel, done: make(chan struct{}),
 	}
 	f.trouble.Store(new("not connected yet"))
-	go f.run(ctx)
+	go f.run(ctx, dial)
 	return f
 }
 
@@ -68,20 +84,21 @@ func (f *Forwarder) Stop() {
 	f.subscription.Cancel()
 }
 
-func (f *Forwarder) run(ctx context.Context) {
+func (f *Forwarder) run(ctx context.Context, dial dialFunc) {
 	defer close(f.done)
 	defer panics.Contain(f.log, func() { f.trouble.Store(new("an internal error has stopped the events")) })
-	for retry, again := shortestRetry, false; ; retry = min(2*retry, longestRetry) {
-		client, err := mqtt.Dial(ctx, f.target.Broker)
-		if began := time.Now(); err == nil {
-			if again {
-				f.subscription.Synchronize() // The broker may have restarted, and lost what it retained.
-			}
-			again = true
+	wasConnected := false
+	for retry := shortestRetry; ; retry = min(2*retry, longestRetry) {
+		client, err := dial(ctx)
+		if err == nil {
+			wasConnected = true
+			began := time.Now()
 			err = f.send(client)
 			if time.Since(began) > longestRetry {
 				retry = shortestRetry
 			}
+		} else {
+			f.wasAway = wasConnected
 		}
 		if ctx.Err() == nil && *f.trouble.Swap(new(err.Error())) != err.Error() {
 			f.log.Warn().Err(err).Msg("event broker lost; retrying")
@@ -95,20 +112,19 @@ func (f *Forwarder) run(ctx context.Context) {
 }
 
 // send always returns an error.
-func (f *Forwarder) send(client *mqtt.Client) error {
+func (f *Forwarder) send(client connection) error {
 	defer client.Close()
 	f.trouble.Store(new(""))
 	f.log.Info().Msg("event broker connected")
 
 	for client.Alive().Err() == nil {
-		taken, err := client.Publish(f.unsent)
-		f.unsent = f.unsent[taken:]
-		if taken > 0 {
-			f.attempts = 0
-		}
-		if err != nil {
-			f.countAttempt()
+		if err := f.publish(client); err != nil {
 			return err
+		}
+		if f.hungUp || f.wasAway {
+			f.hungUp = false
+			f.wasAway = false
+			f.subscription.Synchronize()
 		}
 		batch, err := f.subscription.Pull(client.Alive(), batchSize)
 		if err != nil {
@@ -118,7 +134,30 @@ func (f *Forwarder) send(client *mqtt.Client) error {
 			f.unsent = append(f.unsent, message(e, f.target.TopicPrefix, f.target.QoS))
 		}
 	}
+	f.hungUp = true
 	return context.Cause(client.Alive())
+}
+
+// publish sends all that is unsent. After a hang-up the first message goes
+// alone, so that it is not blamed for one that follows it.
+func (f *Forwarder) publish(client connection) error {
+	for len(f.unsent) > 0 {
+		batch := f.unsent
+		if f.attempts > 0 {
+			batch = batch[:1]
+		}
+		taken, err := client.Publish(batch)
+		f.unsent = f.unsent[taken:]
+		if taken > 0 {
+			f.attempts = 0
+		}
+		if err != nil {
+			f.hungUp = true
+			f.countAttempt()
+			return err
+		}
+	}
+	return nil
 }
 
 func (f *Forwarder) countAttempt() {
@@ -127,5 +166,7 @@ func (f *Forwarder) countAttempt() {
 		f.losses.Note(loss.Undelivered, f.target.URL+" hangs up on "+f.unsent[0].Topic)
 		f.unsent = f.unsent[1:]
 		f.attempts = 0
+		// The message explains the hang-ups. If it is a state, repeating the states would bring it back for ever.
+		f.hungUp = false
 	}
 }
