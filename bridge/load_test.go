@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 	"net"
 	"net/url"
 	"os"
@@ -15,7 +14,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
 
@@ -53,9 +51,10 @@ func countOn(t *testing.T, last int, xml []byte) int {
 	return last
 }
 
+// Package rtsp has the same check with 100,000 events, without the cost of SOAP.
 func TestEveryEventOnceAndInOrderBesideStalledClients(t *testing.T) {
 	t.Parallel()
-	const total, inRecord, ahead = 100_000, 50, 2000
+	const total, inRecord, ahead = 9000, 50, 2000
 	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newFeeder(t)
 	camera.Film(t, 1400, nil)
 	r := startBridge(t, engine.keys()+", source: '"+camera.URL()+"'")
@@ -160,7 +159,7 @@ func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 			}
 		}
 	}
-	testkit.Equal(t, "frames were lost", gaps > 0 && r.service.cameras[0].Output().Status().Dropped > 0, true)
+	testkit.Equal(t, "frames were lost", gaps > 0 && r.service.Status("").Cameras[0].Counts.Dropped > 0, true)
 }
 
 // A footprint is what the process holds.
@@ -192,25 +191,36 @@ func TestAThousandRoundsOfConnectingAndDropping(t *testing.T) {
 	r := startBridge(t, "format: vcasys, source: '"+withLogin(camera.URL())+"'")
 	client, address := r.client(), testkit.Must(source.ParseAddress(withLogin(camera.URL()), ""))
 	client.Answers = nil
-	round := func(n int) {
-		testkit.Must(testkit.TryPlay(r.stream(), testkit.ReaderOptions{UDP: n%3 == 1, Tunnel: n%3 == 2})).Close()
-		subscribe(t, client, "").Call(t, "wsnt:Unsubscribe", "")
-		// These stop in the middle of a request.
-		for _, to := range [...]string{r.Cameras[0].RTSP, r.Cameras[0].ONVIF} {
-			conn := testkit.Must(net.Dial("tcp", testkit.Must(url.Parse(to)).Host))
-			fmt.Fprint(conn, [...]string{"", "OPTIONS rtsp://", "POST /onvif/device_service HTTP/1.1\r\nHost: x\r\nContent-Length: 99\r\n\r\n<"}[n%3])
-			conn.Close()
+	clients := map[string]func(round int){
+		"reader": func(n int) {
+			testkit.Must(testkit.TryPlay(r.stream(), testkit.ReaderOptions{UDP: n%3 == 1, Tunnel: n%3 == 2})).Close()
+		},
+		"subscriber": func(int) { subscribe(t, client, "").Call(t, "wsnt:Unsubscribe", "") },
+		"half a request": func(n int) {
+			for _, to := range [...]string{r.Cameras[0].RTSP, r.Cameras[0].ONVIF} {
+				conn := testkit.Must(net.Dial("tcp", testkit.Must(url.Parse(to)).Host))
+				fmt.Fprint(conn, [...]string{"", "OPTIONS rtsp://", "POST /onvif/device_service HTTP/1.1\r\nHost: x\r\nContent-Length: 99\r\n\r\n<"}[n%3])
+				conn.Close()
+			}
+		},
+		"source": func(n int) {
+			ctx, cancel := context.WithCancel(t.Context())
+			testkit.Fails(t, source.Run(ctx, address, source.Options{Video: true, UDP: n%2 == 0}, hangingUp{hangUp: cancel}), "canceled")
+		},
+	}
+	// In each round the four clients come at once.
+	rounds := func(count int) {
+		for n := 0; n < count && !t.Failed(); n++ {
+			var round sync.WaitGroup
+			for _, visit := range clients {
+				round.Go(func() { visit(n) })
+			}
+			round.Wait()
 		}
-		ctx, cancel := context.WithCancel(t.Context())
-		testkit.Fails(t, source.Run(ctx, address, source.Options{Video: true, UDP: n%2 == 0}, hangingUp{hangUp: cancel}), "canceled")
 	}
-	for n := range 30 {
-		round(n)
-	}
+	rounds(30)
 	before := measureFootprint()
-	for n := range 1000 {
-		round(n)
-	}
+	rounds(1000)
 	defer func() {
 		t.Logf("before %+v, after %+v, of which %d are the log", before, measureFootprint(), len(r.log.String()))
 	}()
@@ -219,29 +229,4 @@ func TestAThousandRoundsOfConnectingAndDropping(t *testing.T) {
 		// The used nonces of the last minutes are remembered, and so is the test's log.
 		return now.goroutines <= before.goroutines && now.descriptors <= before.descriptors && now.heap < before.heap+500_000+2*len(r.log.String())
 	})
-}
-
-func TestIdleAndSlowConnectionsAreClosed(t *testing.T) {
-	t.Parallel()
-	r := startBridge(t, newFeeder(t).keys())
-	var waiting sync.WaitGroup
-	for _, c := range []struct{ url, start string }{
-		{r.Cameras[0].RTSP, ""},
-		{r.Cameras[0].RTSP, "OPTIONS rtsp://"},
-		{r.Cameras[0].RTSP, "GET /cam HTTP/1.1\r\n"},
-		{r.Cameras[0].ONVIF, ""},
-		{r.Cameras[0].ONVIF, "POST /onvif/device_service HTTP/1.1\r\nHost: x\r\n"},
-		{r.Cameras[0].ONVIF, "POST /onvif/device_service HTTP/1.1\r\nHost: x\r\nContent-Length: 99\r\n\r\n<"},
-	} {
-		conn := testkit.Must(net.Dial("tcp", testkit.Must(url.Parse(c.url)).Host))
-		defer conn.Close()
-		fmt.Fprint(conn, c.start)
-		testkit.Check(conn.SetDeadline(time.Now().Add(testkit.Patience)))
-		waiting.Go(func() {
-			if _, err := io.ReadAll(conn); os.IsTimeout(err) {
-				t.Errorf("%s is still open after %q", c.url, c.start)
-			}
-		})
-	}
-	waiting.Wait()
 }

@@ -40,17 +40,17 @@ func TestEventsGoToTheConfiguredBroker(t *testing.T) {
 	await("ObjectIsLoitering", "")
 	testkit.Equal(t, "a state is retained", broker.Subscribe(t)("TamperDetector", `"IsTamper":"false"`)[0].Retain, 1)
 
-	// What happens while the broker is away waits for it, up to the bound of the queue.
+	// What happens while the broker is away waits for it. Package forward tests the bound of the queue.
 	broker.Stop()
 	r.log.Await(t, "event broker lost")
 	reader := r.play(t, testkit.ReaderOptions{})
-	for n := range 5000 {
+	for n := range 50 {
 		engine.send(counter(n))
 	}
-	reader.AwaitValue(t, "Counter", "Count", "4999")
+	reader.AwaitValue(t, "Counter", "Count", "49")
 	broker.Start(t)
 	await = broker.Subscribe(t)
-	await("Counter", `"4999"`)
+	await("Counter", `"49"`)
 	await("TamperDetector", `"IsTamper":"false"`)
 }
 
@@ -98,7 +98,7 @@ func TestEventBrokerOperations(t *testing.T) {
 		testkit.Equal(t, "one more", add(c, fmt.Sprintf("%s/%d", broker.URL, n), prefix), want)
 	}
 	c.Call(t, "tev:DeleteEventBroker", tag("Address", broker.URL))
-	testkit.Equal(t, "left", []int{len(c.Call(t, "tev:GetEventBrokers", "").All("EventBroker")), r.service.cameras[0].Output().Status().Subscribers}, []int{3, 3})
+	testkit.Equal(t, "left", []int{len(c.Call(t, "tev:GetEventBrokers", "").All("EventBroker")), r.service.Status("").Cameras[0].Subscribers}, []int{3, 3})
 	testkit.Validate(t, r.answers.All()...)
 }
 

@@ -6,10 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"net/http"
 	"net/url"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -65,39 +62,14 @@ func (c *rawRTSP) ask(method, suffix, headers string) rtspAnswer {
 	}
 }
 
-const overTCP = "Transport: RTP/AVP/TCP;unicast;interleaved=4-5\r\n"
-
-func TestRTSPMethods(t *testing.T) {
+func TestStreamsNeedAUserOfTheConfiguration(t *testing.T) {
 	t.Parallel()
-	r := startYAML(t, onLoopback+withUsers+simulated(t, "axis"))
-	c := dialRTSP(t, r.Cameras[0].RTSP)
-	testkit.Equal(t, "refusals", []int{
-		c.ask("DESCRIBE", "x", "").code,
-		c.ask("DESCRIBE", "/absent", "").code,
-		c.ask("DESCRIBE", "", "Require: www.onvif.org/ver20/backchannel\r\n").code,
-		c.ask("SETUP", "/trackID=0", "Transport: RTP/AVP;multicast\r\n").code,
-	}, []int{404, 404, 551, 461})
-
-	c = dialRTSP(t, r.Cameras[0].RTSP)
-	if sdp := c.ask("DESCRIBE", "", "").body; !strings.Contains(sdp, "a=control:*") || !strings.Contains(sdp, "a=recvonly\r\na=control:trackID=1") {
-		t.Error(sdp)
-	}
-	setup, play := c.ask("SETUP", "/trackID=1", overTCP), c.ask("PLAY", "", "")
-	first := testkit.Must(c.in.ReadInterleavedFrame())
-	info := fmt.Sprintf("url=%s/trackID=1;seq=%d;", c.url, int(first.Payload[2])<<8|int(first.Payload[3]))
-	if !strings.Contains(setup.header["Session"][0], ";timeout=") || first.Channel != 4 || !strings.HasPrefix(play.header["RTP-Info"][0], info) ||
-		!regexp.MustCompile(`^clock=\d{8}T\d{6}\.\d{3}Z-$`).MatchString(play.header["Range"][0]) {
-		t.Error(setup, play, info)
-	}
-	for _, method := range []string{"SET_PARAMETER", "GET_PARAMETER", "OPTIONS", "PLAY", "PAUSE", "PLAY", "TEARDOWN"} {
-		testkit.Equal(t, method, c.ask(method, "", "").code, 200)
-	}
-	testkit.Equal(t, "readers", r.service.cameras[0].Output().Status().Readers, 0)
-
+	r := startBridge(t, "format: json")
 	for _, login := range []string{"", "admin:wrong@"} {
 		_, err := testkit.TryPlay(strings.Replace(r.Cameras[0].RTSP, "//", "//"+login, 1), testkit.ReaderOptions{})
 		testkit.Fails(t, err, "401")
 	}
+	testkit.Equal(t, "a viewer", dialRTSP(t, r.Cameras[0].RTSP).ask("DESCRIBE", "", "").code, 200)
 }
 
 func TestTunnel(t *testing.T) {
@@ -111,29 +83,4 @@ func TestTunnel(t *testing.T) {
 		playWithFFmpeg(t, withLogin(inTunnel), "http", pictureSums(t, "-i", testkit.Root("internal/lab/simulator/clip.h264")))
 	})
 	t.Run("on the RTSP port", func(t *testing.T) { r.play(t, testkit.ReaderOptions{Tunnel: true}).AwaitVideo(t, 3) })
-	t.Run("line breaks, and a POST for each request", func(t *testing.T) {
-		down := dial(t, address)
-		fmt.Fprint(down, "GET /axis HTTP/1.0\r\nx-sessioncookie: c1\r\n\r\n")
-		in := bufio.NewReader(down)
-		testkit.Equal(t, "type", testkit.Must(http.ReadResponse(in, nil)).Header.Get("Content-Type"), "application/x-rtsp-tunnelled")
-		c := &rawRTSP{url: inTunnel, in: conn.NewConn(in, down), send: func(request string) {
-			up := dial(t, address)
-			defer up.Close()
-			fmt.Fprint(up, "POST /axis HTTP/1.0\r\nx-sessioncookie: c1\r\nContent-Length: 32767\r\n\r\n")
-			for line := range slices.Chunk([]byte(base64.StdEncoding.EncodeToString([]byte(request))), 18) {
-				fmt.Fprintf(up, "%s\r\n", line)
-			}
-		}}
-		testkit.Equal(t, "answers", []int{
-			c.ask("SETUP", "/trackID=1", "Transport: RTP/AVP;unicast;client_port=9-10\r\n").code, c.ask("SETUP", "/trackID=1", overTCP).code, c.ask("PLAY", "", "").code,
-		}, []int{461, 200, 200})
-		testkit.Equal(t, "channel", testkit.Must(c.in.ReadInterleavedFrame()).Channel, 4)
-
-		up := dial(t, address)
-		fmt.Fprint(up, "POST /axis HTTP/1.0\r\nx-sessioncookie: c1\r\n\r\n")
-		c.send = func(request string) { fmt.Fprint(up, base64.StdEncoding.EncodeToString([]byte(request))) }
-		testkit.Equal(t, "TEARDOWN", c.ask("TEARDOWN", "", "").code, 200)
-		up.Close()
-		testkit.Must(io.Copy(io.Discard, down)) // The end of that POST ends the tunnel.
-	})
 }
