@@ -1,4 +1,4 @@
-package access
+package access_test
 
 import (
 	"encoding/base64"
@@ -14,11 +14,15 @@ import (
 	"github.com/icholy/digest"
 	"github.com/rs/zerolog"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
-func newGuard() *Guard {
-	return NewGuard(Policy{Users: []User{{"admin", "right", Administrator}, {"viewer", "own", Viewer}}}, zerolog.Nop())
+func newGuard() *access.Guard {
+	return access.NewGuard(access.Policy{Users: []access.User{
+		{Name: "admin", Password: "right", Role: access.Administrator},
+		{Name: "viewer", Password: "own", Role: access.Viewer},
+	}}, zerolog.Nop())
 }
 
 // The clock in these tests is synctest's, so they measure nothing real.
@@ -39,10 +43,10 @@ func TestDigestIsGoodOnceForOnePathAndAWhile(t *testing.T) {
 			return err
 		}
 		testkit.Check(errors.Join(check("/a", 1), check("/a", 2)))
-		testkit.Fails(t, check("/a", 2), ErrStale.Error())
+		testkit.Fails(t, check("/a", 2), access.ErrStale.Error())
 		testkit.Fails(t, check("/b", 3), "another URL")
-		time.Sleep(nonceLifetime + time.Second)
-		testkit.Fails(t, check("/a", 4), ErrStale.Error())
+		time.Sleep(access.NonceLifetime + time.Second)
+		testkit.Fails(t, check("/a", 4), access.ErrStale.Error())
 	})
 }
 
@@ -50,7 +54,7 @@ func TestTokenMayBeRepeatedByItsSenderForTwoSeconds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		g := newGuard()
 		created := time.Now().Format(time.RFC3339)
-		token := Token{
+		token := access.Token{
 			Username: "admin", PasswordType: "#PasswordDigest", Created: created,
 			Nonce: base64.StdEncoding.EncodeToString([]byte("n")), Password: testkit.PasswordDigest([]byte("n"), created, "right"),
 		}
@@ -69,9 +73,9 @@ func TestTokenMayBeRepeatedByItsSenderForTwoSeconds(t *testing.T) {
 
 func TestRemovalEndsWhatAUserHasRunning(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := NewGuard(Policy{Anonymous: true}, zerolog.Nop())
+		g := access.NewGuard(access.Policy{Anonymous: true}, zerolog.Nop())
 		var ended atomic.Int32
-		start := func(name string) { g.AfterRemoval(Login{Name: name}, func() { ended.Add(1) }) }
+		start := func(name string) { g.AfterRemoval(access.Login{Name: name}, func() { ended.Add(1) }) }
 		check := func(what string, want int32) {
 			synctest.Wait()
 			testkit.Equal(t, what, ended.Swap(0), want)
@@ -83,7 +87,7 @@ func TestRemovalEndsWhatAUserHasRunning(t *testing.T) {
 		start("admin")
 		start("viewer")
 		start("viewer")
-		g.SetPolicy(Policy{Users: []User{{"admin", "changed", Viewer}}})
+		g.SetPolicy(access.Policy{Users: []access.User{{Name: "admin", Password: "changed", Role: access.Viewer}}})
 		check("the removed user's, and not the changed one's", 2)
 		start("viewer")
 		check("started just after the removal", 1)
@@ -93,9 +97,9 @@ func TestRemovalEndsWhatAUserHasRunning(t *testing.T) {
 func TestEveryRefusalIsLogged(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		log := &testkit.Buffer{}
-		g := NewGuard(newGuard().Policy(), zerolog.New(log))
+		g := access.NewGuard(newGuard().Policy(), zerolog.New(log))
 		for range 15 {
-			testkit.Fails(t, try(g, "192.0.2.1:1", "s3cret", ""), errWrong.Error())
+			testkit.Fails(t, try(g, "192.0.2.1:1", "s3cret", ""), access.ErrWrong.Error())
 		}
 		testkit.Equal(t, "warnings", strings.Count(log.String(), `"level":"warn"`), 10)
 		testkit.Equal(t, "at debug level", strings.Count(log.String(), `"level":"debug"`), 5)

@@ -1,4 +1,4 @@
-package access
+package access_test
 
 import (
 	"errors"
@@ -9,17 +9,18 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
 const recorder = "192.0.2.1:1"
 
-func try(g *Guard, client, name, password string) error {
+func try(g *access.Guard, client, name, password string) error {
 	_, err := g.Check(client, name, func(p string) bool { return p == password })
 	return err
 }
 
-func waitOf(g *Guard, client, name, password string) time.Duration {
+func waitOf(g *access.Guard, client, name, password string) time.Duration {
 	began := time.Now()
 	_ = try(g, client, name, password)
 	return time.Since(began)
@@ -28,24 +29,24 @@ func waitOf(g *Guard, client, name, password string) time.Duration {
 func TestWrongPasswordsAreCountedByAddressAndUser(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		g := newGuard()
-		for range freeFailures {
+		for range access.FreeFailures {
 			testkit.Equal(t, "a slip", waitOf(g, recorder, "admin", "wrong"), 0)
 		}
-		testkit.Equal(t, "one more", waitOf(g, "192.0.2.1:2", "admin", "wrong"), attemptInterval)
+		testkit.Equal(t, "one more", waitOf(g, "192.0.2.1:2", "admin", "wrong"), access.AttemptInterval)
 		testkit.Equal(t, "another address", waitOf(g, "192.0.2.2:1", "admin", "right"), 0)
 		testkit.Equal(t, "another user", waitOf(g, recorder, "viewer", "own"), 0)
-		testkit.Equal(t, "the right one waits too", waitOf(g, recorder, "admin", "right"), attemptInterval)
+		testkit.Equal(t, "the right one waits too", waitOf(g, recorder, "admin", "right"), access.AttemptInterval)
 		testkit.Equal(t, "and costs nothing", waitOf(g, recorder, "admin", "right"), 0)
 	})
 }
 
 func TestNothingMakesGuessingFaster(t *testing.T) {
-	for name, between := range map[string]func(*Guard){
-		"a viewer's own login":      func(g *Guard) { testkit.Check(try(g, recorder, "viewer", "own")) },
-		"the administrator's login": func(g *Guard) { testkit.Check(try(g, recorder, "admin", "right")) },
-		"a flood of other names": func(g *Guard) {
+	for name, between := range map[string]func(*access.Guard){
+		"a viewer's own login":      func(g *access.Guard) { testkit.Check(try(g, recorder, "viewer", "own")) },
+		"the administrator's login": func(g *access.Guard) { testkit.Check(try(g, recorder, "admin", "right")) },
+		"a flood of other names": func(g *access.Guard) {
 			for i := range 200 {
-				_ = try(g, recorder, time.Now().String()+strconv.Itoa(len(g.throttle.accounts)+i), "")
+				_ = try(g, recorder, time.Now().String()+strconv.Itoa(g.Accounts()+i), "")
 			}
 		},
 	} {
@@ -53,13 +54,13 @@ func TestNothingMakesGuessingFaster(t *testing.T) {
 			g := newGuard()
 			began := time.Now()
 			for range 100 {
-				testkit.Fails(t, try(g, recorder, "admin", "guess"), errWrong.Error())
+				testkit.Fails(t, try(g, recorder, "admin", "guess"), access.ErrWrong.Error())
 				between(g)
 			}
 			if took := time.Since(began); took < 22*time.Second {
 				t.Errorf("with %s, 100 guesses took %s", name, took)
 			}
-			if n := len(g.throttle.accounts); n > 5000 {
+			if n := g.Accounts(); n > 5000 {
 				t.Errorf("with %s, %d accounts are kept", name, n)
 			}
 		})
@@ -73,14 +74,14 @@ func TestGuessesAtOnceAreNoFaster(t *testing.T) {
 		var guessing sync.WaitGroup
 		for range 1000 {
 			guessing.Go(func() {
-				if errors.Is(try(g, recorder, "admin", "guess"), errWrong) {
+				if errors.Is(try(g, recorder, "admin", "guess"), access.ErrWrong) {
 					answered.Add(1)
 				}
 			})
 		}
 		guessing.Wait()
 		if n := answered.Load(); n > 50 {
-			t.Errorf("%d guesses were answered in %s", n, longestWait)
+			t.Errorf("%d guesses were answered in %s", n, access.LongestWait)
 		}
 	})
 }
