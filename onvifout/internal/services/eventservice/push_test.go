@@ -157,6 +157,19 @@ func TestConsumerThatClosesEachConnection(t *testing.T) {
 	}
 }
 
+// The bridge cannot tell this from a consumer that closed the idle connection before it read the event.
+func TestHangUpOnAUsedConnectionRepeatsThatEventOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		rec := newRecorder(t, func(w http.ResponseWriter, _ *http.Request, event string) {
+			if event == "2" {
+				hangUp(w)
+			}
+		})
+		rec.publish(time.Second, "1", "2", "3")
+		rec.expect(t, "1 2 2 3", 3, 0)
+	})
+}
+
 func TestConsumerThatNeverAnswersLosesEachEventAfterTenSeconds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		rec := newRecorder(t, func(_ http.ResponseWriter, r *http.Request, event string) {
