@@ -11,7 +11,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
-// SubscriptionPath, with a subscription's id after it, is the address of that subscription.
+// SubscriptionPath and a subscription's id make the address of that subscription.
 const SubscriptionPath = "/onvif/subscription/"
 
 const (
