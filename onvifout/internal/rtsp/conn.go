@@ -27,6 +27,7 @@ type conn struct {
 	// tcpOnly refuses UDP, which would leave the TLS or the tunnel.
 	tcpOnly bool
 	log     zerolog.Logger
+	locks   *sessionLocks
 	// overdue closes a connection whose first request never ends.
 	overdue *time.Timer
 	// played is the last session that was played here.
@@ -42,6 +43,8 @@ type conn struct {
 
 	// The rest belongs to the current request, as there is one at a time.
 	login digestLogin
+	// sessionID is the last session that an answer has named.
+	sessionID string
 	// described is the last description, which the SETUPs that follow refer to.
 	described *sessionDescription
 	// request and cause are for the log, should the request be refused.
@@ -63,7 +66,9 @@ func (c *conn) Close() error {
 }
 
 // SetReadDeadline ignores gortsplib, which would hang up on a session that RTCP keeps alive.
+// The call does tell that gortsplib is done with the last request.
 func (c *conn) SetReadDeadline(time.Time) error {
+	c.locks.unlock(c)
 	return nil
 }
 

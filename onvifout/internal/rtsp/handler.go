@@ -178,6 +178,11 @@ func (h *handler) OnGetParameter(*gortsplib.ServerHandlerOnGetParameterCtx) (*ba
 func (h *handler) OnRequest(sc *gortsplib.ServerConn, request *base.Request) {
 	defer panics.Contain(h.server.config.Log, sc.Close)
 	c := connOf(sc)
+	if sc.Session() != nil {
+		c.locks.lock(c, c.sessionID)
+	} else {
+		c.locks.lock(c, sessionIDOf(request.Header))
+	}
 	c.request = string(request.Method)
 	c.cause = nil
 	c.finished.Store(false)
@@ -202,6 +207,10 @@ func (h *handler) OnResponse(sc *gortsplib.ServerConn, response *base.Response) 
 	defer panics.Contain(h.server.config.Log, sc.Close)
 	response.Header["Server"] = base.HeaderValue{access.Realm}
 	c := connOf(sc)
+	if id := sessionIDOf(response.Header); id != "" {
+		c.sessionID = id
+		c.locks.lock(c, id) // It may be new.
+	}
 	before := c.beforeResponse
 	c.beforeResponse = nil
 	if response.StatusCode != base.StatusOK {
@@ -213,6 +222,7 @@ func (h *handler) OnResponse(sc *gortsplib.ServerConn, response *base.Response) 
 
 // OnConnClose logs the cause of gortsplib's own refusals, after which it hangs up.
 func (h *handler) OnConnClose(ctx *gortsplib.ServerHandlerOnConnCloseCtx) {
+	h.server.locks.unlock(connOf(ctx.Conn))
 	if !errors.Is(ctx.Error, io.EOF) {
 		h.server.config.Log.Debug().Stringer("client", ctx.Conn.NetConn().RemoteAddr()).Err(ctx.Error).Msg("RTSP connection ended")
 	}

@@ -51,6 +51,7 @@ type Server struct {
 	tunnels      *Tunnels
 	http         *listen.HTTP
 	destinations destinations
+	locks        *sessionLocks
 
 	mutex   sync.Mutex
 	streams map[string]*Stream
@@ -73,6 +74,7 @@ func NewServer(config Config) (*Server, error) {
 // serve takes over the ports, and closes them if it fails.
 func serve(config Config, port *listen.Port, udp udpPair) (*Server, error) {
 	s := &Server{config: config, port: port, udp: udp, queue: listen.NewQueue(port.Addr()), streams: map[string]*Stream{}}
+	s.locks = newSessionLocks()
 	s.destinations.sessions = map[netip.AddrPort]*session{}
 	if err := s.startProtocol(); err != nil {
 		s.udp.close()
@@ -124,6 +126,7 @@ func (s *Server) startProtocol() error {
 
 func (s *Server) accept(c *conn) {
 	c.log = s.config.Log.With().Stringer("client", c.RemoteAddr()).Logger()
+	c.locks = s.locks
 	c.in = bufio.NewReader(c.Conn)
 	c.overdue = time.AfterFunc(listen.RequestTimeout, func() { c.Conn.Close() })
 	s.queue.Push(c)
