@@ -122,9 +122,8 @@ func awaitPictures(t *testing.T, reader *testkit.Reader, count int) (pictures []
 	return pictures[:count]
 }
 
-// These rows stand for each codec, each kind of audio and each transport.
+// These rows stand for each codec, each kind of audio and each transport. Like TestQuirks, the test is not parallel.
 func TestQuirksReachAReader(t *testing.T) {
-	t.Parallel()
 	for name, notice := range map[string]string{
 		"H.264 with a clock of 1 kHz":           "",
 		"H.265 behind an SDP that says H264":    "announces H264 and sends H265",

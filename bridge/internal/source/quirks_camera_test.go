@@ -41,6 +41,8 @@ type quirk struct {
 	// says is sent on the RTSP connection before each picture, and delay passes before the first.
 	says  string
 	delay time.Duration
+	// keepAlives is how many the camera must get.
+	keepAlives int32
 	// audio is the payload type of a second track.
 	audio uint8
 

@@ -46,11 +46,11 @@ func isAudio(u media.Unit) bool {
 
 // playable returns the video so far, from the first frame at which a reader could start.
 func playable(sink *sourcetest.Sink) []media.Unit {
-	units := slices.DeleteFunc(slices.Clone(sink.SoFar().Units), isAudio)
-	for len(units) > 0 && !source.IsEntry(&units[0]) {
+	units := sink.SoFar().Units
+	for len(units) > 0 && (isAudio(units[0]) || !source.IsEntry(&units[0])) {
 		units = units[1:]
 	}
-	return units
+	return slices.DeleteFunc(slices.Clone(units), isAudio)
 }
 
 func awaitVideo(t *testing.T, sink *sourcetest.Sink, failure <-chan error, count int) []media.Unit {
@@ -82,12 +82,6 @@ func asSent(t *testing.T, units []media.Unit) (pictures [][]*rtp.Packet) {
 		pictures = append(pictures, packets)
 	}
 	return pictures
-}
-
-// keepsAlive would run out of patience at the pace of the usual timeout.
-func keepsAlive(t *testing.T, camera *quirkyCamera, _ *sourcetest.Sink) {
-	t.Helper()
-	testkit.Eventually(t, "keep-alives", func() bool { return camera.KeepAlives.Load() >= 4 })
 }
 
 func isAnswered(t *testing.T, camera *quirkyCamera, _ *sourcetest.Sink) {

@@ -132,8 +132,8 @@ func quirks() map[string]quirk {
 		"junk and empty frames between the packets": {says: "\r\n\x00RT junk$\x00\x00\x00$\x07\x00\x02ab"},
 
 		// Answers
-		"androidx/media#662, a timeout only at SETUP":          {behaviour: timeoutOnlyAt(base.Setup, ";timeout=3"), check: keepsAlive},
-		"a timeout only at PLAY, with spaces":                  {behaviour: timeoutOnlyAt(base.Play, "; Timeout = 3;"), check: keepsAlive},
+		"androidx/media#662, a timeout only at SETUP":          {behaviour: timeoutOnlyAt(base.Setup, ";timeout=3"), keepAlives: 4},
+		"a timeout only at PLAY, with spaces":                  {behaviour: timeoutOnlyAt(base.Play, "; Timeout = 3;"), keepAlives: 4},
 		"bluenviron/mediamtx#6167, no rtsp:// in Content-Base": {behaviour: contentBase("127.0.0.1:554/stream/")},
 		"a path as Content-Base":                               {behaviour: contentBase("stream/")},
 		"an empty Content-Base":                                {behaviour: contentBase("")},
@@ -213,21 +213,50 @@ func quirkNamed(t *testing.T, name string) *quirk {
 	return &q
 }
 
+// isSlow is true of the rows that take seconds, and of those that have a timeout to beat.
+func (q *quirk) isSlow() bool {
+	return q.timeout != 0 || q.keepAlives > 0
+}
+
+// This test is not parallel, so its burst of work is over before the tests with timeouts start.
 func TestQuirks(t *testing.T) {
+	turns := make(chan struct{}, 32)
+	for name, q := range quirks() {
+		if !q.isSlow() {
+			t.Run(name, func(t *testing.T) {
+				t.Parallel()
+				turns <- struct{}{}
+				t.Cleanup(func() { <-turns })
+				q.test(t)
+			})
+		}
+	}
+}
+
+func TestSlowQuirks(t *testing.T) {
 	t.Parallel()
 	for name, q := range quirks() {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			f := q.madeUpFilm()
-			camera := startQuirkyCamera(t, &q, f)
-			sink, failure := q.run(t, camera)
-			units := awaitVideo(t, sink, failure, picturesChecked)
-			f.checkPictures(t, units[0].Track.Format, asSent(t, units))
-			if q.check != nil {
-				q.check(t, camera, sink)
-			}
-			testkit.Equal(t, "sessions", camera.Plays.Load(), 1)
-			checkRunning(t, failure)
-		})
+		if q.isSlow() {
+			t.Run(name, func(t *testing.T) {
+				t.Parallel()
+				q.test(t)
+			})
+		}
 	}
+}
+
+func (q *quirk) test(t *testing.T) {
+	t.Helper()
+	f := q.madeUpFilm()
+	camera := startQuirkyCamera(t, q, f)
+	sink, failure := q.run(t, camera)
+	units := awaitVideo(t, sink, failure, picturesChecked)
+	// At the pace of the usual session timeout, these would take longer than the test waits.
+	testkit.Eventually(t, "keep-alives", func() bool { return camera.KeepAlives.Load() >= q.keepAlives })
+	if q.check != nil {
+		q.check(t, camera, sink)
+	}
+	testkit.Equal(t, "sessions", camera.Plays.Load(), 1)
+	checkRunning(t, failure)
+	f.checkPictures(t, units[0].Track.Format, asSent(t, units))
 }
