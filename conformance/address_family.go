@@ -15,7 +15,7 @@ var sdpAddress = regexp.MustCompile(`(?m)^[oc]=.*IN (\S+) ([^\s/]+)`)
 var sdpControl = regexp.MustCompile(`(?m)^a=control:(\S+)`)
 
 // requireOneFamily requires that the answer to DESCRIBE names only addresses of the IP version by which the device was reached.
-func (t *trial) requireOneFamily(response rtsp.Response) {
+func requireOneFamily(t *trial, response rtsp.Response) {
 	family := "IP6"
 	if t.route.Device.Is4() {
 		family = "IP4"

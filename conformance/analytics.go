@@ -8,33 +8,33 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
 
-func analyticsCases() []testCase {
+func moduleCases() []testCase {
 	return []testCase{
-		{"ANALYTICS-3-1-1", "GetServices agrees with the analytics service's capabilities", func(t *trial) {
+		{id: "ANALYTICS-3-1-1", title: "GetServices agrees with the analytics service's capabilities", check: func(t *trial) {
 			checkListed("tan")(t)
 			checkSameCapabilities("tan")(t)
 		}},
-		{"ANALYTICS-3-1-2", "the analytics service's capabilities", func(t *trial) {
-			can := t.serviceCapabilities("tan")
+		{id: "ANALYTICS-3-1-2", title: "the analytics service's capabilities", check: func(t *trial) {
+			can := t.getServiceCapabilities("tan")
 			t.require(!can.True("@SupportedMetadata") || can.True("@AnalyticsModuleSupport"), "SupportedMetadata is claimed without modules")
 		}},
-		{"ANALYTICS-4-1-1", "the supported modules", modules.checkDescriptions},
-		{"ANALYTICS-4-1-2", "the options of modules", modules.checkOptions},
-		{"ANALYTICS-4-1-3", "the modules are of supported types", modules.checkInstances},
-		{"ANALYTICS-4-1-4", "the supported metadata", checkSupportedMetadata},
-		{"ANALYTICS-4-1-5", "a module is created", modules.checkCreate},
-		{"ANALYTICS-4-1-6", "a module is deleted", modules.checkDelete},
-		{"ANALYTICS-5-1-1", "classes in the sample frame", checkSampleClasses},
-		{"ANALYTICS-5-1-2", "vehicles in the sample frame", checkSampled("VehicleInfo")},
-		{"ANALYTICS-5-1-3", "locations in the sample frame", checkSampled("GeoLocation")},
-		{"ANALYTICS-5-1-4", "faces in the sample frame", checkSampled("HumanFace")},
-		{"ANALYTICS-5-1-5", "licence plates in the sample frame", checkSampled("LicensePlateInfo")},
-		{"ANALYTICS-5-1-6", "bodies in the sample frame", checkSampled("HumanBody")},
+		{id: "ANALYTICS-4-1-1", title: "the supported modules", check: modules.checkDescriptions},
+		{id: "ANALYTICS-4-1-2", title: "the options of modules", check: modules.checkOptions},
+		{id: "ANALYTICS-4-1-3", title: "the modules are of supported types", check: modules.checkInstances},
+		{id: "ANALYTICS-4-1-4", title: "the supported metadata", check: checkSupportedMetadata},
+		{id: "ANALYTICS-4-1-5", title: "a module is created", check: modules.checkCreate},
+		{id: "ANALYTICS-4-1-6", title: "a module is deleted", check: modules.checkDelete},
+		{id: "ANALYTICS-5-1-1", title: "classes in the sample frame", check: checkSampleClasses},
+		{id: "ANALYTICS-5-1-2", title: "vehicles in the sample frame", check: checkSampled("VehicleInfo")},
+		{id: "ANALYTICS-5-1-3", title: "locations in the sample frame", check: checkSampled("GeoLocation")},
+		{id: "ANALYTICS-5-1-4", title: "faces in the sample frame", check: checkSampled("HumanFace")},
+		{id: "ANALYTICS-5-1-5", title: "licence plates in the sample frame", check: checkSampled("LicensePlateInfo")},
+		{id: "ANALYTICS-5-1-6", title: "bodies in the sample frame", check: checkSampled("HumanBody")},
 	}
 }
 
-// named returns an element whose text or attribute is a type's name, with the namespace that the name needs.
-func named(format, qualified string) string {
+// withQName returns an element whose text or attribute is a type's name, with the namespace that the name needs.
+func withQName(format, qualified string) string {
 	namespace := spelledNamespace.FindString(qualified)
 	declaration := ""
 	if namespace != "" {
@@ -44,16 +44,16 @@ func named(format, qualified string) string {
 	return fmt.Sprintf(format, declaration, dom.Escape(qualified))
 }
 
-func (t *trial) needAnalytics(capability string) {
+func needAnalytics(t *trial, capability string) {
 	t.needService("tan")
-	t.need(t.capabilities("tan").True("@"+capability), "the device does not claim "+capability)
+	t.skipUnless(t.capabilities("tan").True("@"+capability), "the device does not claim "+capability)
 }
 
-func (t *trial) samples(arguments ...string) []*dom.Node {
-	t.needAnalytics("SupportedMetadata")
+func getSamples(t *trial, arguments ...string) []*dom.Node {
+	needAnalytics(t, "SupportedMetadata")
 	samples := t.call("tan:GetSupportedMetadata", arguments...).All("AnalyticsModule")
 	for _, sample := range samples {
-		t.holds(sample, "SampleFrame")
+		t.requirePresent(sample, "SampleFrame")
 		for _, s := range shapesIn(sample.Find("SampleFrame")) {
 			t.require(s.isWithin(point{-1, 1}, point{0, 0}), "object %s of the sample is not in the top left quarter", s.object)
 		}
@@ -75,9 +75,9 @@ func fieldsOf(n *dom.Node) []string {
 }
 
 func checkSupportedMetadata(t *trial) {
-	all := t.samples()
+	all := getSamples(t)
 	t.require(len(all) > 0, "no module has a sample")
-	t.distinct(all, "@Type")
+	t.requireDistinct(all, "@Type")
 	var supported []string
 	for _, config := range media2.configurations(t, analytics) {
 		supported = append(supported, typesOf(modules.descriptions(t, config), "@Name")...)
@@ -89,7 +89,7 @@ func checkSupportedMetadata(t *trial) {
 	for _, name := range supported {
 		at := slices.Index(typesOf(all, "@Type"), name)
 		t.require(at >= 0, "the supported module %s has no sample", name)
-		own := t.samples(named("<Type%s>%s</Type>", name))
+		own := getSamples(t, withQName("<Type%s>%s</Type>", name))
 		t.require(slices.Equal(typesOf(own, "@Type"), []string{name}), "asking for the sample of %s does not give just that", name)
 		t.require(slices.Equal(fieldsOf(own[0]), fieldsOf(all[at])), "the sample of %s has other fields when asked for alone", name)
 	}
@@ -97,27 +97,27 @@ func checkSupportedMetadata(t *trial) {
 
 // sampled returns the parts of an appearance that the samples show. No capability tells of
 // them, so the stream does: what it has carried must be in a sample.
-func (t *trial) sampled(part string) []*dom.Node {
+func sampled(t *trial, part string) []*dom.Node {
 	var shown []*dom.Node
-	for _, sample := range t.samples() {
+	for _, sample := range getSamples(t) {
 		shown = append(shown, sample.All("SampleFrame/Object/Appearance/"+part)...)
 	}
 	if len(shown) == 0 {
-		t.require(!slices.ContainsFunc(t.record().documents, func(d document) bool {
+		t.require(!slices.ContainsFunc(record(t).documents, func(d document) bool {
 			return d.root.Has("VideoAnalytics/Frame/Object/Appearance/" + part)
 		}), "the stream has %s, and no sample does", part)
 	}
-	t.need(len(shown) > 0, "neither the samples nor the stream have "+part)
+	t.skipUnless(len(shown) > 0, "neither the samples nor the stream have "+part)
 	return shown
 }
 
 func checkSampled(part string) check {
-	return func(t *trial) { t.sampled(part) }
+	return func(t *trial) { sampled(t, part) }
 }
 
 func checkSampleClasses(t *trial) {
-	for _, class := range t.sampled("Class") {
-		t.holds(class, "Type")
+	for _, class := range sampled(t, "Class") {
+		t.requirePresent(class, "Type")
 		for _, candidate := range class.All("Type") {
 			likelihood := candidate.Number("@Likelihood")
 			t.require(!candidate.Has("@Likelihood") || likelihood >= 0 && likelihood <= 1, "a likelihood is %v", likelihood)

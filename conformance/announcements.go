@@ -18,18 +18,18 @@ type listener struct {
 	address string
 }
 
-func (t *trial) listen() listener {
-	p := t.prober(true)
-	t.need(t.Multicast, "it needs --multicast")
+func newListener(t *trial) listener {
+	p := newProber(t, true)
+	t.skipUnless(t.Multicast, "it needs --multicast")
 	address := p.find("").Text("EndpointReference/Address")
 	socket, err := wsd.Listen(t.route)
-	t.succeed("joining the discovery group", err)
-	t.afterwards(socket.Close)
+	t.requireNoError("joining the discovery group", err)
+	t.cleanup(socket.Close)
 	return listener{p, socket, address}
 }
 
-// hear returns the device's next wanted announcement, or nil.
-func (l listener) hear(wait time.Duration, wanted func(*dom.Node) bool) *dom.Node {
+// awaitAnnouncement returns the device's next wanted announcement, or nil.
+func (l listener) awaitAnnouncement(wait time.Duration, wanted func(*dom.Node) bool) *dom.Node {
 	message, heard := l.socket.Await(l.ctx, wait, func(m soap.Message) bool {
 		return m.Body.Text("EndpointReference/Address") == l.address && (isHello(m.Body) || isBye(m.Body)) && wanted(m.Body)
 	})
@@ -43,31 +43,31 @@ func isHello(announcement *dom.Node) bool { return announcement.Name() == "d:Hel
 func isBye(announcement *dom.Node) bool   { return announcement.Name() == "d:Bye" }
 
 func (l listener) awaitHello() {
-	hello := l.hear(bootWait, isHello)
+	hello := l.awaitAnnouncement(bootWait, isHello)
 	l.require(hello != nil, "there is no Hello")
-	l.checkDescription(hello)
-	l.mandatoryScopes(scopesIn(hello))
+	checkDescription(l.prober.trial, hello)
+	mandatoryScopes(l.prober.trial, scopesIn(hello))
 }
 
 func checkScopeChanges(t *trial) {
 	const replacing, added = scopeRoot + "location/conform-set", scopeRoot + "location/conform-added"
-	l := t.listen()
-	t.mandatoryScopes(t.scopes())
+	l := newListener(t)
+	mandatoryScopes(t, t.getScopes())
 	var original []string
 	for _, scope := range t.call("tds:GetScopes").All("Scopes") {
 		if scope.Text("ScopeDef") == "Configurable" {
 			original = append(original, dom.Value("Scopes", scope.Text("ScopeItem")))
 		}
 	}
-	t.afterwards(func() { t.call("tds:SetScopes", original...) })
+	t.cleanup(func() { t.call("tds:SetScopes", original...) })
 
-	if !t.takesScope("tds:SetScopes", dom.Value("Scopes", replacing)) {
+	if !takesScope(t, "tds:SetScopes", dom.Value("Scopes", replacing)) {
 		return
 	}
-	t.require(slices.Contains(t.scopes(), replacing), "the scope that was set is not listed")
+	t.require(slices.Contains(t.getScopes(), replacing), "the scope that was set is not listed")
 	first := l.awaitScopes("SetScopes")
 	t.sleep(2 * time.Second)
-	if !t.takesScope("tds:AddScopes", dom.Value("ScopeItem", added)) {
+	if !takesScope(t, "tds:AddScopes", dom.Value("ScopeItem", added)) {
 		return
 	}
 	second := l.awaitScopes("AddScopes")
@@ -79,19 +79,19 @@ func checkScopeChanges(t *trial) {
 }
 
 // takesScope is false for a device that has no room for the scope, which is no fault.
-func (t *trial) takesScope(operation, argument string) bool {
+func takesScope(t *trial, operation, argument string) bool {
 	answer := t.send(t.endpoint(operation), operation, argument)
 	if strings.HasSuffix(answer.Fault(), "TooManyScopes") {
 		return false
 	}
-	t.accepted(operation, answer)
+	t.requireResponse(operation, answer)
 	return true
 }
 
 // awaitScopes returns the MetadataVersion of the Hello that lists the present scopes.
 func (l listener) awaitScopes(change string) float64 {
-	current := slices.Sorted(slices.Values(l.scopes()))
-	hello := l.hear(matchWait, func(n *dom.Node) bool {
+	current := slices.Sorted(slices.Values(l.getScopes()))
+	hello := l.awaitAnnouncement(matchWait, func(n *dom.Node) bool {
 		return isHello(n) && slices.Equal(slices.Sorted(slices.Values(scopesIn(n))), current)
 	})
 	l.require(hello != nil, "no Hello lists the scopes after %s", change)
@@ -99,6 +99,6 @@ func (l listener) awaitScopes(change string) float64 {
 }
 
 func (l listener) awaitBye() {
-	first := l.hear(bootWait, func(*dom.Node) bool { return true })
+	first := l.awaitAnnouncement(bootWait, func(*dom.Node) bool { return true })
 	l.require(isBye(first), "there is no Bye")
 }

@@ -13,11 +13,11 @@ func (m mediaService) checkLists(k kind) check {
 		all := tokensOf(m.configurations(t, k))
 		for _, profile := range m.profiles(t, k) {
 			compatible := m.compatible(t, k, profile)
-			t.distinct(compatible, "@token")
+			t.requireDistinct(compatible, "@token")
 			for _, token := range tokensOf(compatible) {
 				t.require(slices.Contains(all, token), "the compatible configuration %q is not among all", token)
 			}
-			own := m.in(profile, k)
+			own := m.configurationIn(profile, k)
 			t.require(own == nil || slices.Contains(tokensOf(compatible), own.Text("@token")), "a profile's own configuration is not compatible with it")
 		}
 	}
@@ -26,8 +26,8 @@ func (m mediaService) checkLists(k kind) check {
 func (m mediaService) checkSingles(k kind) check {
 	return func(t *trial) {
 		for _, config := range m.configurations(t, k) {
-			t.agree("the list and the single configuration", func() (a, b *dom.Node) {
-				return having(m.configurations(t, k), "@token", config.Text("@token")), m.configuration(t, k, config)
+			t.requireSame("the list and the single configuration", func() (a, b *dom.Node) {
+				return dom.FindBy(m.configurations(t, k), "@token", config.Text("@token")), m.configuration(t, k, config)
 			})
 		}
 	}
@@ -36,12 +36,12 @@ func (m mediaService) checkSingles(k kind) check {
 func (m mediaService) checkSameInProfiles(k kind) check {
 	return func(t *trial) {
 		for _, profile := range m.profilesWith(t, k) {
-			t.agree("a profile and its configuration", func() (a, b *dom.Node) {
-				own := m.in(having(m.profiles(t, k), "@token", profile.Text("@token")), k)
+			t.requireSame("a profile and its configuration", func() (a, b *dom.Node) {
+				own := m.configurationIn(dom.FindBy(m.profiles(t, k), "@token", profile.Text("@token")), k)
 				if m == media2 {
 					return own, m.configuration(t, k, own)
 				}
-				return own, having(m.configurations(t, k), "@token", own.Text("@token"))
+				return own, dom.FindBy(m.configurations(t, k), "@token", own.Text("@token"))
 			})
 		}
 	}
@@ -50,6 +50,6 @@ func (m mediaService) checkSameInProfiles(k kind) check {
 func checkUnknownConfiguration(k kind) check {
 	return func(t *trial) {
 		media2.configurations(t, k)
-		t.refused(badArgument("NoConfig"), "tr2:Get"+k+"Configurations", dom.Value("ConfigurationToken", unknownToken))
+		t.requireFault(invalidArgVal("NoConfig"), "tr2:Get"+k+"Configurations", dom.Value("ConfigurationToken", unknownToken))
 	}
 }

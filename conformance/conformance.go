@@ -12,9 +12,6 @@ import (
 	"time"
 )
 
-// maxSilentCases is how many cases in a row may get no answer before the device is taken for dead.
-const maxSilentCases = 2
-
 // Options say what to test.
 type Options struct {
 	// URL is the device service's. Without a path, the standard one is meant.
@@ -68,58 +65,33 @@ func Run(ctx context.Context, options Options) ([]Result, error) {
 	if len(cases) == 0 {
 		return nil, errors.New("no case has an id that matches")
 	}
-	d, err := newDevice(options)
+	d, err := connect(ctx, config{
+		URL: options.URL, User: options.User, Password: options.Password, TLS: options.TLS,
+		Schemas: options.Schemas, Disruptive: options.Disruptive, Multicast: options.Multicast,
+	})
 	if err != nil {
 		return nil, err
 	}
-	if err := d.connect(ctx); err != nil {
-		return nil, errors.New(d.printable(err.Error()))
-	}
-	return d.runAll(ctx, cases)
+	var results []Result
+	err = d.run(ctx, cases, func(c testCase, r result) {
+		converted := newResult(d, c, r)
+		results = append(results, converted)
+		if options.Progress != nil {
+			options.Progress(converted)
+		}
+	})
+	return results, err
 }
 
-func (d *device) runAll(ctx context.Context, cases []testCase) ([]Result, error) {
-	ctx, cancel := context.WithCancel(ctx)
-	started := map[string]*trial{}
-	start := func(id string) {
-		at := slices.IndexFunc(cases, func(c testCase) bool { return c.id == id })
-		if at >= 0 && started[id] == nil {
-			started[id] = d.start(ctx, cases[at])
-		}
+func newResult(d *device, c testCase, r result) Result {
+	converted := Result{ID: c.id, Title: c.title, Outcome: Passed, Reason: r.Reason, Request: r.Request, Reply: r.Reply, Duration: r.Duration}
+	if r.Skipped {
+		converted.Outcome = Skipped
+		return converted
 	}
-	defer func() {
-		cancel()
-		for _, t := range started {
-			<-t.done
-		}
-	}()
-	start(expiryCase) // It only waits, so it does that beside the others.
-
-	var results []Result
-	silent := 0
-	for _, c := range cases {
-		start(c.id)
-		if c.id == parameterKeepAliveCase {
-			start(optionsKeepAliveCase) // They wait out one timeout together. Other cases would disturb their streams.
-		}
-		t := started[c.id]
-		<-t.done
-		if ctx.Err() != nil {
-			return results, errors.New("the run was interrupted")
-		}
-		results = append(results, t.result)
-		if d.Progress != nil {
-			d.Progress(t.result)
-		}
-		switch {
-		case t.unanswered:
-			silent++
-		case t.result.Outcome != Skipped:
-			silent = 0
-		}
-		if silent == maxSilentCases {
-			return results, errors.New("the device has stopped answering")
-		}
+	if r.Failed {
+		converted.Outcome = Failed
 	}
-	return results, nil
+	converted.Partial = omitted(d, c.id)
+	return converted
 }

@@ -22,15 +22,15 @@ type consumer struct {
 }
 
 // listenTCP holds a port that the device can reach, until the case ends.
-func (t *trial) listenTCP() net.Listener {
+func listenTCP(t *trial) net.Listener {
 	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.AddrPortFrom(t.route.Local, 0)))
-	t.succeed("listening for the device", err)
-	t.afterwards(func() { listener.Close() })
+	t.requireNoError("listening for the device", err)
+	t.cleanup(func() { listener.Close() })
 	return listener
 }
 
-func (t *trial) newConsumer() *consumer {
-	listener := t.listenTCP()
+func newConsumer(t *trial) *consumer {
+	listener := listenTCP(t)
 	// Only the device is told the path, so nobody else can speak for it.
 	address := url.URL{Scheme: "http", Host: listener.Addr().String(), Path: "/" + rand.Text()}
 	c := &consumer{url: address.String(), posts: make(chan []byte, 64)}
@@ -44,9 +44,9 @@ func (t *trial) newConsumer() *consumer {
 		case <-r.Context().Done():
 		}
 	})
-	server := &http.Server{Handler: mux, ReadHeaderTimeout: patience, ErrorLog: log.New(io.Discard, "", 0)}
+	server := &http.Server{Handler: mux, ReadHeaderTimeout: answerTimeout, ErrorLog: log.New(io.Discard, "", 0)}
 	go func() { _ = server.Serve(listener) }() // It ends by being closed.
-	t.afterwards(func() { server.Close() })
+	t.cleanup(func() { server.Close() })
 	return c
 }
 
@@ -55,8 +55,8 @@ func (c *consumer) next(t *trial) []notification {
 	case post := <-c.posts:
 		t.soap.Last.Reply = string(post)
 		message, err := soap.Parse(post)
-		t.succeed("Notify", err)
-		t.keep("wsnt:Notify", post)
+		t.requireNoError("Notify", err)
+		t.keepForSchemas("wsnt:Notify", post)
 		t.require(message.Body.Name() == "wsnt:Notify", "the device posts %s, not Notify", message.Body.Name())
 		t.require(message.Header.Text("Action") == soap.NotifyAction, "Notify has the action %q", message.Header.Text("Action"))
 		t.require(!message.Header.Has("ReplyTo") || message.Header.Has("MessageID"), "Notify has a ReplyTo and no MessageID")
@@ -64,7 +64,7 @@ func (c *consumer) next(t *trial) []notification {
 			u, err := url.Parse(id)
 			t.require(err == nil && u.IsAbs(), "Notify has the MessageID %q, which is no absolute URI", id)
 		}
-		return t.notificationsIn(message.Body)
+		return notificationsIn(t, message.Body)
 	case <-t.ctx.Done():
 		t.fail("interrupted")
 	case <-time.After(time.Second):

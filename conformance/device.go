@@ -2,16 +2,14 @@ package conformance
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
-	"net/http"
 	"net/url"
-	"slices"
+	"reflect"
 	"strings"
 	"sync"
 	"time"
-
-	"github.com/icholy/digest"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/route"
@@ -24,9 +22,17 @@ const (
 	firstAnswerWait = 5 * time.Second
 )
 
+// A config says which device to test, and what the run may do. The fields are those of conformance.Options.
+type config struct {
+	URL, User, Password   string
+	TLS                   *tls.Config
+	Schemas               string
+	Disruptive, Multicast bool
+}
+
 // A device is what a run knows of the device under test.
 type device struct {
-	Options
+	config
 	entry *url.URL
 	route *route.Route
 	// client is the model of each case's own.
@@ -34,34 +40,44 @@ type device struct {
 	// services are the rows of GetServices, by the suite's prefix for their namespace.
 	services map[string]*dom.Node
 
-	// states and recording take time to get, so the first case that needs one leaves it for the others.
-	states    []notification
-	recording *recording
-
+	// mutex guards the rest, since some cases run beside others.
 	mutex sync.Mutex
+	// cache holds a pointer to one value of each type; see cached.
+	cache map[reflect.Type]any
 	// received is kept for the schemas.
 	received []soap.Exchange
 }
 
-func newDevice(options Options) (*device, error) {
-	entry, err := url.Parse(options.URL)
+func newDevice(c config) (*device, error) {
+	entry, err := url.Parse(c.URL)
 	if err != nil || entry.Scheme != "http" && entry.Scheme != "https" || entry.Hostname() == "" {
 		return nil, errors.New("the device's address must be a URL such as http://192.0.2.10" + entryPath)
 	}
-	if options.User == "" && entry.User != nil {
-		options.User = entry.User.Username()
+	if c.User == "" && entry.User != nil {
+		c.User = entry.User.Username()
 	}
-	if password, given := entry.User.Password(); given && options.Password == "" {
-		options.Password = password
+	if password, given := entry.User.Password(); given && c.Password == "" {
+		c.Password = password
 	}
 	entry.User = nil
 	if strings.Trim(entry.Path, "/") == "" {
 		entry.Path = entryPath
 	}
-	return &device{Options: options, entry: entry, services: map[string]*dom.Node{}}, nil
+	return &device{config: c, entry: entry, services: map[string]*dom.Node{}, cache: map[reflect.Type]any{}}, nil
 }
 
-// connect learns the device's clock, its login and its services.
+// connect learns a device's clock, its login and its services.
+func connect(ctx context.Context, c config) (*device, error) {
+	d, err := newDevice(c)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.connect(ctx); err != nil {
+		return nil, errors.New(d.printable(err.Error()))
+	}
+	return d, nil
+}
+
 func (d *device) connect(ctx context.Context) (err error) {
 	d.route, err = route.Find(ctx, d.entry, d.TLS)
 	if err != nil {
@@ -74,7 +90,7 @@ func (d *device) connect(ctx context.Context) (err error) {
 	if errors.Is(err, soap.ErrNoAnswer) {
 		return err
 	}
-	if now, valid := dateTime(clock.Body.Find("SystemDateAndTime/UTCDateTime")); valid {
+	if now, valid := parseDateTime(clock.Body.Find("SystemDateAndTime/UTCDateTime")); valid {
 		d.client.Ahead = time.Until(now.Add(time.Second / 2)) // It gives whole seconds.
 	}
 	if err := d.logIn(ctx); err != nil {
@@ -94,29 +110,6 @@ func (d *device) connect(ctx context.Context) (err error) {
 	return nil
 }
 
-// logIn uses Digest where the device challenges, and else a token.
-func (d *device) logIn(ctx context.Context) error {
-	reply, answer, err := d.ask(ctx, guarded, "")
-	if d.User != "" && !errors.Is(err, soap.ErrNoAnswer) {
-		d.client.Login = soap.Token
-		if _, missing := digest.FindChallenge(reply.Headers); missing == nil {
-			d.client.Login = soap.Digest
-		}
-		reply, answer, err = d.ask(ctx, guarded, "")
-	}
-	switch {
-	case !isRefusal(reply, answer):
-		return err
-	case d.User == "":
-		return errors.New("the device wants a user name and password")
-	}
-	return errors.New("the device refuses the user name and password")
-}
-
-func isRefusal(reply soap.Reply, answer soap.Message) bool {
-	return reply.Status == http.StatusUnauthorized || strings.Contains(answer.Fault(), "NotAuthorized")
-}
-
 func (d *device) ask(ctx context.Context, operation, arguments string) (soap.Reply, soap.Message, error) {
 	ctx, cancel := context.WithTimeout(ctx, firstAnswerWait)
 	defer cancel()
@@ -131,17 +124,10 @@ func (d *device) ask(ctx context.Context, operation, arguments string) (soap.Rep
 	return reply, answer, err
 }
 
-func (d *device) has(service string) bool {
-	return d.services[service] != nil
-}
-
-// capabilities returns what GetServices says that a service can do.
-func (d *device) capabilities(service string) *dom.Node {
-	return d.services[service].Find("Capabilities/Capabilities")
-}
-
-// supports reports whether profiles can hold a kind of configuration. Only Media2 can deny it.
-func (d *device) supports(k kind) bool {
-	listed := d.capabilities("tr2").Text("ProfileCapabilities@ConfigurationsSupported")
-	return listed == "" || slices.Contains(strings.Fields(listed), k)
+// parseDateTime reads a tt:DateTime.
+func parseDateTime(n *dom.Node) (at time.Time, valid bool) {
+	at, err := time.Parse("2006 1 2 15 4 5", strings.Join([]string{
+		n.Text("Date/Year"), n.Text("Date/Month"), n.Text("Date/Day"), n.Text("Time/Hour"), n.Text("Time/Minute"), n.Text("Time/Second"),
+	}, " "))
+	return at, err == nil
 }

@@ -18,17 +18,17 @@ type profileEditor struct {
 
 // checkDynamicProfile puts each source into an empty profile, and to each source in turn what can go with it.
 func (m mediaService) checkDynamicProfile(t *trial) {
-	if m == media1 && t.supports(videoEncoder) {
-		checkOlderReady(t)
+	if m == media1 && supports(t, videoEncoder) {
+		checkMedia1Ready(t)
 	}
 	e := profileEditor{trial: t, service: m, profile: m.createProfile(t), tried: map[kind]bool{}}
-	t.require(!e.profile.Has("Configurations/*") && m.in(e.profile, videoSource) == nil, "a new profile is not empty")
+	t.require(!e.profile.Has("Configurations/*") && m.configurationIn(e.profile, videoSource) == nil, "a new profile is not empty")
 	withVideo := []kind{videoEncoder}
 	if m == media2 {
 		withVideo = append(withVideo, analytics, metadata)
-		e.changes = t.watch(profileChanged)
+		e.changes = newWatcher(t, profileChanged)
 	}
-	withVideo = slices.DeleteFunc(withVideo, func(k kind) bool { return !t.supports(k) })
+	withVideo = slices.DeleteFunc(withVideo, func(k kind) bool { return !supports(t, k) })
 
 	e.tryEach(videoSource, m.configurations(t, videoSource), withVideo...)
 	if m == media1 {
@@ -53,7 +53,7 @@ func (e profileEditor) tryEach(k kind, sources []*dom.Node, companions ...kind) 
 		if e.service == media2 && k == videoSource {
 			// Media2 removes by token as well as by kind.
 			media2.call(e.trial, "RemoveConfiguration", ofProfile(e.profile), reference(k, source))
-			e.require(media2.in(media2.profile(e.trial, e.profile, k), k) == nil, "the profile still has what was removed by its token")
+			e.require(media2.configurationIn(media2.profile(e.trial, e.profile, k), k) == nil, "the profile still has what was removed by its token")
 		} else {
 			e.service.remove(e.trial, e.profile, k)
 		}
@@ -69,8 +69,8 @@ func (e profileEditor) tryCompanion(k kind, source *dom.Node, companion kind) {
 	}
 	requireHeld := func(companionToken string) {
 		now := e.service.profile(e.trial, e.profile, k, companion)
-		e.require(e.service.in(now, k).Text("@token") == source.Text("@token"), "a change of the %s has changed the %s", companion, k)
-		e.require(e.service.in(now, companion).Text("@token") == companionToken, "asked for with the %s, the %s is another", k, companion)
+		e.require(e.service.configurationIn(now, k).Text("@token") == source.Text("@token"), "a change of the %s has changed the %s", companion, k)
+		e.require(e.service.configurationIn(now, companion).Text("@token") == companionToken, "asked for with the %s, the %s is another", k, companion)
 	}
 	e.add(companion, compatible[0])
 	requireHeld(compatible[0].Text("@token"))

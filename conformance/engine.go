@@ -7,35 +7,35 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
 
-// An engine is one of the analytics service's two halves, whose operations differ only in this word.
-type engine string
+// An engineKind is one of the analytics service's two halves, whose operations differ only in this word.
+type engineKind string
 
 const (
-	modules engine = "AnalyticsModule"
-	rules   engine = "Rule"
+	modules engineKind = "AnalyticsModule"
+	rules   engineKind = "Rule"
 )
 
-// spell puts the engine's word in the place of each #.
-func (e engine) spell(pattern string) string {
+// expand puts the engine's word in the place of each #.
+func (e engineKind) expand(pattern string) string {
 	return strings.ReplaceAll(pattern, "#", string(e))
 }
 
-func (e engine) configurations(t *trial) []*dom.Node {
-	t.needAnalytics(e.spell("#Support"))
+func (e engineKind) configurations(t *trial) []*dom.Node {
+	needAnalytics(t, e.expand("#Support"))
 	return media2.configurations(t, analytics)
 }
 
-func (e engine) descriptions(t *trial, config *dom.Node) []*dom.Node {
-	return t.call(e.spell("tan:GetSupported#s"), ofConfiguration(config)).All(e.spell("Supported#s/#Description"))
+func (e engineKind) descriptions(t *trial, config *dom.Node) []*dom.Node {
+	return t.call(e.expand("tan:GetSupported#s"), ofConfiguration(config)).All(e.expand("Supported#s/#Description"))
 }
 
-func (e engine) instances(t *trial, config *dom.Node) []*dom.Node {
-	return t.call(e.spell("tan:Get#s"), ofConfiguration(config)).All(string(e))
+func (e engineKind) instances(t *trial, config *dom.Node) []*dom.Node {
+	return t.call(e.expand("tan:Get#s"), ofConfiguration(config)).All(string(e))
 }
 
 // configured returns the instances as Media2 shows them.
-func (e engine) configured(t *trial, config *dom.Node) []*dom.Node {
-	return media2.configuration(t, analytics, config).All(e.spell("*/#"))
+func (e engineKind) configured(t *trial, config *dom.Node) []*dom.Node {
+	return media2.configuration(t, analytics, config).All(e.expand("*/#"))
 }
 
 // typesOf returns the qualified name that each node has at a path.
@@ -47,32 +47,32 @@ func typesOf(nodes []*dom.Node, path string) []string {
 	return names
 }
 
-func (t *trial) requireFixedExist(descriptions, instances []*dom.Node) {
+func requireFixedExist(t *trial, descriptions, instances []*dom.Node) {
 	for _, description := range descriptions {
 		name := description.QName("@Name")
 		t.require(!description.True("@fixed") || slices.Contains(typesOf(instances, "@Type"), name), "%s is fixed, and there is none of it", name)
 	}
 }
 
-func (e engine) checkDescriptions(t *trial) {
+func (e engineKind) checkDescriptions(t *trial) {
 	for _, config := range e.configurations(t) {
 		descriptions := e.descriptions(t, config)
-		t.distinct(descriptions, "@Name")
+		t.requireDistinct(descriptions, "@Name")
 		for _, description := range descriptions {
-			t.holds(description, "@maxInstances")
-			t.distinct(description.All("Parameters/*"), "@Name")
+			t.requirePresent(description, "@maxInstances")
+			t.requireDistinct(description.All("Parameters/*"), "@Name")
 			for _, messages := range description.All("Messages") {
-				t.distinct(slices.Concat(messages.All("*/SimpleItemDescription"), messages.All("*/ElementItemDescription")), "@Name")
+				t.requireDistinct(slices.Concat(messages.All("*/SimpleItemDescription"), messages.All("*/ElementItemDescription")), "@Name")
 				topic := messages.Find("ParentTopic")
 				isSound := topicPath.MatchString(topic.Text("")) && !strings.Contains(topicIn(topic), dom.Undeclared)
 				t.require(isSound, "the ParentTopic %q is no topic", topic.Text(""))
 			}
 		}
-		t.requireFixedExist(descriptions, e.configured(t, config))
+		requireFixedExist(t, descriptions, e.configured(t, config))
 	}
 }
 
-func (e engine) checkInstances(t *trial) {
+func (e engineKind) checkInstances(t *trial) {
 	for _, config := range e.configurations(t) {
 		// In this order, an instance that appears meanwhile fails neither comparison.
 		instances := e.instances(t, config)
@@ -80,33 +80,33 @@ func (e engine) checkInstances(t *trial) {
 		for _, instance := range instances {
 			at := slices.Index(typesOf(descriptions, "@Name"), instance.QName("@Type"))
 			t.require(at >= 0, "%q is of the unsupported type %s", instance.Text("@Name"), instance.QName("@Type"))
-			t.requireDescribed(instance, descriptions[at])
+			requireDescribed(t, instance, descriptions[at])
 		}
-		t.requireFixedExist(descriptions, e.instances(t, config))
+		requireFixedExist(t, descriptions, e.instances(t, config))
 	}
 }
 
-func (t *trial) requireDescribed(instance, description *dom.Node) {
+func requireDescribed(t *trial, instance, description *dom.Node) {
 	for _, parameter := range instance.All("Parameters/*") {
 		described := description.Texts("Parameters/" + parameter.Local() + "Description@Name")
 		t.require(slices.Contains(described, parameter.Text("@Name")), "the parameter %q is not described", parameter.Text("@Name"))
 	}
 }
 
-func (e engine) checkOptions(t *trial) {
-	t.needAnalytics(e.spell("#OptionsSupported"))
+func (e engineKind) checkOptions(t *trial) {
+	needAnalytics(t, e.expand("#OptionsSupported"))
 	argument, own, foreign := "<Type%s>%s</Type>", "@AnalyticsModule", "@RuleType"
 	if e == rules {
 		argument = "<RuleType%s>%s</RuleType>"
 		own, foreign = foreign, own
 	}
 	for _, config := range e.configurations(t) {
-		all := t.call(e.spell("tan:Get#Options"), ofConfiguration(config)).All("*")
+		all := t.call(e.expand("tan:Get#Options"), ofConfiguration(config)).All("*")
 		for _, option := range all {
 			t.require(!option.Has(foreign), "the option %q has %s", option.Text("@Name"), foreign)
 		}
 		for _, name := range typesOf(e.descriptions(t, config), "@Name") {
-			for _, option := range t.call(e.spell("tan:Get#Options"), named(argument, name), ofConfiguration(config)).All("*") {
+			for _, option := range t.call(e.expand("tan:Get#Options"), withQName(argument, name), ofConfiguration(config)).All("*") {
 				t.require(!option.Has(foreign) && (!option.Has(own) || option.QName(own) == name), "an option of %s is for something else", name)
 				isSame := func(other *dom.Node) bool {
 					return other.Text("@Name") == option.Text("@Name") && (!other.Has(own) || other.QName(own) == name)

@@ -14,12 +14,12 @@ const subtree = "//."
 // checkTopics requires that a filter of alternatives lets the given states through, and nothing that it does not name.
 func (d delivery) checkTopics(t *trial, life time.Duration, alternatives []string, states ...notification) {
 	s := d.subscribe(t, life, topicFilter(strings.Join(alternatives, "|")))
-	t.requireNamed(s.awaitStates(states...), alternatives...)
-	t.requireNamed(s.rest(), alternatives...)
+	requireNamed(t, s.awaitStates(states...), alternatives...)
+	requireNamed(t, s.rest(), alternatives...)
 	s.unsubscribe()
 }
 
-func (t *trial) requireNamed(received []notification, alternatives ...string) {
+func requireNamed(t *trial, received []notification, alternatives ...string) {
 	for _, n := range received {
 		named := slices.Contains(alternatives, n.topic) || slices.Contains(alternatives, rootStep.FindString(n.topic)+subtree)
 		t.require(named, "%s passes the filter %s", n.topic, strings.Join(alternatives, "|"))
@@ -27,52 +27,52 @@ func (t *trial) requireNamed(received []notification, alternatives ...string) {
 }
 
 func (d delivery) checkOneTopic(t *trial) {
-	state := t.liveStates()[0]
-	s := d.subscribe(t, minute, topicFilter(state.topic))
-	if d == pulled {
-		t.requireNamed(s.pullAcrossSynchronization(), state.topic)
+	state := initialProperties(t)[0]
+	s := d.subscribe(t, time.Minute, topicFilter(state.topic))
+	if d == pullPoint {
+		requireNamed(t, s.pullAcrossSynchronization(), state.topic)
 	}
 	// For a pull point this is a second time, which leaves unfiltered states nowhere to hide behind the limit of 2.
 	s.limit = batchSize
 	s.synchronize()
-	t.requireNamed(s.awaitStates(state), state.topic)
-	t.requireNamed(s.rest(), state.topic)
+	requireNamed(t, s.awaitStates(state), state.topic)
+	requireNamed(t, s.rest(), state.topic)
 }
 
 func (d delivery) checkTwoTopics(t *trial) {
-	first, second := t.twoStates()
-	d.checkTopics(t, d.usualLife(), []string{first.topic, second.topic}, first, second)
+	first, second := twoProperties(t)
+	d.checkTopics(t, d.usualLifetime(), []string{first.topic, second.topic}, first, second)
 }
 
 func (d delivery) checkSubtree(t *trial) {
-	state := t.liveStates()[0]
-	d.checkTopics(t, d.usualLife(), []string{rootStep.FindString(state.topic) + subtree}, state)
+	state := initialProperties(t)[0]
+	d.checkTopics(t, d.usualLifetime(), []string{rootStep.FindString(state.topic) + subtree}, state)
 }
 
 func (d delivery) checkSubtreeAndTopic(t *trial) {
-	first, second := t.twoStates()
-	d.checkTopics(t, defaultLife, []string{rootStep.FindString(first.topic) + subtree, second.topic}, first, second)
+	first, second := twoProperties(t)
+	d.checkTopics(t, defaultLifetime, []string{rootStep.FindString(first.topic) + subtree, second.topic}, first, second)
 }
 
 func (d delivery) checkContent(t *trial) {
-	states := t.liveStates()
+	states := initialProperties(t)
 	dialects := t.call("tev:GetEventProperties").Texts("MessageContentFilterDialect")
-	t.need(slices.Contains(dialects, itemDialect), "the device has no content filters")
+	t.skipUnless(slices.Contains(dialects, itemDialect), "the device has no content filters")
 	at := slices.IndexFunc(states, func(n notification) bool {
 		return n.message.Has("Source/SimpleItem") && !strings.Contains(n.property(), `"`)
 	})
-	t.need(at >= 0, "no property has a source to filter by")
+	t.skipUnless(at >= 0, "no property has a source to filter by")
 	state := states[at]
-	byTopic := d.subscribe(t, d.usualLife(), topicFilter(state.topic))
-	t.requireNamed(byTopic.awaitStates(state), state.topic)
+	byTopic := d.subscribe(t, d.usualLifetime(), topicFilter(state.topic))
+	requireNamed(t, byTopic.awaitStates(state), state.topic)
 	byTopic.unsubscribe()
 
 	name := state.message.Text("Source/SimpleItem@Name")
 	value := state.source(name)
-	byContent := d.subscribe(t, d.usualLife(), contentFilter(fmt.Sprintf(`boolean(//tt:SimpleItem[@Name="%s" and @Value="%s"])`, name, value)))
+	byContent := d.subscribe(t, d.usualLifetime(), contentFilter(fmt.Sprintf(`boolean(//tt:SimpleItem[@Name="%s" and @Value="%s"])`, name, value)))
 	received := byContent.awaitStates(state)
 	for _, n := range append(received, byContent.rest()...) {
-		t.require(having(n.message.All("*/SimpleItem"), "@Name", name).Text("@Value") == value, "%s passes a filter for %s=%s", n.property(), name, value)
+		t.require(dom.FindBy(n.message.All("*/SimpleItem"), "@Name", name).Text("@Value") == value, "%s passes a filter for %s=%s", n.property(), name, value)
 	}
 	byContent.unsubscribe()
 }
@@ -84,7 +84,7 @@ func (d delivery) checkBadContent(t *trial) {
 func (d delivery) checkBadTopic(t *trial) {
 	// A topic without a namespace, and something that is no topic at all.
 	expression := "nonsense"
-	if d == pushed {
+	if d == baseNotification {
 		expression = `boolean(//tt:SimpleItem[@Name="a"])`
 	}
 	d.requireFilterFault(t, topicFilter(expression), "TopicNotSupportedFault", "InvalidTopicExpressionFault")
@@ -93,7 +93,7 @@ func (d delivery) checkBadTopic(t *trial) {
 // requireFilterFault accepts the general fault for a filter, or one of the exact ones.
 func (d delivery) requireFilterFault(t *trial, filter string, exact ...string) {
 	arguments, _ := d.request(t, filter)
-	details := t.refused(anyFault, string(d), arguments, dom.Value("InitialTerminationTime", seconds(minute))).All("Detail/*")
+	details := t.requireFault(anyFault, string(d), arguments, dom.Value("InitialTerminationTime", xsDuration(time.Minute))).All("Detail/*")
 	at := slices.IndexFunc(details, func(n *dom.Node) bool { return n.Local() == "InvalidFilterFault" || slices.Contains(exact, n.Local()) })
 	t.require(at >= 0, "the fault's Detail is neither InvalidFilterFault nor %s", strings.Join(exact, " nor "))
 	t.require(!details[at].Time("Timestamp").IsZero(), "the fault has no valid Timestamp")

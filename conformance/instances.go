@@ -10,9 +10,9 @@ import (
 const anyType = ""
 
 // profileWithAnalytics returns a profile that joins an analytics configuration to a video source. It makes one if there is none.
-func (t *trial) profileWithAnalytics(config *dom.Node) *dom.Node {
+func profileWithAnalytics(t *trial, config *dom.Node) *dom.Node {
 	for _, profile := range media2.profiles(t, videoSource, analytics) {
-		if media2.in(profile, videoSource) != nil && media2.in(profile, analytics).Text("@token") == config.Text("@token") {
+		if media2.configurationIn(profile, videoSource) != nil && media2.configurationIn(profile, analytics).Text("@token") == config.Text("@token") {
 			return profile
 		}
 	}
@@ -29,7 +29,7 @@ func (t *trial) profileWithAnalytics(config *dom.Node) *dom.Node {
 }
 
 // creatable returns the first type that is not fixed, or a certain one if it is not, and its configuration.
-func (e engine) creatable(t *trial, wanted string) (config, description *dom.Node) {
+func (e engineKind) creatable(t *trial, wanted string) (config, description *dom.Node) {
 	for _, config := range e.configurations(t) {
 		for _, description := range e.descriptions(t, config) {
 			if !description.True("@fixed") && (wanted == anyType || description.QName("@Name") == wanted) {
@@ -38,15 +38,15 @@ func (e engine) creatable(t *trial, wanted string) (config, description *dom.Nod
 		}
 	}
 	t.require(wanted == anyType, "%s is fixed, and there is none of it", wanted)
-	t.need(false, "all of the device's types are fixed")
+	t.skipUnless(false, "all of the device's types are fixed")
 	return nil, nil
 }
 
-// makeRoom deletes an instance until the case ends, if one more of a type would be too many.
-func (e engine) makeRoom(t *trial, config, description *dom.Node) {
+// prepareFreeSpace deletes an instance until the case ends, if one more of a type would be too many.
+func (e engineKind) prepareFreeSpace(t *trial, config, description *dom.Node) {
 	most := description.Number("@maxInstances")
 	t.require(most > 0, "%s is not fixed, and its maxInstances allows none", description.QName("@Name"))
-	supported := t.call(e.spell("tan:GetSupported#s"), ofConfiguration(config)).Find(e.spell("Supported#s"))
+	supported := t.call(e.expand("tan:GetSupported#s"), ofConfiguration(config)).Find(e.expand("Supported#s"))
 	instances := e.instances(t, config)
 	same := ofTypes(instances, description)
 
@@ -55,16 +55,16 @@ func (e engine) makeRoom(t *trial, config, description *dom.Node) {
 	case float64(len(same)) >= most:
 		spare = same[0]
 	case float64(len(instances)) >= supported.Number("@Limit"):
-		unfixed := slices.DeleteFunc(supported.All(e.spell("#Description")), func(d *dom.Node) bool { return d.True("@fixed") })
+		unfixed := slices.DeleteFunc(supported.All(e.expand("#Description")), func(d *dom.Node) bool { return d.True("@fixed") })
 		removable := ofTypes(instances, unfixed...)
 		t.require(len(removable) > 0, "fixed instances take up the whole Limit")
 		spare = removable[0]
 	default:
 		return
 	}
-	t.afterwards(func() {
-		if having(e.instances(t, config), "@Name", spare.Text("@Name")) == nil {
-			t.call(e.spell("tan:Create#s"), ofConfiguration(config), spare.As("tan", string(e)).String())
+	t.cleanup(func() {
+		if dom.FindBy(e.instances(t, config), "@Name", spare.Text("@Name")) == nil {
+			t.call(e.expand("tan:Create#s"), ofConfiguration(config), spare.As("tan", string(e)).String())
 		}
 	})
 	e.delete(t, config, spare.Text("@Name"))
@@ -76,22 +76,22 @@ func ofTypes(instances []*dom.Node, descriptions ...*dom.Node) []*dom.Node {
 }
 
 // create makes an instance named scratchName, which lasts until the case ends, and returns its configuration.
-func (e engine) create(t *trial, wanted string) *dom.Node {
+func (e engineKind) create(t *trial, wanted string) *dom.Node {
 	config, description := e.creatable(t, wanted)
 	name := description.QName("@Name")
-	t.profileWithAnalytics(config)
-	e.makeRoom(t, config, description)
-	t.afterwards(func() {
-		if having(e.instances(t, config), "@Name", scratchName) != nil {
+	profileWithAnalytics(t, config)
+	e.prepareFreeSpace(t, config, description)
+	t.cleanup(func() {
+		if dom.FindBy(e.instances(t, config), "@Name", scratchName) != nil {
 			e.delete(t, config, scratchName)
 		}
 	})
-	t.call(e.spell("tan:Create#s"), ofConfiguration(config), named(e.spell(`<#%s Name="`+scratchName+`" Type="%s"><tt:Parameters/></#>`), name))
+	t.call(e.expand("tan:Create#s"), ofConfiguration(config), withQName(e.expand(`<#%s Name="`+scratchName+`" Type="%s"><tt:Parameters/></#>`), name))
 
-	listed := having(e.instances(t, config), "@Name", scratchName)
-	configured := having(e.configured(t, config), "@Name", scratchName)
+	listed := dom.FindBy(e.instances(t, config), "@Name", scratchName)
+	configured := dom.FindBy(e.configured(t, config), "@Name", scratchName)
 	t.require(listed.QName("@Type") == name && configured.QName("@Type") == name, "what was created is not listed")
-	t.requireDescribed(listed, description)
+	requireDescribed(t, listed, description)
 	t.require(slices.Equal(parametersOf(listed), parametersOf(configured)), "Media2 gives other parameters for what was created")
 	return config
 }
@@ -106,16 +106,16 @@ func parametersOf(instance *dom.Node) []string {
 	return parameters
 }
 
-func (e engine) delete(t *trial, config *dom.Node, name string) {
-	t.call(e.spell("tan:Delete#s"), ofConfiguration(config), dom.Value(e.spell("#Name"), name))
+func (e engineKind) delete(t *trial, config *dom.Node, name string) {
+	t.call(e.expand("tan:Delete#s"), ofConfiguration(config), dom.Value(e.expand("#Name"), name))
 }
 
-func (e engine) checkCreate(t *trial) {
+func (e engineKind) checkCreate(t *trial) {
 	e.create(t, anyType)
 }
 
-func (e engine) checkDelete(t *trial) {
+func (e engineKind) checkDelete(t *trial) {
 	config := e.create(t, anyType)
 	e.delete(t, config, scratchName)
-	t.require(having(slices.Concat(e.instances(t, config), e.configured(t, config)), "@Name", scratchName) == nil, "what was deleted is still listed")
+	t.require(dom.FindBy(slices.Concat(e.instances(t, config), e.configured(t, config)), "@Name", scratchName) == nil, "what was deleted is still listed")
 }

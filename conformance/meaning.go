@@ -18,18 +18,18 @@ const (
 	noObjects = "no object came into view"
 )
 
-// meaningCases are the suite's own. They ask whether a client could believe the stream.
-func meaningCases() []testCase {
+// contentCases are the suite's own. They ask whether a client could believe the stream.
+func contentCases() []testCase {
 	return []testCase{
-		{"STREAM-1", "each RTP marker ends one whole document", func(t *trial) {
-			t.require(len(t.record().documents) > 0, "no document ended in %s", recordingLength)
+		{id: "STREAM-1", title: "each RTP marker ends one whole document", check: func(t *trial) {
+			t.require(len(record(t).documents) > 0, "no document ended in %s", recordingLength)
 		}},
-		{"STREAM-2", "boxes are the right way up, in the picture", checkBoxes},
-		{"STREAM-3", "UtcTime agrees with RTCP", checkFrameTimes},
-		{"STREAM-4", "each track is deleted once", checkTracks},
-		{"STREAM-5", "a property is Initialized before it is Changed", checkPropertyOrder},
-		{"STREAM-6", "every topic and item is declared", checkDeclarations},
-		{"STREAM-7", "the stream asks for Digest", checkStreamDigest},
+		{id: "STREAM-2", title: "boxes are the right way up, in the picture", check: checkBoxes},
+		{id: "STREAM-3", title: "UtcTime agrees with RTCP", check: checkFrameTimes},
+		{id: "STREAM-4", title: "each track is deleted once", check: checkTracks},
+		{id: "STREAM-5", title: "a property is Initialized before it is Changed", check: checkPropertyOrder},
+		{id: "STREAM-6", title: "every topic and item is declared", check: checkDeclarations},
+		{id: "STREAM-7", title: "the stream asks for Digest", check: checkStreamDigest},
 	}
 }
 
@@ -37,7 +37,7 @@ func checkBoxes(t *trial) {
 	// An object at the edge may stick out somewhat. Pixels that are sent as they are stick out far.
 	const edge = 1.5
 	seen := false
-	t.eachFrame(func(frame *dom.Node, _ time.Time) {
+	eachFrame(t, func(frame *dom.Node, _ time.Time) {
 		for _, s := range shapesIn(frame) {
 			seen = true
 			t.require(s.topLeft.y >= s.bottomRight.y, "the box of object %s is upside down: y points up, so top is the larger", s.object)
@@ -45,13 +45,13 @@ func checkBoxes(t *trial) {
 			t.require(s.isWithin(point{-edge, edge}, point{edge, -edge}), "object %s is outside the picture, which goes from -1 to 1", s.object)
 		}
 	})
-	t.need(seen, noObjects)
+	t.skipUnless(seen, noObjects)
 }
 
 func checkFrameTimes(t *trial) {
 	var lags []time.Duration
 	frames := 0
-	t.eachFrame(func(frame *dom.Node, clock time.Time) {
+	eachFrame(t, func(frame *dom.Node, clock time.Time) {
 		at := frame.Time("@UtcTime")
 		t.require(!at.IsZero(), "a frame has no valid UtcTime")
 		frames++
@@ -59,7 +59,7 @@ func checkFrameTimes(t *trial) {
 			lags = append(lags, clock.Sub(at).Abs())
 		}
 	})
-	t.need(frames > 0, "no frame came")
+	t.skipUnless(frames > 0, "no frame came")
 	t.require(len(lags) > 0, "there is no RTCP sender report")
 	slices.Sort(lags)
 	t.require(lags[len(lags)/2] <= maxLag, "frames are typically %s from the time that RTCP gives", lags[len(lags)/2].Round(time.Millisecond))
@@ -70,7 +70,7 @@ func checkTracks(t *trial) {
 	owed, gone := map[string]time.Time{}, map[string]bool{}
 	var now time.Time
 	seen := false
-	t.eachFrame(func(frame *dom.Node, _ time.Time) {
+	eachFrame(t, func(frame *dom.Node, _ time.Time) {
 		now = frame.Time("@UtcTime")
 		for _, object := range frame.All("Object") {
 			id := idOf(object)
@@ -91,7 +91,7 @@ func checkTracks(t *trial) {
 			delete(owed, id)
 		}
 	})
-	t.need(seen, noObjects)
+	t.skipUnless(seen, noObjects)
 	for _, id := range slices.Sorted(maps.Keys(owed)) {
 		t.require(now.Sub(owed[id]) <= maxUnseen, "object %s has no Delete, %s after it was last seen", id, now.Sub(owed[id]))
 	}
@@ -99,19 +99,19 @@ func checkTracks(t *trial) {
 
 func checkPropertyOrder(t *trial) {
 	alive := map[string]bool{}
-	t.eachEvent(func(origin string, n notification) {
+	eachEvent(t, func(origin string, n notification) {
 		if key := origin + n.property(); n.operation != "" {
 			t.require(n.operation == initialized || alive[key], "in %s, %s is %s before it is Initialized", origin, n.property(), n.operation)
 			alive[key] = n.operation != deleted
 		}
 	})
-	t.need(len(alive) > 0, "no property came")
+	t.skipUnless(len(alive) > 0, "no property came")
 }
 
 func checkDeclarations(t *trial) {
-	t.record()
-	topics := t.topics()
-	t.eachEvent(func(origin string, n notification) {
+	record(t)
+	topics := declaredTopics(t)
+	eachEvent(t, func(origin string, n notification) {
 		description, declared := topics[n.topic]
 		t.require(declared, "%s has the topic %s, which GetEventProperties lacks", origin, n.topic)
 		t.require(description.True("@IsProperty") == (n.operation != ""), "IsProperty of %s does not fit its PropertyOperation %q", n.topic, n.operation)
@@ -126,10 +126,10 @@ func checkDeclarations(t *trial) {
 
 func checkStreamDigest(t *trial) {
 	t.needLogin("HttpDigest")
-	media2.needStreaming(t, rtsp.TCP)
-	client := media2.dial(t, media2.profilesWith(t, metadata)[0], rtsp.TCP).client
+	needStreaming(t, media2, rtsp.TCP)
+	client := dial(t, media2, media2.profilesWith(t, metadata)[0], rtsp.TCP).client
 	client.User = ""
 	response, err := client.Do(t.ctx, "DESCRIBE", client.URL)
-	t.succeed("DESCRIBE", err)
+	t.requireNoError("DESCRIBE", err)
 	t.requireChallenge(response.Status, http.Header(response.Header))
 }

@@ -1,12 +1,7 @@
 package conformance
 
 import (
-	"bytes"
 	"cmp"
-	"context"
-	"image/jpeg"
-	"io"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -26,9 +21,6 @@ const (
 	analytics    kind = "Analytics"
 	metadata     kind = "Metadata"
 	allKinds     kind = "All"
-
-	// scratchName is given to what a case creates or renames.
-	scratchName = "conform"
 )
 
 // A mediaService hides the differences between the two generations of the service.
@@ -48,8 +40,8 @@ func (m mediaService) streams(t *trial) bool {
 	return can.True("@RTSPStreaming") || m == media1 && can != nil && !can.True("@NoRTSPStreaming")
 }
 
-func (t *trial) needKind(k kind) {
-	t.need(t.supports(k), "the device has no "+k+" configurations")
+func needKind(t *trial, k kind) {
+	t.skipUnless(supports(t, k), "the device has no "+k+" configurations")
 }
 
 func ofProfile(profile *dom.Node) string {
@@ -81,18 +73,18 @@ func (m mediaService) profiles(t *trial, kinds ...kind) []*dom.Node {
 func (m mediaService) profile(t *trial, profile *dom.Node, kinds ...kind) *dom.Node {
 	token := profile.Text("@token")
 	if m == media1 {
-		return t.only(token, m.call(t, "GetProfile", ofProfile(profile)).All("Profile"))
+		return onlyWithToken(t, token, m.call(t, "GetProfile", ofProfile(profile)).All("Profile"))
 	}
-	return t.only(token, m.call(t, "GetProfiles", dom.Value("Token", token), ofKinds(kinds)).All("Profiles"))
+	return onlyWithToken(t, token, m.call(t, "GetProfiles", dom.Value("Token", token), ofKinds(kinds)).All("Profiles"))
 }
 
-func (t *trial) only(token string, answers []*dom.Node) *dom.Node {
+func onlyWithToken(t *trial, token string, answers []*dom.Node) *dom.Node {
 	t.require(len(answers) == 1 && answers[0].Text("@token") == token, "asking for %q does not give just that", token)
 	return answers[0]
 }
 
-// in returns a profile's configuration of a kind, or nil.
-func (m mediaService) in(profile *dom.Node, k kind) *dom.Node {
+// configurationIn returns a profile's configuration of a kind, or nil.
+func (m mediaService) configurationIn(profile *dom.Node, k kind) *dom.Node {
 	if m == media2 {
 		return profile.Find("Configurations/" + k)
 	}
@@ -101,18 +93,18 @@ func (m mediaService) in(profile *dom.Node, k kind) *dom.Node {
 
 // profilesWith returns the profiles that have a configuration of a kind.
 func (m mediaService) profilesWith(t *trial, k kind) []*dom.Node {
-	t.needKind(k)
-	profiles := slices.DeleteFunc(m.profiles(t), func(profile *dom.Node) bool { return m.in(profile, k) == nil })
-	t.need(len(profiles) > 0, "no profile has a "+k+" configuration")
+	needKind(t, k)
+	profiles := slices.DeleteFunc(m.profiles(t), func(profile *dom.Node) bool { return m.configurationIn(profile, k) == nil })
+	t.skipUnless(len(profiles) > 0, "no profile has a "+k+" configuration")
 	return profiles
 }
 
 // configurations returns all of a kind.
 func (m mediaService) configurations(t *trial, k kind) []*dom.Node {
-	t.needKind(k)
+	needKind(t, k)
 	all := m.call(t, "Get"+k+"Configurations").All("Configurations")
 	t.require(len(all) > 0, "there is no %s configuration", k)
-	t.distinct(all, "@token")
+	t.requireDistinct(all, "@token")
 	return all
 }
 
@@ -135,7 +127,7 @@ func (m mediaService) configuration(t *trial, k kind, config *dom.Node) *dom.Nod
 	if m == media2 {
 		operation += "s"
 	}
-	return t.only(config.Text("@token"), m.call(t, operation, ofConfiguration(config)).All("*"))
+	return onlyWithToken(t, config.Text("@token"), m.call(t, operation, ofConfiguration(config)).All("*"))
 }
 
 // compatible returns the configurations that a profile could take.
@@ -147,8 +139,8 @@ func (m mediaService) compatible(t *trial, k kind, profile *dom.Node) []*dom.Nod
 	return m.call(t, operation, ofProfile(profile)).All("Configurations")
 }
 
-// settings returns the arguments of a Set operation.
-func (m mediaService) settings(config *dom.Node) string {
+// setArguments returns the arguments of a Set operation.
+func (m mediaService) setArguments(config *dom.Node) string {
 	arguments := config.As(string(m), "Configuration").String()
 	if m == media1 {
 		arguments += dom.Value("ForcePersistence", "false")
@@ -157,51 +149,38 @@ func (m mediaService) settings(config *dom.Node) string {
 }
 
 func (m mediaService) set(t *trial, k kind, config *dom.Node) {
-	m.call(t, "Set"+k+"Configuration", m.settings(config))
+	m.call(t, "Set"+k+"Configuration", m.setArguments(config))
 }
 
-// borrow returns a copy of a configuration to edit, and sets the original again afterwards.
-func (m mediaService) borrow(t *trial, k kind, config *dom.Node) *dom.Node {
-	t.afterwards(func() { m.set(t, k, config) })
+// editableCopy returns a copy of a configuration to edit, and sets the original again afterwards.
+func (m mediaService) editableCopy(t *trial, k kind, config *dom.Node) *dom.Node {
+	t.cleanup(func() { m.set(t, k, config) })
 	return config.As(string(m), "Configuration")
 }
 
 // rename requires that the first configuration of a kind takes a new name.
 func (m mediaService) rename(t *trial, k kind) {
-	edited := m.borrow(t, k, m.configurations(t, k)[0])
+	edited := m.editableCopy(t, k, m.configurations(t, k)[0])
 	edited.Set("Name", scratchName)
 	m.set(t, k, edited)
 	t.require(m.configuration(t, k, edited).Text("Name") == scratchName, "the new name is acknowledged and not taken")
-}
-
-func (m mediaService) checkSnapshot(t *trial) {
-	t.needService(string(m))
-	t.need(t.capabilities(string(m)).True("@SnapshotUri"), "the device has no snapshots")
-	needed := videoSource
-	if t.supports(videoEncoder) {
-		needed = videoEncoder
-	}
-	answer := m.call(t, "GetSnapshotUri", ofProfile(m.profilesWith(t, needed)[0]))
-	ctx, cancel := context.WithTimeout(t.ctx, patience)
-	defer cancel()
-	reply, err := t.soap.Get(ctx, m.uriIn(t, answer))
-	t.succeed("fetching the snapshot", err)
-	t.require(reply.Status == http.StatusOK, "the snapshot is answered with HTTP %d", reply.Status)
-
-	const maxPixels = 1 << 27
-	picture := bytes.NewReader(reply.Content)
-	size, err := jpeg.DecodeConfig(picture)
-	if err == nil && size.Width*size.Height <= maxPixels {
-		_, err = jpeg.Decode(io.NewSectionReader(picture, 0, picture.Size()))
-	}
-	t.require(err == nil, "the snapshot is no JPEG picture: %v", err)
 }
 
 // uriIn reads the answer to GetStreamUri or GetSnapshotUri.
 func (m mediaService) uriIn(t *trial, answer *dom.Node) string {
 	if m == media1 {
 		answer = answer.Find("MediaUri")
-		t.holds(answer, "InvalidAfterConnect", "InvalidAfterReboot", "Timeout")
+		t.requirePresent(answer, "InvalidAfterConnect", "InvalidAfterReboot", "Timeout")
 	}
 	return t.absoluteURL(answer.Text("Uri")).String()
+}
+
+// supports reports whether profiles can hold a kind of configuration. Only Media2 can deny it.
+func supports(t *trial, k kind) bool {
+	listed := t.capabilities("tr2").Text("ProfileCapabilities@ConfigurationsSupported")
+	return listed == "" || slices.Contains(strings.Fields(listed), k)
+}
+
+func streamSetup(protocol string) string {
+	return dom.Element("StreamSetup", dom.Value("tt:Stream", "RTP-Unicast"), dom.Element("tt:Transport", dom.Value("tt:Protocol", protocol)))
 }

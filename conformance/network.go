@@ -9,29 +9,25 @@ import (
 
 func networkCases() []testCase {
 	return []testCase{
-		{"DEVICE-2-1-1", "the host name", checkNetworkAnswer("tds:GetHostname", "HostnameInformation/FromDHCP")},
-		{"DEVICE-2-1-3", "an invalid host name is refused", checkBadHostname},
-		{"DEVICE-2-1-4", "the DNS settings", func(t *trial) { checkServers(t, "DNS") }},
-		{"DEVICE-2-1-11", "the NTP settings", func(t *trial) {
-			t.need(t.capabilities("tds").Number("Network@NTP") > 0, "the device has no NTP")
+		{id: "DEVICE-2-1-1", title: "the host name", check: checkNetworkAnswer("tds:GetHostname", "HostnameInformation/FromDHCP")},
+		{id: "DEVICE-2-1-3", title: "an invalid host name is refused", check: checkBadHostname},
+		{id: "DEVICE-2-1-4", title: "the DNS settings", check: func(t *trial) { checkServers(t, "DNS") }},
+		{id: "DEVICE-2-1-11", title: "the NTP settings", check: func(t *trial) {
+			t.skipUnless(t.capabilities("tds").Number("Network@NTP") > 0, "the device has no NTP")
 			checkServers(t, "NTP")
 		}},
-		{"DEVICE-2-1-17", "the network interfaces", checkNetworkAnswer("tds:GetNetworkInterfaces", "NetworkInterfaces@token", "NetworkInterfaces/Enabled")},
-		{"DEVICE-2-1-25", "the default gateway", checkGateway},
-		{"DEVICE-2-1-33", "the network protocols", checkProtocols},
+		{id: "DEVICE-2-1-17", title: "the network interfaces", check: checkNetworkAnswer("tds:GetNetworkInterfaces", "NetworkInterfaces@token", "NetworkInterfaces/Enabled")},
+		{id: "DEVICE-2-1-25", title: "the default gateway", check: checkGateway},
+		{id: "DEVICE-2-1-33", title: "the network protocols", check: checkProtocols},
 	}
 }
 
-func (d *device) hasNetworkSettings() bool {
-	return !d.capabilities("tds").True("System@NetworkConfigNotSupported")
-}
-
-func (t *trial) needNetworkSettings() {
-	t.need(t.hasNetworkSettings(), "the device declares NetworkConfigNotSupported")
+func needNetworkSettings(t *trial) {
+	t.skipUnless(t.hasNetworkSettings(), "the device declares NetworkConfigNotSupported")
 }
 
 // requireAddresses judges the IP addresses in some elements. An empty one stands for none.
-func (t *trial) requireAddresses(holders ...*dom.Node) {
+func requireAddresses(t *trial, holders ...*dom.Node) {
 	for _, holder := range holders {
 		for _, address := range slices.Concat(holder.Texts("IPv4Address"), holder.Texts("IPv6Address")) {
 			_, err := netip.ParseAddr(address)
@@ -42,44 +38,44 @@ func (t *trial) requireAddresses(holders ...*dom.Node) {
 
 // checkServers reads the settings of DNS or NTP.
 func checkServers(t *trial, protocol string) {
-	t.needNetworkSettings()
+	needNetworkSettings(t)
 	settings := t.call("tds:Get" + protocol).Find(protocol + "Information")
-	t.holds(settings, "FromDHCP")
-	t.requireAddresses(settings.All("*")...)
+	t.requirePresent(settings, "FromDHCP")
+	requireAddresses(t, settings.All("*")...)
 }
 
 func checkNetworkAnswer(operation string, paths ...string) check {
 	return func(t *trial) {
-		t.needNetworkSettings()
-		t.holds(t.call(operation), paths...)
+		needNetworkSettings(t)
+		t.requirePresent(t.call(operation), paths...)
 	}
 }
 
 func checkBadHostname(t *trial) {
 	const invalid = "not_a_host_name"
-	t.needNetworkSettings()
+	needNetworkSettings(t)
 	read := func() string { return t.call("tds:GetHostname").Text("HostnameInformation/Name") }
 	before := read()
-	t.afterwards(func() {
+	t.cleanup(func() {
 		if read() != before {
 			t.call("tds:SetHostname", dom.Value("Name", before))
 		}
 	})
-	t.refused(badArgument("InvalidHostname"), "tds:SetHostname", dom.Value("Name", invalid))
+	t.requireFault(invalidArgVal("InvalidHostname"), "tds:SetHostname", dom.Value("Name", invalid))
 	t.require(read() != invalid, "the refused name has been set")
 }
 
 func checkGateway(t *trial) {
-	t.needNetworkSettings()
+	needNetworkSettings(t)
 	answer := t.call("tds:GetNetworkDefaultGateway")
-	t.holds(answer, "NetworkGateway")
-	t.requireAddresses(answer.Find("NetworkGateway"))
+	t.requirePresent(answer, "NetworkGateway")
+	requireAddresses(t, answer.Find("NetworkGateway"))
 }
 
 func checkProtocols(t *trial) {
-	t.needNetworkSettings()
+	needNetworkSettings(t)
 	names := t.call("tds:GetNetworkProtocols").Texts("NetworkProtocols/Name")
 	t.require(slices.Contains(names, "HTTP"), "HTTP is not listed")
-	streams := media1.streams(t) || media2.streams(t) || t.has("trp")
+	streams := media1.streams(t) || media2.streams(t) || t.hasService("trp")
 	t.require(slices.Contains(names, "RTSP") || !streams, "RTSP is not listed")
 }

@@ -9,22 +9,22 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
 
-// A span is a range of the options. One that is missing holds nothing.
-type span struct {
+// A valueRange is a range of the options. One that is missing holds nothing.
+type valueRange struct {
 	least, most float64
 }
 
-func spanOf(limits *dom.Node) span {
-	return span{limits.Number("Min"), limits.Number("Max")}
+func rangeOf(limits *dom.Node) valueRange {
+	return valueRange{limits.Number("Min"), limits.Number("Max")}
 }
 
-func (s span) holds(value float64) bool {
+func (s valueRange) contains(value float64) bool {
 	return s.least <= value && value <= s.most
 }
 
 // outside describes a configuration's value that a span does not hold. Like the other mismatches, it is empty if all is well.
-func outside(config *dom.Node, path string, s span) string {
-	if !config.Has(path) || s.holds(config.Number(path)) {
+func outside(config *dom.Node, path string, s valueRange) string {
+	if !config.Has(path) || s.contains(config.Number(path)) {
 		return ""
 	}
 	return fmt.Sprintf("%s is %s, outside its range", path, config.Text(path))
@@ -45,23 +45,23 @@ func resolutionMismatch(config, options *dom.Node) string {
 	return config.Text("Encoding") + " is not on offer at this resolution"
 }
 
-func (t *trial) requireSourceOffered(config, options *dom.Node) {
-	t.holds(config, "SourceToken")
+func requireSourceOffered(t *trial, config, options *dom.Node) {
+	t.requirePresent(config, "SourceToken")
 	ranges := options.Find("BoundsRange")
 	mismatch := cmp.Or(
 		unlisted(config, "SourceToken", options.Texts("VideoSourceTokensAvailable")),
-		outside(config, "Bounds@x", spanOf(ranges.Find("XRange"))),
-		outside(config, "Bounds@y", spanOf(ranges.Find("YRange"))),
-		outside(config, "Bounds@width", spanOf(ranges.Find("WidthRange"))),
-		outside(config, "Bounds@height", spanOf(ranges.Find("HeightRange"))),
+		outside(config, "Bounds@x", rangeOf(ranges.Find("XRange"))),
+		outside(config, "Bounds@y", rangeOf(ranges.Find("YRange"))),
+		outside(config, "Bounds@width", rangeOf(ranges.Find("WidthRange"))),
+		outside(config, "Bounds@height", rangeOf(ranges.Find("HeightRange"))),
 	)
 	t.require(mismatch == "", "%s", mismatch)
 }
 
-func (t *trial) requireOrientationOffered(config, options *dom.Node) {
+func requireOrientationOffered(t *trial, config, options *dom.Node) {
 	if t.capabilities("tr2").True("@Rotation") {
-		t.holds(options, "Extension/Rotate")
-		t.holds(config, "Extension/Rotate")
+		t.requirePresent(options, "Extension/Rotate")
+		t.requirePresent(config, "Extension/Rotate")
 	}
 	mismatch := cmp.Or(
 		unlisted(config, "Extension/Rotate/Mode", options.Texts("Extension/Rotate/Mode")),
@@ -74,38 +74,38 @@ func (t *trial) requireOrientationOffered(config, options *dom.Node) {
 	t.require(mismatch == "", "%s", mismatch)
 }
 
-func olderEncoderMismatch(config, options *dom.Node) string {
+func media1EncoderMismatch(config, options *dom.Node) string {
 	encoding := config.Text("Encoding")
 	codec := options.Find(encoding)
 	profile := strings.Replace(encoding, "MPEG4", "Mpeg4", 1) + "Profile"
 	mismatch := cmp.Or(
 		resolutionMismatch(config, codec),
-		outside(config, "Quality", spanOf(options.Find("QualityRange"))),
-		outside(config, "RateControl/FrameRateLimit", spanOf(codec.Find("FrameRateRange"))),
-		outside(config, "RateControl/EncodingInterval", spanOf(codec.Find("EncodingIntervalRange"))),
-		outside(config, encoding+"/GovLength", spanOf(codec.Find("GovLengthRange"))),
+		outside(config, "Quality", rangeOf(options.Find("QualityRange"))),
+		outside(config, "RateControl/FrameRateLimit", rangeOf(codec.Find("FrameRateRange"))),
+		outside(config, "RateControl/EncodingInterval", rangeOf(codec.Find("EncodingIntervalRange"))),
+		outside(config, encoding+"/GovLength", rangeOf(codec.Find("GovLengthRange"))),
 		unlisted(config, encoding+"/"+profile, codec.Texts(profile+"sSupported")),
 	)
 	bitrates := options.Find("Extension/" + encoding + "/BitrateRange")
 	if bitrates != nil {
-		mismatch = cmp.Or(mismatch, outside(config, "RateControl/BitrateLimit", spanOf(bitrates)))
+		mismatch = cmp.Or(mismatch, outside(config, "RateControl/BitrateLimit", rangeOf(bitrates)))
 	}
 	return mismatch
 }
 
-func (t *trial) encoderMismatch(config, options *dom.Node) string {
+func media2EncoderMismatch(t *trial, config, options *dom.Node) string {
 	const frameRate = "RateControl/FrameRateLimit"
 	mismatch := cmp.Or(
 		resolutionMismatch(config, options),
-		outside(config, "Quality", spanOf(options.Find("QualityRange"))),
-		outside(config, "RateControl/BitrateLimit", spanOf(options.Find("BitrateRange"))),
+		outside(config, "Quality", rangeOf(options.Find("QualityRange"))),
+		outside(config, "RateControl/BitrateLimit", rangeOf(options.Find("BitrateRange"))),
 		unlisted(config, "@Profile", strings.Fields(options.Text("@ProfilesSupported"))),
 	)
-	lengths := t.numbers(options.Text("@GovLengthRange"))
+	lengths := parseNumbers(t, options.Text("@GovLengthRange"))
 	if len(lengths) == 2 {
-		mismatch = cmp.Or(mismatch, outside(config, "@GovLength", span{lengths[0], lengths[1]}))
+		mismatch = cmp.Or(mismatch, outside(config, "@GovLength", valueRange{lengths[0], lengths[1]}))
 	}
-	rates := t.numbers(options.Text("@FrameRatesSupported"))
+	rates := parseNumbers(t, options.Text("@FrameRatesSupported"))
 	if len(rates) > 0 && config.Has(frameRate) && !slices.Contains(rates, config.Number(frameRate)) {
 		mismatch = cmp.Or(mismatch, "the frame rate is not on offer")
 	}

@@ -14,11 +14,6 @@ type capabilityGroup struct {
 	service, older, newer, names string
 }
 
-// statesPullPointSupport is false for a device that follows the present event schema, which has dropped the attribute.
-func (d *device) statesPullPointSupport() bool {
-	return d.capabilities("tev").Has("@WSPullPointSupport")
-}
-
 func flagGroups() []capabilityGroup {
 	return []capabilityGroup{
 		{"tds", "Device/Network", "Network", "IPFilter ZeroConfiguration IPVersion6 DynDNS"},
@@ -46,21 +41,21 @@ func countGroups() []capabilityGroup {
 }
 
 func capabilitiesIn(services []*dom.Node, service string) *dom.Node {
-	return having(services, "Namespace", dom.Namespace(service)).Find("Capabilities/Capabilities")
+	return dom.FindBy(services, "Namespace", dom.Namespace(service)).Find("Capabilities/Capabilities")
 }
 
-func checkOlderCapabilities(t *trial) {
+func checkCapabilitiesAgree(t *trial) {
 	// A live device may learn of a relay between two questions, so a count may equal the one before or the one after.
-	before := t.listServices(true)
-	older := t.olderCapabilities("All")
-	after := t.listServices(true)
+	before := t.getServices(true)
+	older := t.getCapabilities("All")
+	after := t.getServices(true)
 
 	sections := categories()
 	maps.Copy(sections, map[string]string{
 		"Extension/DeviceIO": "tmd", "Extension/Recording": "trc", "Extension/Search": "tse", "Extension/Replay": "trp", "Extension/Receiver": "trv",
 	})
 	for section, service := range sections {
-		t.require(!older.Has(section) || t.has(service), "GetCapabilities has %s, and GetServices has no such service", section)
+		t.require(!older.Has(section) || t.hasService(service), "GetCapabilities has %s, and GetServices has no such service", section)
 	}
 	flags := flagGroups()
 	if t.statesPullPointSupport() {

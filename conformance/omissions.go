@@ -17,7 +17,7 @@ type omission struct {
 
 // omissions are all that the suite has. A test holds the manual's table to them.
 func omissions() []omission {
-	hasPTZ := func(d *device) bool { return d.has("tptz") }
+	hasPTZ := func(d *device) bool { return d.hasService("tptz") }
 	isUnicast := func(d *device) bool { return !d.Multicast }
 	return []omission{
 		{
@@ -73,9 +73,9 @@ func omissions() []omission {
 		},
 		{
 			ids:     numbered("EVENT-3-1", 37),
-			steps:   fmt.Sprint("the pull points beyond ", mostPullPoints),
+			steps:   fmt.Sprint("the pull points beyond ", maxPullPoints),
 			when:    "the device claims more",
-			applies: func(d *device) bool { return d.capabilities("tev").Number("@MaxPullPoints") > mostPullPoints },
+			applies: func(d *device) bool { return d.capabilities("tev").Number("@MaxPullPoints") > maxPullPoints },
 		},
 	}
 }
@@ -89,7 +89,7 @@ func numbered(group string, numbers ...int) []string {
 }
 
 // omitted returns the steps that a case leaves out on this device.
-func (d *device) omitted(id string) string {
+func omitted(d *device, id string) string {
 	var steps []string
 	for _, o := range omissions() {
 		if slices.Contains(o.ids, id) && (o.applies == nil || o.applies(d)) {
@@ -97,9 +97,4 @@ func (d *device) omitted(id string) string {
 		}
 	}
 	return strings.Join(steps, "; ")
-}
-
-func (d *device) hasTLS() bool {
-	can := d.capabilities("tds").Find("Security")
-	return d.entry.Scheme == "https" || can.True("@TLS1.0") || can.True("@TLS1.1") || can.True("@TLS1.2")
 }

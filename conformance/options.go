@@ -9,9 +9,9 @@ import (
 )
 
 func (m mediaService) options(t *trial, k kind, arguments ...string) []*dom.Node {
-	t.needKind(k)
+	needKind(t, k)
 	answer := m.call(t, "Get"+k+"ConfigurationOptions", arguments...)
-	t.holds(answer, "Options")
+	t.requirePresent(answer, "Options")
 	return answer.All("Options")
 }
 
@@ -28,7 +28,7 @@ func (m mediaService) checkWithinOptions(k kind) check {
 func (m mediaService) checkProfilesWithinOptions(k kind) check {
 	return func(t *trial) {
 		for _, profile := range m.profilesWith(t, k) {
-			config := m.in(profile, k)
+			config := m.configurationIn(profile, k)
 			m.requireOffered(t, k, config, m.options(t, k, ofConfiguration(config), ofProfile(profile)))
 		}
 	}
@@ -36,20 +36,20 @@ func (m mediaService) checkProfilesWithinOptions(k kind) check {
 
 func (m mediaService) requireOffered(t *trial, k kind, config *dom.Node, options []*dom.Node) {
 	if k == videoSource {
-		t.requireSourceOffered(config, options[0])
+		requireSourceOffered(t, config, options[0])
 		if m == media2 {
-			t.requireOrientationOffered(config, options[0])
+			requireOrientationOffered(t, config, options[0])
 		}
 		return
 	}
 	mismatch := config.Text("Encoding") + " is not on offer"
 	if m == media1 {
-		mismatch = olderEncoderMismatch(config, options[0])
+		mismatch = media1EncoderMismatch(config, options[0])
 	}
 	// Media2 may have several sets of options for one encoding, and one that fits is enough.
 	for _, set := range options {
 		if m == media2 && mismatch != "" && set.Text("Encoding") == config.Text("Encoding") {
-			mismatch = t.encoderMismatch(config, set)
+			mismatch = media2EncoderMismatch(t, config, set)
 		}
 	}
 	t.require(mismatch == "", "%s", mismatch)
@@ -75,8 +75,8 @@ func checkEncoderOptions(t *trial) {
 	}
 	for _, argument := range arguments {
 		for _, options := range media2.options(t, videoEncoder, argument) {
-			lengths := t.numbers(options.Text("@GovLengthRange"))
-			rates := t.numbers(options.Text("@FrameRatesSupported"))
+			lengths := parseNumbers(t, options.Text("@GovLengthRange"))
+			rates := parseNumbers(t, options.Text("@FrameRatesSupported"))
 			t.require(!options.Has("@GovLengthRange") || len(lengths) == 2 && slices.IsSorted(lengths), "GovLengthRange is no range")
 			slices.Reverse(rates)
 			t.require(slices.IsSorted(rates), "FrameRatesSupported does not start with the highest")
@@ -84,7 +84,7 @@ func checkEncoderOptions(t *trial) {
 	}
 }
 
-func (t *trial) numbers(list string) []float64 {
+func parseNumbers(t *trial, list string) []float64 {
 	var numbers []float64
 	for field := range strings.FieldsSeq(list) {
 		number, err := strconv.ParseFloat(field, 64)

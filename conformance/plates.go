@@ -13,38 +13,38 @@ const (
 )
 
 func checkPlateEvent(t *trial) {
-	t.describedRules(plateRecognition)
-	description := t.topics()[plateTopic]
+	describedRules(t, plateRecognition)
+	description := declaredTopics(t)[plateTopic]
 	t.require(description != nil, "GetEventProperties lacks %s", plateTopic)
 	t.require(!description.True("@IsProperty"), "the licence plate event is declared as a property")
-	t.requirePlateMessage(description)
+	requirePlateMessage(t, description)
 }
 
 func checkPlateRule(t *trial, rule *dom.Node) {
-	t.allowItem(rule, "Parameters/IncludeImage", "xs:string")
-	t.allowItem(rule, "Parameters/PlateLocation", "xs:string")
-	t.allowElement(rule, "Parameters/Region", "tt:Polygon")
-	t.allowElement(rule, "Parameters/SnapLine", "tt:Polyline")
-	t.requirePlateMessage(t.messagesOf(rule, plateTopic))
+	allowItem(t, rule, "Parameters/IncludeImage", "xs:string")
+	allowItem(t, rule, "Parameters/PlateLocation", "xs:string")
+	allowElement(t, rule, "Parameters/Region", "tt:Polygon")
+	allowElement(t, rule, "Parameters/SnapLine", "tt:Polyline")
+	requirePlateMessage(t, messagesOf(t, rule, plateTopic))
 }
 
 // requirePlateMessage checks the items that a topic or a rule declares for the event.
-func (t *trial) requirePlateMessage(description *dom.Node) {
-	t.requireRuleSource(description)
-	t.requireItem(description, "Data/Likelihood", "xs:float")
-	t.allowItem(description, "Data/Label", "xs:string")
-	t.allowItem(description, "Data/ImageUri", "xs:anyURI")
-	t.allowItem(description, "Data/VehicleImageURI", "xs:anyURI")
-	t.allowElement(description, "Data/BoundingBox", "tt:Rectangle")
-	t.allowElement(description, "Data/Image", "xs:base64Binary")
-	t.requireElement(description, "Data/LicensePlateInfo", "tt:LicensePlateInfo")
-	t.allowElement(description, "Data/VehicleInfo", "tt:VehicleInfo")
-	t.allowElement(description, "Data/VehicleImage", "xs:base64Binary")
+func requirePlateMessage(t *trial, description *dom.Node) {
+	requireRuleSource(t, description)
+	requireItem(t, description, "Data/Likelihood", "xs:float")
+	allowItem(t, description, "Data/Label", "xs:string")
+	allowItem(t, description, "Data/ImageUri", "xs:anyURI")
+	allowItem(t, description, "Data/VehicleImageURI", "xs:anyURI")
+	allowElement(t, description, "Data/BoundingBox", "tt:Rectangle")
+	allowElement(t, description, "Data/Image", "xs:base64Binary")
+	requireElement(t, description, "Data/LicensePlateInfo", "tt:LicensePlateInfo")
+	allowElement(t, description, "Data/VehicleInfo", "tt:VehicleInfo")
+	allowElement(t, description, "Data/VehicleImage", "xs:base64Binary")
 }
 
 func checkPlateOptions(t *trial) {
-	t.describedRules(plateRecognition)
-	t.needAnalytics("RuleOptionsSupported")
+	describedRules(t, plateRecognition)
+	needAnalytics(t, "RuleOptionsSupported")
 	contents := map[string][]string{
 		"IncludeImage":  {"tt:StringItems", "tt:StringList"},
 		"PlateLocation": {"tt:StringItems", "tt:StringList"},
@@ -55,7 +55,7 @@ func checkPlateOptions(t *trial) {
 		if !slices.Contains(typesOf(rules.descriptions(t, config), "@Name"), plateRecognition) {
 			continue
 		}
-		answer := t.call("tan:GetRuleOptions", named("<RuleType%s>%s</RuleType>", plateRecognition), ofConfiguration(config))
+		answer := t.call("tan:GetRuleOptions", withQName("<RuleType%s>%s</RuleType>", plateRecognition), ofConfiguration(config))
 		for _, option := range answer.All("RuleOptions") {
 			name := option.Text("@Name")
 			wanted := contents[name]

@@ -16,8 +16,8 @@ import (
 // mediaWait leaves room for a long interval between key frames, or between sender reports.
 const mediaWait = 15 * time.Second
 
-// A player is one RTSP session.
-type player struct {
+// A session is one RTSP session.
+type session struct {
 	t       *trial
 	client  *rtsp.Client
 	service mediaService
@@ -26,17 +26,13 @@ type player struct {
 	medias    []rtsp.Media
 }
 
-func streamSetup(protocol string) string {
-	return dom.Element("StreamSetup", dom.Value("tt:Stream", "RTP-Unicast"), dom.Element("tt:Transport", dom.Value("tt:Protocol", protocol)))
-}
-
-func (m mediaService) needStreaming(t *trial, transport rtsp.Transport) {
+func needStreaming(t *trial, m mediaService, transport rtsp.Transport) {
 	t.needService(string(m))
-	t.need(m.streams(t), "the device does not stream")
-	t.need(transport != rtsp.TCP || t.capabilities(string(m)).True("StreamingCapabilities@RTP_RTSP_TCP"), "the device does not claim RTP_RTSP_TCP")
+	t.skipUnless(m.streams(t), "the device does not stream")
+	t.skipUnless(transport != rtsp.TCP || t.capabilities(string(m)).True("StreamingCapabilities@RTP_RTSP_TCP"), "the device does not claim RTP_RTSP_TCP")
 }
 
-func (m mediaService) streamURI(t *trial, profile *dom.Node, transport rtsp.Transport) string {
+func streamURI(t *trial, m mediaService, profile *dom.Node, transport rtsp.Transport) string {
 	way := min(transport, rtsp.Tunnel)
 	protocol := dom.Value("Protocol", [...]string{"RtspUnicast", "RTSP", "RtspOverHttp"}[way])
 	if m == media1 {
@@ -52,33 +48,33 @@ func (m mediaService) streamURI(t *trial, profile *dom.Node, transport rtsp.Tran
 		isBesideService := u.Scheme == t.entry.Scheme && route.Port(u) == route.Port(t.entry)
 		t.require(way != rtsp.Tunnel || isBesideService, "the tunnel's URI %s has another scheme or port than the services", uri)
 	}
-	t.need(transport != rtsp.UDP || !strings.HasPrefix(uri, "rtsps:"), "the device streams only with TLS, and SRTP is not tested")
+	t.skipUnless(transport != rtsp.UDP || !strings.HasPrefix(uri, "rtsps:"), "the device streams only with TLS, and SRTP is not tested")
 	return uri
 }
 
 // dial connects to a profile's stream.
-func (m mediaService) dial(t *trial, profile *dom.Node, transport rtsp.Transport) *player {
+func dial(t *trial, m mediaService, profile *dom.Node, transport rtsp.Transport) *session {
 	config := rtsp.Config{Route: t.route, Transport: transport, User: t.User, Password: t.Password, Last: &t.soap.Last}
-	client, err := rtsp.Dial(t.ctx, m.streamURI(t, profile, transport), config)
+	client, err := rtsp.Dial(t.ctx, streamURI(t, m, profile, transport), config)
 	t.require(err == nil, "connecting to the stream: %v", err)
-	t.afterwards(client.Close)
-	return &player{t: t, client: client, service: m}
+	t.cleanup(client.Close)
+	return &session{t: t, client: client, service: m}
 }
 
 // open connects to a profile's stream and reads its description.
-func (m mediaService) open(t *trial, profile *dom.Node, transport rtsp.Transport) *player {
-	p := m.dial(t, profile, transport)
+func open(t *trial, m mediaService, profile *dom.Node, transport rtsp.Transport) *session {
+	p := dial(t, m, profile, transport)
 	p.describe()
 	return p
 }
 
-func (p *player) describe() {
+func (p *session) describe() {
 	response := p.accepted(p.client.Do(p.t.ctx, "DESCRIBE", p.client.URL, "Accept: application/sdp"))
 	p.aggregate, p.medias = p.client.Describe(response)
-	p.t.requireOneFamily(response)
+	requireOneFamily(p.t, response)
 }
 
-func (p *player) accepted(response rtsp.Response, err error) rtsp.Response {
+func (p *session) accepted(response rtsp.Response, err error) rtsp.Response {
 	method, _, _ := strings.Cut(p.t.soap.Last.Request, " ")
 	p.t.require(err == nil, "%s: %v", method, err)
 	p.t.require(response.Status == http.StatusOK, "%s is answered with %d", method, response.Status)
@@ -86,12 +82,12 @@ func (p *player) accepted(response rtsp.Response, err error) rtsp.Response {
 }
 
 // control sends a request about the whole session.
-func (p *player) control(method string) rtsp.Response {
+func (p *session) control(method string) rtsp.Response {
 	return p.accepted(p.client.Do(p.t.ctx, method, p.aggregate))
 }
 
 // play starts the session. Media2's cases also ask for the headers of the answer.
-func (p *player) play() rtsp.Response {
+func (p *session) play() rtsp.Response {
 	response := p.control("PLAY")
 	hasHeaders := response.Header.Get("Session") != "" && response.Header.Get("RTP-Info") != ""
 	p.t.require(p.service == media1 || hasHeaders, "the answer to PLAY lacks Session or RTP-Info")
@@ -99,15 +95,15 @@ func (p *player) play() rtsp.Response {
 }
 
 // finish ends the session, which on a device of Profile T must have needed a login.
-func (p *player) finish() {
+func (p *session) finish() {
 	p.control("TEARDOWN")
 	if p.client.Transport >= rtsp.Tunnel {
-		ctx, cancel := context.WithTimeout(p.t.ctx, patience)
+		ctx, cancel := context.WithTimeout(p.t.ctx, answerTimeout)
 		defer cancel()
 		p.t.require(p.client.LeaveTunnel(ctx) == nil, "the tunnel's GET stays open after TEARDOWN and the end of its POST")
 	}
 	if !p.client.Challenged() {
-		p.t.require(!slices.Contains(p.t.scopes(), scopeRoot+"Profile/T"), "the device claims Profile T, and streams without a Digest login")
+		p.t.require(!slices.Contains(p.t.getScopes(), scopeRoot+"Profile/T"), "the device claims Profile T, and streams without a Digest login")
 	}
 }
 
@@ -116,7 +112,7 @@ func isVideo(media rtsp.Media) bool {
 }
 
 // setup adds the first wanted section to the session.
-func (p *player) setup(what string, wanted func(rtsp.Media) bool) (*rtsp.Track, rtsp.Response) {
+func (p *session) setup(what string, wanted func(rtsp.Media) bool) (*rtsp.Track, rtsp.Response) {
 	at := slices.IndexFunc(p.medias, func(media rtsp.Media) bool { return wanted(media) && !media.SendOnly })
 	p.t.require(at >= 0, "the description has no %s", what)
 	track, response, err := p.client.Setup(p.t.ctx, p.medias[at])
@@ -126,7 +122,7 @@ func (p *player) setup(what string, wanted func(rtsp.Media) bool) (*rtsp.Track, 
 }
 
 // receive hands each packet's track, and the unit that it ends if it does, to a function, until that has had enough or the time is up.
-func (p *player) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Unit) bool) bool {
+func (p *session) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Unit) bool) bool {
 	ctx, cancel := context.WithTimeout(p.t.ctx, wait)
 	defer cancel()
 	for {
@@ -134,7 +130,7 @@ func (p *player) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Unit
 		if errors.Is(err, context.DeadlineExceeded) {
 			return false
 		}
-		p.t.succeed("receiving", err)
+		p.t.requireNoError("receiving", err)
 		if enough(track, unit) {
 			return true
 		}
@@ -142,7 +138,7 @@ func (p *player) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Unit
 }
 
 // await requires a wanted unit, and a sender report, in a session of one track.
-func (p *player) await(what string, wanted func(*rtsp.Unit) bool) {
+func (p *session) await(what string, wanted func(*rtsp.Unit) bool) {
 	seen := false
 	reported := p.receive(mediaWait, func(track *rtsp.Track, unit *rtsp.Unit) bool {
 		seen = unit != nil && wanted(unit) || seen

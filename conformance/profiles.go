@@ -21,7 +21,7 @@ func (m mediaService) createProfile(t *trial, references ...string) *dom.Node {
 	existing := len(m.profiles(t))
 	limit := t.capabilities(string(m)).Number("ProfileCapabilities@MaximumNumberOfProfiles")
 	full := float64(existing) >= limit
-	t.need(!full, "the device has no room for another profile")
+	t.skipUnless(!full, "the device has no room for another profile")
 	arguments := dom.Value("Name", scratchName) + strings.Join(references, "")
 	if m == media1 {
 		arguments += dom.Value("Token", scratchName+rand.Text()[:8])
@@ -29,7 +29,7 @@ func (m mediaService) createProfile(t *trial, references ...string) *dom.Node {
 	answer := m.call(t, "CreateProfile", arguments)
 	created := dom.Build("<Profile/>")
 	created.Set("@token", answer.Text("Token")+answer.Text("Profile@token"))
-	t.afterwards(func() {
+	t.cleanup(func() {
 		if m.exists(t, created) {
 			m.deleteProfile(t, created)
 		}
@@ -40,7 +40,7 @@ func (m mediaService) createProfile(t *trial, references ...string) *dom.Node {
 }
 
 func (m mediaService) exists(t *trial, profile *dom.Node) bool {
-	return having(m.profiles(t), "@token", profile.Text("@token")) != nil
+	return dom.FindBy(m.profiles(t), "@token", profile.Text("@token")) != nil
 }
 
 func (m mediaService) deleteProfile(t *trial, profile *dom.Node) {
@@ -62,7 +62,7 @@ func (m mediaService) add(t *trial, profile *dom.Node, k kind, config *dom.Node)
 }
 
 func (m mediaService) requireIn(t *trial, profile *dom.Node, k kind, config *dom.Node) {
-	t.require(m.in(m.profile(t, profile, k), k).Text("@token") == config.Text("@token"), "the profile lacks the %s configuration that it was given", k)
+	t.require(m.configurationIn(m.profile(t, profile, k), k).Text("@token") == config.Text("@token"), "the profile lacks the %s configuration that it was given", k)
 }
 
 func (m mediaService) remove(t *trial, profile *dom.Node, k kind) {
@@ -72,21 +72,21 @@ func (m mediaService) remove(t *trial, profile *dom.Node, k kind) {
 		m.call(t, "RemoveConfiguration", ofProfile(profile), dom.Element("Configuration", dom.Value("Type", k)))
 	}
 	after := m.profile(t, profile)
-	t.require(m.in(after, k) == nil && (k != allKinds || !after.Has("Configurations/*")), "the profile still has what was removed: %s", k)
+	t.require(m.configurationIn(after, k) == nil && (k != allKinds || !after.Has("Configurations/*")), "the profile still has what was removed: %s", k)
 }
 
 // requireGone requires the fault for a profile that has been deleted.
 func (m mediaService) requireGone(t *trial, profile *dom.Node) {
 	if m == media1 {
-		t.refused(badArgument("NoProfile"), "trt:GetProfile", ofProfile(profile))
+		t.requireFault(invalidArgVal("NoProfile"), "trt:GetProfile", ofProfile(profile))
 	} else {
-		t.refused(badArgument("NoProfile"), "tr2:GetProfiles", dom.Value("Token", profile.Text("@token")))
+		t.requireFault(invalidArgVal("NoProfile"), "tr2:GetProfiles", dom.Value("Token", profile.Text("@token")))
 	}
 }
 
 func checkCreationIsAnnounced(t *trial) {
 	source := media2.configurations(t, videoSource)[0]
-	changes := t.watch(profileChanged)
+	changes := newWatcher(t, profileChanged)
 	profile := media2.createProfile(t, reference(videoSource, source))
 	changes.await(profile.Text("@token"), "")
 	media2.requireIn(t, profile, videoSource, source)
@@ -99,7 +99,7 @@ func checkCreationIsAnnounced(t *trial) {
 func checkCreationWithConfigurations(t *trial) {
 	create := func(k kind, config *dom.Node, others ...string) {
 		profile := media2.createProfile(t, append(others, reference(k, config))...)
-		t.require(media2.in(profile, k).Text("@token") == config.Text("@token"), "the new profile lacks the %s configuration that it was given", k)
+		t.require(media2.configurationIn(profile, k).Text("@token") == config.Text("@token"), "the new profile lacks the %s configuration that it was given", k)
 		media2.deleteProfile(t, profile)
 	}
 	source := media2.configurations(t, videoSource)[0]
@@ -111,7 +111,7 @@ func checkCreationWithConfigurations(t *trial) {
 		}
 	}
 	for _, k := range []kind{videoEncoder, metadata, analytics} {
-		if t.supports(k) {
+		if supports(t, k) {
 			create(k, media2.configurations(t, k)[0], reference(videoSource, source))
 		}
 	}
@@ -121,9 +121,9 @@ func checkCreationWithConfigurations(t *trial) {
 func checkEmptied(onlyFixed bool) check {
 	return func(t *trial) {
 		profiles := slices.DeleteFunc(media2.profiles(t), func(p *dom.Node) bool { return onlyFixed && !p.True("@fixed") })
-		t.need(len(profiles) > 0, "the device has no such profile")
+		t.skipUnless(len(profiles) > 0, "the device has no such profile")
 		for _, profile := range profiles {
-			t.afterwards(func() {
+			t.cleanup(func() {
 				for _, config := range profile.All("Configurations/*") {
 					media2.add(t, profile, config.Local(), config)
 				}
@@ -148,25 +148,25 @@ func referencesIn(profile *dom.Node) string {
 
 func checkProfileTypes(t *trial) {
 	full := media2.profiles(t)
-	t.distinct(full, "@token")
+	t.requireDistinct(full, "@token")
 	for _, k := range []kind{"", videoSource, videoEncoder, analytics, metadata} {
 		argument := ""
 		if k != "" {
 			argument = dom.Value("Type", k)
 		}
 		listed := media2.call(t, "GetProfiles", argument).All("Profiles")
-		t.distinct(listed, "@token")
+		t.requireDistinct(listed, "@token")
 		t.require(len(listed) == len(full), "the type %q gives %d profiles, and All gives %d", k, len(listed), len(full))
 		for _, profile := range listed {
-			whole := having(full, "@token", profile.Text("@token"))
+			whole := dom.FindBy(full, "@token", profile.Text("@token"))
 			t.require(whole != nil, "the profile %q is not among all", profile.Text("@token"))
 			for _, config := range profile.All("Configurations/*") {
 				t.require(config.Local() == k, "a %s configuration comes unasked", config.Local())
 			}
-			if k != "" && cmp.Or(media2.in(profile, k), media2.in(whole, k)) != nil {
-				t.agree("the types "+k+" and All", func() (a, b *dom.Node) {
+			if k != "" && cmp.Or(media2.configurationIn(profile, k), media2.configurationIn(whole, k)) != nil {
+				t.requireSame("the types "+k+" and All", func() (a, b *dom.Node) {
 					token := profile.Text("@token")
-					return media2.in(having(media2.profiles(t, k), "@token", token), k), media2.in(having(media2.profiles(t), "@token", token), k)
+					return media2.configurationIn(dom.FindBy(media2.profiles(t, k), "@token", token), k), media2.configurationIn(dom.FindBy(media2.profiles(t), "@token", token), k)
 				})
 			}
 		}
@@ -176,13 +176,13 @@ func checkProfileTypes(t *trial) {
 // checkReady requires, for each video source configuration, a profile that adds a configuration of a kind.
 func checkReady(k kind) check {
 	return func(t *trial) {
-		t.need(slices.Contains(t.scopes(), scopeRoot+"Profile/M"), "the device does not claim Profile M")
+		t.skipUnless(slices.Contains(t.getScopes(), scopeRoot+"Profile/M"), "the device does not claim Profile M")
 		if k != metadata {
-			t.needKind(k)
+			needKind(t, k)
 		}
 		for _, token := range tokensOf(media2.configurations(t, videoSource)) {
 			t.require(slices.ContainsFunc(media2.profiles(t), func(p *dom.Node) bool {
-				return media2.in(p, videoSource).Text("@token") == token && media2.in(p, k) != nil
+				return media2.configurationIn(p, videoSource).Text("@token") == token && media2.configurationIn(p, k) != nil
 			}), "no profile joins the video source configuration %q to a %s configuration", token, k)
 		}
 	}
@@ -190,11 +190,11 @@ func checkReady(k kind) check {
 
 func checkReadyForVideo(t *trial) {
 	isModern := func(n *dom.Node) bool { return n.Text("Encoding") == "H264" || n.Text("Encoding") == "H265" }
-	t.need(slices.ContainsFunc(media2.options(t, videoEncoder), isModern), "the device offers neither H.264 nor H.265")
+	t.skipUnless(slices.ContainsFunc(media2.options(t, videoEncoder), isModern), "the device offers neither H.264 nor H.265")
 	profiles := media2.profiles(t)
 	for _, source := range t.call("tmd:GetVideoSources").Texts("Token") {
 		t.require(slices.ContainsFunc(profiles, func(p *dom.Node) bool {
-			return media2.in(p, videoSource).Text("SourceToken") == source && isModern(media2.in(p, videoEncoder))
+			return media2.configurationIn(p, videoSource).Text("SourceToken") == source && isModern(media2.configurationIn(p, videoEncoder))
 		}), "no profile has the video source %q in H.264 or H.265", source)
 	}
 }

@@ -19,12 +19,12 @@ func pullArguments(timeout string, limit int) string {
 }
 
 func (s *subscription) pull(timeout time.Duration, limit int) []notification {
-	return s.readBatch(s.call(pullMessages, pullArguments(seconds(timeout), limit)), limit)
+	return s.readBatch(s.call(pullMessages, pullArguments(xsDuration(timeout), limit)), limit)
 }
 
 func (s *subscription) readBatch(response *dom.Node, limit int) []notification {
 	s.readLifetime(response, 0)
-	batch := s.t.notificationsIn(response)
+	batch := notificationsIn(s.t, response)
 	s.t.require(len(batch) <= limit, "%d messages come where the limit is %d", len(batch), limit)
 	return batch
 }
@@ -33,21 +33,21 @@ func (s *subscription) readBatch(response *dom.Node, limit int) []notification {
 func (s *subscription) pullUntil(deadline time.Time) []notification {
 	ctx, cancel := context.WithDeadline(s.t.ctx, deadline)
 	defer cancel()
-	reply, err := s.t.soap.Post(ctx, s.at, pullMessages, pullArguments(seconds(minute), s.limit))
+	reply, err := s.t.soap.Post(ctx, s.at, pullMessages, pullArguments(xsDuration(time.Minute), s.limit))
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return nil
 	}
-	s.t.succeed(pullMessages, err)
-	return s.readBatch(s.t.accepted(pullMessages, s.t.answerIn(pullMessages, reply)), s.limit)
+	s.t.requireNoError(pullMessages, err)
+	return s.readBatch(s.t.requireResponse(pullMessages, s.t.parseAnswer(pullMessages, reply)), s.limit)
 }
 
 // readBatchOrLimits takes the answer to a pull. If that names the device's limits, it pulls within them.
 func (s *subscription) readBatchOrLimits(answer soap.Message, limit int) []notification {
 	limits := answer.Body.Find("Detail/PullMessagesFaultResponse")
 	if limits == nil {
-		return s.readBatch(s.t.accepted(pullMessages, answer), limit)
+		return s.readBatch(s.t.requireResponse(pullMessages, answer), limit)
 	}
-	s.t.holds(limits, "MaxTimeout", "MaxMessageLimit")
+	s.t.requirePresent(limits, "MaxTimeout", "MaxMessageLimit")
 	limit = min(limit, int(limits.Number("MaxMessageLimit")))
 	return s.readBatch(s.call(pullMessages, pullArguments(limits.Text("MaxTimeout"), limit)), limit)
 }
@@ -56,7 +56,7 @@ func (s *subscription) readBatchOrLimits(answer soap.Message, limit int) []notif
 func (s *subscription) pullAcrossSynchronization() []notification {
 	const timeout, headStart = 20 * time.Second, time.Second / 5
 	s.limit = 2
-	ctx, cancel := context.WithTimeout(s.t.ctx, timeout+patience)
+	ctx, cancel := context.WithTimeout(s.t.ctx, timeout+answerTimeout)
 	var (
 		reply   soap.Reply
 		err     error
@@ -65,14 +65,14 @@ func (s *subscription) pullAcrossSynchronization() []notification {
 	defer pulling.Wait()
 	defer cancel()
 	second := s.t.client
-	pulling.Go(func() { reply, err = second.Post(ctx, s.at, pullMessages, pullArguments(seconds(timeout), s.limit)) })
+	pulling.Go(func() { reply, err = second.Post(ctx, s.at, pullMessages, pullArguments(xsDuration(timeout), s.limit)) })
 	s.t.sleep(headStart)
 	s.synchronize()
 	pulling.Wait()
 
 	s.t.soap.Last = second.Last
-	s.t.succeed(pullMessages, err)
-	batch := s.readBatchOrLimits(s.t.answerIn(pullMessages, reply), s.limit)
+	s.t.requireNoError(pullMessages, err)
+	batch := s.readBatchOrLimits(s.t.parseAnswer(pullMessages, reply), s.limit)
 	s.t.require(len(batch) > 0, "the pull gives no message")
 	isProperty := func(n notification) bool { return n.operation != "" }
 	if slices.ContainsFunc(batch, isProperty) {

@@ -15,8 +15,8 @@ const recordingLength = 12 * time.Second
 type recording struct {
 	documents []document
 	pulled    []notification
-	// complete is false if the case that made it failed on the way.
-	complete bool
+	// A recording is started and not complete if the case that made it failed on the way.
+	started, complete bool
 }
 
 // A document is one MetadataStream.
@@ -27,31 +27,31 @@ type document struct {
 }
 
 // record watches the first profile with metadata, once in a run.
-func (t *trial) record() *recording {
+func record(t *trial) *recording {
 	transport := rtsp.Tunnel // Over UDP, a lost packet would look like the device's fault.
 	if t.capabilities("tr2").True("StreamingCapabilities@RTP_RTSP_TCP") {
 		transport = rtsp.TCP
 	}
-	media2.needStreaming(t, transport)
+	needStreaming(t, media2, transport)
 	profile := media2.profilesWith(t, metadata)[0]
-	if t.recording != nil {
-		t.need(t.recording.complete, "the stream could not be recorded")
+	r := cached[recording](t)
+	if r.started {
+		t.skipUnless(r.complete, "the stream could not be recorded")
 		t.soap.Last = soap.Exchange{}
-		return t.recording
+		return r
 	}
-	r := &recording{}
-	t.recording = r
+	r.started = true
 
-	config := media2.in(profile, metadata)
-	if config.True("Analytics") != t.has("tan") || !config.Has("Events") || config.Has("Events/Filter") || config.Text("@CompressionType") == "EXI" {
-		media2.carry(t, config, true)
+	config := media2.configurationIn(profile, metadata)
+	if config.True("Analytics") != t.hasService("tan") || !config.Has("Events") || config.Has("Events/Filter") || config.Text("@CompressionType") == "EXI" {
+		streamAllEvents(t, media2, config, true)
 	}
 	var beside *subscription
-	if t.has("tev") {
-		beside = pulled.subscribe(t, minute)
+	if t.hasService("tev") {
+		beside = pullPoint.subscribe(t, time.Minute)
 	}
-	r.readStream(media2.open(t, profile, transport))
-	for deadline, more := time.Now().Add(patience), beside != nil; more && time.Now().Before(deadline); {
+	r.readStream(open(t, media2, profile, transport))
+	for deadline, more := time.Now().Add(answerTimeout), beside != nil; more && time.Now().Before(deadline); {
 		batch := beside.pull(time.Second, batchSize)
 		r.pulled = append(r.pulled, batch...)
 		more = len(batch) == batchSize
@@ -61,7 +61,7 @@ func (t *trial) record() *recording {
 	return r
 }
 
-func (r *recording) readStream(p *player) {
+func (r *recording) readStream(p *session) {
 	timed, _ := p.setup("metadata track", rtsp.Media.IsMetadata)
 	if slices.ContainsFunc(p.medias, isVideo) {
 		timed, _ = p.setup("video", isVideo)
@@ -69,7 +69,7 @@ func (r *recording) readStream(p *player) {
 	p.control("PLAY")
 	p.receive(recordingLength, func(track *rtsp.Track, unit *rtsp.Unit) bool {
 		if unit != nil && track.IsMetadata() {
-			r.documents = append(r.documents, document{root: p.t.document(unit), clock: timed.Clock()})
+			r.documents = append(r.documents, document{root: parseDocument(p.t, unit), clock: timed.Clock()})
 		}
 		return false
 	})
@@ -77,8 +77,8 @@ func (r *recording) readStream(p *player) {
 }
 
 // eachFrame visits the recorded frames in order. A failure on the way shows the frame.
-func (t *trial) eachFrame(visit func(frame *dom.Node, clock time.Time)) {
-	for _, d := range t.record().documents {
+func eachFrame(t *trial, visit func(frame *dom.Node, clock time.Time)) {
+	for _, d := range record(t).documents {
 		for _, frame := range d.root.All("VideoAnalytics/Frame") {
 			t.examined = frame
 			visit(frame, d.clock)
@@ -88,13 +88,13 @@ func (t *trial) eachFrame(visit func(frame *dom.Node, clock time.Time)) {
 }
 
 // eachEvent visits the events of the stream, and then those of the pull point. A failure on the way shows the event.
-func (t *trial) eachEvent(visit func(origin string, n notification)) {
-	r := t.record()
+func eachEvent(t *trial, visit func(origin string, n notification)) {
+	r := record(t)
 	var streamed []notification
 	for _, d := range r.documents {
-		streamed = append(streamed, t.notificationsIn(d.root.All("Event")...)...)
+		streamed = append(streamed, notificationsIn(t, d.root.All("Event")...)...)
 	}
-	t.need(len(streamed)+len(r.pulled) > 0, "no event came")
+	t.skipUnless(len(streamed)+len(r.pulled) > 0, "no event came")
 	for i, events := range [][]notification{streamed, r.pulled} {
 		for _, n := range events {
 			t.examined = n.message

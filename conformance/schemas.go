@@ -11,11 +11,11 @@ import (
 const maxKept = 20000
 
 func schemaCases() []testCase {
-	return []testCase{{"SCHEMA-1", "every answer, notification and document so far is valid", checkSchemas}}
+	return []testCase{{id: "SCHEMA-1", title: "every answer, notification and document so far is valid", check: checkSchemas}}
 }
 
-// keep saves a message for checkSchemas.
-func (d *device) keep(origin string, message []byte) {
+// keepForSchemas saves a message for checkSchemas.
+func (d *device) keepForSchemas(origin string, message []byte) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	if d.Schemas != "" && len(d.received) < maxKept {
@@ -24,8 +24,8 @@ func (d *device) keep(origin string, message []byte) {
 }
 
 func checkSchemas(t *trial) {
-	t.need(t.Schemas != "", "it needs --schemas")
-	t.listServices(true) // So there is something to validate when this case runs alone.
+	t.skipUnless(t.Schemas != "", "it needs --schemas")
+	t.getServices(true) // So there is something to validate when this case runs alone.
 	t.mutex.Lock()
 	received := t.received
 	t.mutex.Unlock()
@@ -36,8 +36,8 @@ func checkSchemas(t *trial) {
 
 	t.soap.Last = soap.Exchange{}
 	violations, err := schema.Validate(t.ctx, t.Schemas, messages)
-	t.need(!errors.Is(err, schema.ErrNoValidator), schema.ErrNoValidator.Error())
-	t.succeed("validating", err)
+	t.skipUnless(!errors.Is(err, schema.ErrNoValidator), schema.ErrNoValidator.Error())
+	t.requireNoError("validating", err)
 	if len(violations) > 0 {
 		t.soap.Last = received[violations[0].Index]
 		t.fail("%d of %d messages are invalid; the first: %s", len(violations), len(messages), violations[0].Reason)

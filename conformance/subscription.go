@@ -11,18 +11,17 @@ import (
 )
 
 const (
-	minute    = time.Minute
 	batchSize = 256
-	// defaultLife leaves a subscription's lifetime to the device.
-	defaultLife time.Duration = 0
+	// defaultLifetime leaves a subscription's lifetime to the device.
+	defaultLifetime time.Duration = 0
 )
 
 // A delivery is one of the two ways to get events. Its value is the operation that subscribes.
 type delivery string
 
 const (
-	pulled delivery = "tev:CreatePullPointSubscription"
-	pushed delivery = "wsnt:Subscribe"
+	pullPoint        delivery = "tev:CreatePullPointSubscription"
+	baseNotification delivery = "wsnt:Subscribe"
 )
 
 // A subscription is cancelled afterwards, unless its case has ended it.
@@ -33,23 +32,23 @@ type subscription struct {
 	consumer *consumer
 	// expiry is on the device's clock.
 	expiry time.Time
-	// life is what was last asked for, and granted what the device last gave.
-	life, granted time.Duration
+	// lifetime is what was last asked for, and granted what the device last gave.
+	lifetime, granted time.Duration
 	// limit is the MessageLimit of the pulls that await makes.
 	limit int
 	ended bool
 }
 
-func seconds(duration time.Duration) string {
+func xsDuration(duration time.Duration) string {
 	return fmt.Sprintf("PT%dS", int(duration.Seconds()))
 }
 
 // request returns a subscription's arguments up to its lifetime, and for a pushed one a consumer that listens.
 func (d delivery) request(t *trial, filters ...string) (arguments string, c *consumer) {
 	t.needService("tev")
-	if d == pushed {
-		t.need(t.capabilities("tev").Text("@MaxNotificationProducers") != "0", "the device does not push events")
-		c = t.newConsumer()
+	if d == baseNotification {
+		t.skipUnless(t.capabilities("tev").Text("@MaxNotificationProducers") != "0", "the device does not push events")
+		c = newConsumer(t)
 		arguments = dom.Element("ConsumerReference", dom.Value("wsa:Address", c.url))
 	}
 	if len(filters) > 0 {
@@ -58,38 +57,38 @@ func (d delivery) request(t *trial, filters ...string) (arguments string, c *con
 	return arguments, c
 }
 
-// usualLife is what most official cases ask for.
-func (d delivery) usualLife() time.Duration {
-	if d == pushed {
-		return minute
+// usualLifetime is what most official cases ask for.
+func (d delivery) usualLifetime() time.Duration {
+	if d == baseNotification {
+		return time.Minute
 	}
-	return defaultLife
+	return defaultLifetime
 }
 
-// askForLife calls an operation whose last argument is a lifetime. If the device names a minimum, it asks for that instead.
-func (t *trial) askForLife(to soap.Endpoint, operation, arguments, element string, life time.Duration) (response *dom.Node, asked time.Duration) {
-	if life == defaultLife {
+// requestLifetime calls an operation whose last argument is a lifetime. If the device names a minimum, it asks for that instead.
+func requestLifetime(t *trial, to soap.Endpoint, operation, arguments, element string, life time.Duration) (response *dom.Node, asked time.Duration) {
+	if life == defaultLifetime {
 		return t.callAt(to, operation, arguments), life
 	}
-	answer := t.send(to, operation, arguments, dom.Value(element, seconds(life)))
+	answer := t.send(to, operation, arguments, dom.Value(element, xsDuration(life)))
 	refusal := answer.Body.Find("Detail/Unacceptable" + element + "Fault")
 	if !refusal.Has("MinimumTime") {
-		return t.accepted(operation, answer), life
+		return t.requireResponse(operation, answer), life
 	}
 	life = refusal.Time("MinimumTime").Sub(refusal.Time("Timestamp")).Truncate(time.Second) + time.Second
-	return t.callAt(to, operation, arguments, dom.Value(element, seconds(life))), life
+	return t.callAt(to, operation, arguments, dom.Value(element, xsDuration(life))), life
 }
 
 func (d delivery) subscribe(t *trial, life time.Duration, filters ...string) *subscription {
 	arguments, c := d.request(t, filters...)
-	answer, life := t.askForLife(t.endpoint(string(d)), string(d), arguments, "InitialTerminationTime", life)
-	s := &subscription{t: t, consumer: c, life: life, limit: 1}
+	answer, life := requestLifetime(t, t.endpoint(string(d)), string(d), arguments, "InitialTerminationTime", life)
+	s := &subscription{t: t, consumer: c, lifetime: life, limit: 1}
 	s.at.URL = t.absoluteURL(answer.Text("SubscriptionReference/Address")).String()
 	for _, parameter := range answer.All("SubscriptionReference/ReferenceParameters/*") {
 		s.at.Parameters += parameter.String()
 	}
-	t.afterwards(func() {
-		if !s.ended && !t.unanswered {
+	t.cleanup(func() {
+		if !s.ended && !t.wentUnanswered() {
 			t.post(s.at, "wsnt:Unsubscribe") // If it is refused, the subscription will expire.
 		}
 	})
@@ -107,8 +106,8 @@ func (s *subscription) readLifetime(answer *dom.Node, least time.Duration) {
 }
 
 func (s *subscription) renew(life time.Duration) {
-	answer, life := s.t.askForLife(s.at, "wsnt:Renew", "", "TerminationTime", life)
-	s.life = life
+	answer, life := requestLifetime(s.t, s.at, "wsnt:Renew", "", "TerminationTime", life)
+	s.lifetime = life
 	s.readLifetime(answer, life)
 }
 
@@ -150,7 +149,7 @@ func (s *subscription) rest() []notification {
 // await returns all that comes until each wanted notification has.
 func (s *subscription) await(what string, wanted ...func(notification) bool) []notification {
 	var all []notification
-	for deadline := time.Now().Add(patience); len(wanted) > 0; {
+	for deadline := time.Now().Add(answerTimeout); len(wanted) > 0; {
 		s.t.require(time.Now().Before(deadline), "waited in vain for %s", what)
 		batch := s.next(deadline)
 		all = append(all, batch...)
@@ -164,7 +163,7 @@ func (s *subscription) awaitStates(states ...notification) []notification {
 	var wanted []func(notification) bool
 	var names []string
 	for _, state := range states {
-		wanted = append(wanted, func(n notification) bool { return n.restates(state) })
+		wanted = append(wanted, func(n notification) bool { return n.initializes(state) })
 		names = append(names, state.property())
 	}
 	return s.await("the state of "+strings.Join(names, " and "), wanted...)

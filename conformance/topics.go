@@ -51,8 +51,8 @@ func contentFilter(expression string) string {
 	return fmt.Sprintf(`<wsnt:MessageContent Dialect="%s">%s</wsnt:MessageContent>`, itemDialect, dom.Escape(expression))
 }
 
-// topics returns each declared topic's MessageDescription, which may be nil.
-func (t *trial) topics() map[string]*dom.Node {
+// declaredTopics returns each declared topic's MessageDescription, which may be nil.
+func declaredTopics(t *trial) map[string]*dom.Node {
 	topics := map[string]*dom.Node{}
 	var walk func(parent *dom.Node, path string)
 	walk = func(parent *dom.Node, path string) {
@@ -71,6 +71,6 @@ func (t *trial) topics() map[string]*dom.Node {
 }
 
 // declares reports whether the device has a topic.
-func (t *trial) declares(topic string) bool {
-	return t.has("tev") && t.topics()[topic] != nil
+func declares(t *trial, topic string) bool {
+	return t.hasService("tev") && declaredTopics(t)[topic] != nil
 }

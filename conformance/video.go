@@ -15,8 +15,6 @@ import (
 const (
 	anyEncoding = ""
 
-	parameterKeepAliveCase = "RTSS-1-1-32"
-	optionsKeepAliveCase   = "RTSS-1-1-33"
 	// longestTimeout bounds the time that the keep-alive cases take.
 	longestTimeout = 5 * time.Minute
 )
@@ -25,42 +23,43 @@ var sessionTimeout = regexp.MustCompile(`;\s*timeout=([1-9]\d{0,8})`)
 
 func videoCases() []testCase {
 	return []testCase{
-		{"RTSS-1-1-31", "the methods and headers of RTSP", checkControl},
-		{parameterKeepAliveCase, "SET_PARAMETER as a keep-alive", checkRTSPKeepAlive("SET_PARAMETER")},
-		{optionsKeepAliveCase, "OPTIONS as a keep-alive", checkRTSPKeepAlive("OPTIONS")},
-		{"RTSS-1-1-34", "JPEG over UDP", media1.checkVideo("JPEG", rtsp.UDP)},
-		{"RTSS-1-1-35", "JPEG through the HTTP tunnel", media1.checkVideo("JPEG", rtsp.Tunnel)},
-		{"RTSS-1-1-36", "JPEG over TCP", media1.checkVideo("JPEG", rtsp.TCP)},
-		{"RTSS-1-1-37", "MPEG-4 over UDP", media1.checkVideo("MPEG4", rtsp.UDP)},
-		{"RTSS-1-1-38", "MPEG-4 through the HTTP tunnel", media1.checkVideo("MPEG4", rtsp.Tunnel)},
-		{"RTSS-1-1-39", "MPEG-4 over TCP", media1.checkVideo("MPEG4", rtsp.TCP)},
-		{"RTSS-1-1-41", "H.264 over UDP", media1.checkVideo("H264", rtsp.UDP)},
-		{"RTSS-1-1-42", "H.264 through the HTTP tunnel", media1.checkVideo("H264", rtsp.Tunnel)},
-		{"RTSS-1-1-43", "H.264 over TCP", media1.checkVideo("H264", rtsp.TCP)},
-		{"RTSS-1-1-45", "the tunnel takes base64 with line breaks", media1.checkVideo(anyEncoding, rtsp.WrappedTunnel)},
-		{"MEDIA2_RTSS-1-1-1", "H.264 over UDP", media2.checkVideo("H264", rtsp.UDP)},
-		{"MEDIA2_RTSS-1-1-2", "H.264 through the HTTP tunnel", media2.checkVideo("H264", rtsp.Tunnel)},
-		{"MEDIA2_RTSS-1-1-3", "H.264 over TCP", media2.checkVideo("H264", rtsp.TCP)},
-		{"MEDIA2_RTSS-1-1-8", "H.265 over UDP", media2.checkVideo("H265", rtsp.UDP)},
-		{"MEDIA2_RTSS-1-1-9", "H.265 through the HTTP tunnel", media2.checkVideo("H265", rtsp.Tunnel)},
-		{"MEDIA2_RTSS-1-1-10", "H.265 over TCP", media2.checkVideo("H265", rtsp.TCP)},
+		{id: "RTSS-1-1-31", title: "the methods and headers of RTSP", check: checkControl},
+		// These two wait out one timeout together. Other cases would disturb their streams.
+		{id: "RTSS-1-1-32", title: "SET_PARAMETER as a keep-alive", check: checkRTSPKeepAlive("SET_PARAMETER"), parallel: true},
+		{id: "RTSS-1-1-33", title: "OPTIONS as a keep-alive", check: checkRTSPKeepAlive("OPTIONS"), parallel: true},
+		{id: "RTSS-1-1-34", title: "JPEG over UDP", check: checkVideo(media1, "JPEG", rtsp.UDP)},
+		{id: "RTSS-1-1-35", title: "JPEG through the HTTP tunnel", check: checkVideo(media1, "JPEG", rtsp.Tunnel)},
+		{id: "RTSS-1-1-36", title: "JPEG over TCP", check: checkVideo(media1, "JPEG", rtsp.TCP)},
+		{id: "RTSS-1-1-37", title: "MPEG-4 over UDP", check: checkVideo(media1, "MPEG4", rtsp.UDP)},
+		{id: "RTSS-1-1-38", title: "MPEG-4 through the HTTP tunnel", check: checkVideo(media1, "MPEG4", rtsp.Tunnel)},
+		{id: "RTSS-1-1-39", title: "MPEG-4 over TCP", check: checkVideo(media1, "MPEG4", rtsp.TCP)},
+		{id: "RTSS-1-1-41", title: "H.264 over UDP", check: checkVideo(media1, "H264", rtsp.UDP)},
+		{id: "RTSS-1-1-42", title: "H.264 through the HTTP tunnel", check: checkVideo(media1, "H264", rtsp.Tunnel)},
+		{id: "RTSS-1-1-43", title: "H.264 over TCP", check: checkVideo(media1, "H264", rtsp.TCP)},
+		{id: "RTSS-1-1-45", title: "the tunnel takes base64 with line breaks", check: checkVideo(media1, anyEncoding, rtsp.WrappedTunnel)},
+		{id: "MEDIA2_RTSS-1-1-1", title: "H.264 over UDP", check: checkVideo(media2, "H264", rtsp.UDP)},
+		{id: "MEDIA2_RTSS-1-1-2", title: "H.264 through the HTTP tunnel", check: checkVideo(media2, "H264", rtsp.Tunnel)},
+		{id: "MEDIA2_RTSS-1-1-3", title: "H.264 over TCP", check: checkVideo(media2, "H264", rtsp.TCP)},
+		{id: "MEDIA2_RTSS-1-1-8", title: "H.265 over UDP", check: checkVideo(media2, "H265", rtsp.UDP)},
+		{id: "MEDIA2_RTSS-1-1-9", title: "H.265 through the HTTP tunnel", check: checkVideo(media2, "H265", rtsp.Tunnel)},
+		{id: "MEDIA2_RTSS-1-1-10", title: "H.265 over TCP", check: checkVideo(media2, "H265", rtsp.TCP)},
 	}
 }
 
 // dialVideo connects to the first profile that is set to an encoding.
-func (m mediaService) dialVideo(t *trial, encoding string, transport rtsp.Transport) *player {
-	m.needStreaming(t, transport)
+func dialVideo(t *trial, m mediaService, encoding string, transport rtsp.Transport) *session {
+	needStreaming(t, m, transport)
 	profiles := m.profilesWith(t, videoEncoder)
 	at := slices.IndexFunc(profiles, func(p *dom.Node) bool {
-		return encoding == anyEncoding || m.in(p, videoEncoder).Text("Encoding") == encoding
+		return encoding == anyEncoding || m.configurationIn(p, videoEncoder).Text("Encoding") == encoding
 	})
-	t.need(at >= 0, "no profile is set to "+encoding)
-	return m.dial(t, profiles[at], transport)
+	t.skipUnless(at >= 0, "no profile is set to "+encoding)
+	return dial(t, m, profiles[at], transport)
 }
 
-func (m mediaService) checkVideo(encoding string, transport rtsp.Transport) check {
+func checkVideo(m mediaService, encoding string, transport rtsp.Transport) check {
 	return func(t *trial) {
-		p := m.dialVideo(t, encoding, transport)
+		p := dialVideo(t, m, encoding, transport)
 		p.describe()
 		track, _ := p.setup("video", isVideo)
 		inSDP := strings.Replace(encoding, "MPEG4", "MP4V-ES", 1)
@@ -73,7 +72,7 @@ func (m mediaService) checkVideo(encoding string, transport rtsp.Transport) chec
 }
 
 // awaitPictures requires that the video goes on.
-func (p *player) awaitPictures() {
+func (p *session) awaitPictures() {
 	left := 3
 	p.await("more pictures", func(*rtsp.Unit) bool {
 		left--
@@ -82,7 +81,7 @@ func (p *player) awaitPictures() {
 }
 
 // setupWithTimeout returns how long the session lasts without a sign of life.
-func (p *player) setupWithTimeout() time.Duration {
+func (p *session) setupWithTimeout() time.Duration {
 	_, response := p.setup("video", isVideo)
 	match := sessionTimeout.FindStringSubmatch(response.Header.Get("Session"))
 	p.t.require(match != nil, "the Session header has no timeout")
@@ -91,7 +90,7 @@ func (p *player) setupWithTimeout() time.Duration {
 }
 
 func checkControl(t *trial) {
-	p := media1.dialVideo(t, anyEncoding, rtsp.UDP)
+	p := dialVideo(t, media1, anyEncoding, rtsp.UDP)
 	public := p.accepted(p.client.Do(t.ctx, "OPTIONS", p.client.URL)).Header.Get("Public")
 	for _, method := range []string{"DESCRIBE", "SETUP", "PLAY", "TEARDOWN"} {
 		t.require(strings.Contains(public, method), "OPTIONS does not offer %s", method)
@@ -112,10 +111,10 @@ func checkRTSPKeepAlive(method string) check {
 	return func(t *trial) {
 		// Some servers announce 5 s less than they allow, and look for dead sessions only now and then.
 		const grace = 10 * time.Second
-		p := media1.dialVideo(t, anyEncoding, rtsp.UDP)
+		p := dialVideo(t, media1, anyEncoding, rtsp.UDP)
 		p.describe()
 		timeout := p.setupWithTimeout()
-		t.need(timeout <= longestTimeout, fmt.Sprintf("the session's timeout of %s is too long to wait out", timeout))
+		t.skipUnless(timeout <= longestTimeout, fmt.Sprintf("the session's timeout of %s is too long to wait out", timeout))
 		p.play()
 		end := time.Now().Add(timeout + grace)
 		for time.Now().Before(end) {

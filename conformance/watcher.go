@@ -6,11 +6,11 @@ type watcher struct {
 	subscription *subscription
 }
 
-func (t *trial) watch(topic string) watcher {
-	if !t.declares(topic) {
+func newWatcher(t *trial, topic string) watcher {
+	if !declares(t, topic) {
 		return watcher{}
 	}
-	return watcher{topic, pulled.subscribe(t, defaultLife, topicFilter(topic))}
+	return watcher{topic, pullPoint.subscribe(t, defaultLifetime, topicFilter(topic))}
 }
 
 // await requires an event about a token and, unless that is empty, a kind of configuration.

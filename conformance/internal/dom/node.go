@@ -119,3 +119,13 @@ func (n *Node) Time(path string) time.Time {
 	}
 	return at
 }
+
+// FindBy returns the first of nodes with a value at a path, or nil.
+func FindBy(nodes []*Node, path, value string) *Node {
+	for _, n := range nodes {
+		if n.Text(path) == value {
+			return n
+		}
+	}
+	return nil
+}
