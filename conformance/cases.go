@@ -1,12 +1,22 @@
 package conformance
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/analytics"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/discovery"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/events"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/management"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/media"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/streaming"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
+)
 
 // allCases is in the order of running: the schemas judge what all before them
 // have received, and after the disruptive cases the device may be out of reach.
-func allCases() []testCase {
+func allCases() []engine.Case {
 	return slices.Concat(
-		discoveryCases(), managementCases(), mediaCases(), streamingCases(), analyticsCases(), eventCases(),
-		schemaCases(), clockCases(), restartCases(),
+		discovery.Cases(), management.Cases(), media.Cases(), streaming.Cases(), analytics.Cases(), events.Cases(),
+		engine.SchemaCases(), management.ClockCases(), discovery.RestartCases(),
 	)
 }

@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"slices"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
 )
 
 // Options say what to test.
@@ -61,11 +63,11 @@ type Result struct {
 // Run runs the cases. A failed case is a result; the error says why the run
 // could not start or finish, and comes with the results until then.
 func Run(ctx context.Context, options Options) ([]Result, error) {
-	cases := slices.DeleteFunc(allCases(), func(c testCase) bool { return options.Select != nil && !options.Select.MatchString(c.id) })
+	cases := slices.DeleteFunc(allCases(), func(c engine.Case) bool { return options.Select != nil && !options.Select.MatchString(c.ID) })
 	if len(cases) == 0 {
 		return nil, errors.New("no case has an id that matches")
 	}
-	d, err := connect(ctx, config{
+	d, err := engine.Connect(ctx, engine.Config{
 		URL: options.URL, User: options.User, Password: options.Password, TLS: options.TLS,
 		Schemas: options.Schemas, Disruptive: options.Disruptive, Multicast: options.Multicast,
 	})
@@ -73,7 +75,7 @@ func Run(ctx context.Context, options Options) ([]Result, error) {
 		return nil, err
 	}
 	var results []Result
-	err = d.run(ctx, cases, func(c testCase, r result) {
+	err = d.Run(ctx, cases, func(c engine.Case, r engine.Result) {
 		converted := newResult(d, c, r)
 		results = append(results, converted)
 		if options.Progress != nil {
@@ -83,8 +85,8 @@ func Run(ctx context.Context, options Options) ([]Result, error) {
 	return results, err
 }
 
-func newResult(d *device, c testCase, r result) Result {
-	converted := Result{ID: c.id, Title: c.title, Outcome: Passed, Reason: r.Reason, Request: r.Request, Reply: r.Reply, Duration: r.Duration}
+func newResult(d *engine.Device, c engine.Case, r engine.Result) Result {
+	converted := Result{ID: c.ID, Title: c.Title, Outcome: Passed, Reason: r.Reason, Request: r.Request, Reply: r.Reply, Duration: r.Duration}
 	if r.Skipped {
 		converted.Outcome = Skipped
 		return converted
@@ -92,6 +94,6 @@ func newResult(d *device, c testCase, r result) Result {
 	if r.Failed {
 		converted.Outcome = Failed
 	}
-	converted.Partial = omitted(d, c.id)
+	converted.Partial = omitted(d, c.ID)
 	return converted
 }

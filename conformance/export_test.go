@@ -4,7 +4,7 @@ package conformance
 func IDs() []string {
 	var ids []string
 	for _, c := range allCases() {
-		ids = append(ids, c.id)
+		ids = append(ids, c.ID)
 	}
 	return ids
 }

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/events"
+	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
 )
 
 // An omission is official steps that some cases leave out, which makes them partial.
@@ -12,13 +15,13 @@ type omission struct {
 	steps string
 	// when says in words what applies tests. Without the two, the steps are always left out.
 	when    string
-	applies func(*device) bool
+	applies func(*engine.Device) bool
 }
 
 // omissions are all that the suite has. A test holds the manual's table to them.
 func omissions() []omission {
-	hasPTZ := func(d *device) bool { return d.hasService("tptz") }
-	isUnicast := func(d *device) bool { return !d.Multicast }
+	hasPTZ := func(d *engine.Device) bool { return d.HasService("tptz") }
+	isUnicast := func(d *engine.Device) bool { return !d.Multicast }
 	return []omission{
 		{
 			ids:   numbered("RTSS-1-1", 31, 32, 33, 45),
@@ -49,17 +52,17 @@ func omissions() []omission {
 		{
 			ids:   numbered("DEVICE-1-1", 30),
 			steps: "comparing WSPullPointSupport, which the event schema has dropped",
-			when:  "GetServices lacks it", applies: func(d *device) bool { return !d.statesPullPointSupport() },
+			when:  "GetServices lacks it", applies: func(d *engine.Device) bool { return !d.StatesPullPointSupport() },
 		},
 		{
 			ids:   numbered("DEVICE-1-1", 31),
 			steps: "asking by the other of HTTP and HTTPS",
-			when:  "the device has TLS", applies: (*device).hasTLS,
+			when:  "the device has TLS", applies: (*engine.Device).HasTLS,
 		},
 		{
 			ids:   numbered("DEVICE-6-1", 1, 2, 3, 4, 5),
 			steps: "changing DNS, in whose place a metadata configuration is changed",
-			when:  "the network can be configured", applies: (*device).hasNetworkSettings,
+			when:  "the network can be configured", applies: (*engine.Device).HasNetworkSettings,
 		},
 		{
 			ids:   slices.Concat(numbered("MEDIA-1-1", 5), numbered("MEDIA2_RTSS-4-1", 1, 2, 3, 4)),
@@ -69,13 +72,15 @@ func omissions() []omission {
 		{
 			ids:   numbered("MEDIA2-2-2", 5),
 			steps: "rotating the picture",
-			when:  "the device claims Rotation", applies: func(d *device) bool { return d.capabilities("tr2").True("@Rotation") },
+			when:  "the device claims Rotation", applies: func(d *engine.Device) bool { return d.Capabilities("tr2").True("@Rotation") },
 		},
 		{
-			ids:     numbered("EVENT-3-1", 37),
-			steps:   fmt.Sprint("the pull points beyond ", maxPullPoints),
-			when:    "the device claims more",
-			applies: func(d *device) bool { return d.capabilities("tev").Number("@MaxPullPoints") > maxPullPoints },
+			ids:   numbered("EVENT-3-1", 37),
+			steps: fmt.Sprint("the pull points beyond ", events.MaxPullPoints),
+			when:  "the device claims more",
+			applies: func(d *engine.Device) bool {
+				return d.Capabilities("tev").Number("@MaxPullPoints") > events.MaxPullPoints
+			},
 		},
 	}
 }
@@ -89,7 +94,7 @@ func numbered(group string, numbers ...int) []string {
 }
 
 // omitted returns the steps that a case leaves out on this device.
-func omitted(d *device, id string) string {
+func omitted(d *engine.Device, id string) string {
 	var steps []string
 	for _, o := range omissions() {
 		if slices.Contains(o.ids, id) && (o.applies == nil || o.applies(d)) {
