@@ -1,6 +1,9 @@
 // Package conformance tests any ONVIF device from the outside. Its cases follow
 // ONVIF's public device test specifications and carry their ids; those named
 // STREAM and SCHEMA are its own. It is not ONVIF's test tool, and passing it certifies nothing.
+//
+// This package owns the order of the cases, and the table of the steps that they leave out. Run starts a goroutine for
+// each case and returns when all have ended. It calls Progress on the caller's goroutine.
 package conformance
 
 import (

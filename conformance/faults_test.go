@@ -198,7 +198,8 @@ func (f fault) on(camera bridge.CameraAddresses) func(*testing.T) {
 
 func (f fault) requireCaught(t *testing.T, options conformance.Options) {
 	t.Helper()
-	if r := run(t, options)[0]; r.Outcome != conformance.Failed || !strings.Contains(r.Reason, f.reason) {
+	r := run(t, options)[0]
+	if r.Outcome != conformance.Failed || !strings.Contains(r.Reason, f.reason) {
 		t.Errorf("want a failure that says %q", f.reason)
 		report(t, r)
 	}

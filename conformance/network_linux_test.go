@@ -34,7 +34,8 @@ func TestOnANetwork(t *testing.T) {
 	inside := exec.CommandContext(t.Context(), testkit.Must(os.Executable()), "-test.run=^TestOnANetwork$")
 	inside.Env = append(os.Environ(), insideVariable+"=1")
 	inside.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
-	if output, err := inside.CombinedOutput(); os.IsPermission(err) {
+	output, err := inside.CombinedOutput()
+	if os.IsPermission(err) {
 		testkit.Missing(t, "the right to make network namespaces")
 	} else if err != nil {
 		t.Fatalf("%v\n%s", err, output)

@@ -56,7 +56,8 @@ func (c *conform) prepare(address string) (err error) {
 	if err != nil {
 		return fmt.Errorf("--run: %w", err)
 	}
-	if info, err := os.Stat(c.options.Schemas); c.options.Schemas != "" && (err != nil || !info.IsDir()) {
+	info, err := os.Stat(c.options.Schemas)
+	if c.options.Schemas != "" && (err != nil || !info.IsDir()) {
 		return fmt.Errorf("--schemas: %s is not a folder", c.options.Schemas)
 	}
 	c.options.TLS = &tls.Config{InsecureSkipVerify: c.insecure} //nolint:gosec // The user asks for it, since cameras sign their own certificates.

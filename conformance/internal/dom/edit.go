@@ -27,7 +27,8 @@ func (n *Node) clone() *Node {
 // Set changes the value at a path, where its element exists.
 func (n *Node) Set(path, value string) {
 	path, attribute, _ := strings.Cut(path, "@")
-	switch found := n.Find(path); {
+	found := n.Find(path)
+	switch {
 	case found == nil:
 	case attribute == "":
 		found.text = []byte(value)
@@ -59,7 +60,8 @@ func Difference(a, b *Node) string {
 		return "one of the two is missing"
 	}
 	for _, attribute := range slices.Concat(a.attributes, b.attributes) {
-		if path := "@" + attribute.Name.Local; a.Text(path) != b.Text(path) {
+		path := "@" + attribute.Name.Local
+		if a.Text(path) != b.Text(path) {
 			return fmt.Sprintf("%s%s is %q and %q", a.Local(), path, a.Text(path), b.Text(path))
 		}
 	}

@@ -1,4 +1,6 @@
 // Package dom is a small XML tree that knows what each prefix meant where it stood.
+//
+// It has no goroutines and no locks. Any goroutine may read a tree while none edits it.
 package dom
 
 import (

@@ -71,8 +71,8 @@ func (w *writer) prefix(namespace string) string {
 
 func (w *writer) element(n *Node, inherited map[string]string) {
 	needed := map[string]string{}
-	attributes := ""
-	values := string(n.text)
+	var attributes strings.Builder
+	values := []string{string(n.text)}
 	for i, a := range n.attributes {
 		name := a.Name.Local
 		if a.Name.Space != "" {
@@ -80,11 +80,11 @@ func (w *writer) element(n *Node, inherited map[string]string) {
 			needed[prefix] = a.Name.Space
 			name = prefix + ":" + name
 		}
-		attributes += fmt.Sprintf(` %s="%s"`, name, Escape(a.Value))
-		values += " " + a.Value
+		fmt.Fprintf(&attributes, ` %s="%s"`, name, Escape(a.Value))
+		values = append(values, a.Value)
 	}
 	// Topics and types are names inside values, and need their prefixes too.
-	for _, match := range prefixInValue.FindAllStringSubmatch(values, -1) {
+	for _, match := range prefixInValue.FindAllStringSubmatch(strings.Join(values, " "), -1) {
 		if namespace := n.scope[match[1]]; namespace != "" {
 			needed[match[1]] = namespace
 		}
@@ -98,11 +98,12 @@ func (w *writer) element(n *Node, inherited map[string]string) {
 	tag := strings.TrimPrefix(own+":"+n.name.Local, ":")
 	w.out.WriteString("<" + tag)
 	for _, prefix := range slices.Sorted(maps.Keys(needed)) {
-		if was, declared := inherited[prefix]; !declared || was != needed[prefix] || w.style == DefaultOnEachTag {
+		was, declared := inherited[prefix]
+		if !declared || was != needed[prefix] || w.style == DefaultOnEachTag {
 			fmt.Fprintf(&w.out, ` %s="%s"`, strings.TrimSuffix("xmlns:"+prefix, ":"), Escape(needed[prefix]))
 		}
 	}
-	w.out.WriteString(attributes + ">" + Escape(n.Text("")))
+	w.out.WriteString(attributes.String() + ">" + Escape(n.Text("")))
 	scope := map[string]string{}
 	maps.Copy(scope, inherited)
 	maps.Copy(scope, needed)

@@ -50,6 +50,7 @@ func (t *T) RequirePresent(n *dom.Node, paths ...string) {
 	}
 }
 
+// AbsoluteURL requires that a text is a URL with a scheme and a host.
 func (t *T) AbsoluteURL(text string) *url.URL {
 	u, err := url.Parse(text)
 	t.Require(err == nil && u.Scheme != "" && u.Host != "", "%q is no absolute URL", text)

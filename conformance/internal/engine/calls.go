@@ -42,6 +42,7 @@ func (t *T) Send(to soap.Endpoint, operation string, arguments ...string) soap.M
 	return t.ParseAnswer(operation, t.Post(to, operation, arguments...))
 }
 
+// ParseAnswer requires that a reply is the operation's response or a fault, as Send does.
 func (t *T) ParseAnswer(operation string, reply soap.Reply) soap.Message {
 	answer, err := soap.Parse(reply.Content)
 	t.Require(err == nil, "%s is answered with HTTP %d, and %v", operation, reply.Status, err)
@@ -55,7 +56,8 @@ func (t *T) ParseAnswer(operation string, reply soap.Reply) soap.Message {
 		t.RequirePresent(answer.Body, "Reason/Text")
 	}
 	t.Require((reply.Status == http.StatusOK) == (answer.Fault() == ""), "%s comes with HTTP %d", answer.Body.Name(), reply.Status)
-	if got := answer.Header.Text("Action"); soap.Action(operation) != "" {
+	got := answer.Header.Text("Action")
+	if soap.Action(operation) != "" {
 		t.Require(got == action, "the answer to %s has the action %q, not %s", operation, got, action)
 	}
 	return answer
@@ -66,6 +68,7 @@ func (t *T) Call(operation string, arguments ...string) *dom.Node {
 	return t.CallAt(t.Endpoint(operation), operation, arguments...)
 }
 
+// CallAt is Call for an endpoint that is no service's, such as a subscription.
 func (t *T) CallAt(to soap.Endpoint, operation string, arguments ...string) *dom.Node {
 	return t.RequireResponse(operation, t.Send(to, operation, arguments...))
 }
@@ -84,6 +87,7 @@ func (t *T) RequireFault(codes, operation string, arguments ...string) *dom.Node
 // AnyFault is the start of every fault's codes.
 const AnyFault = "env:"
 
+// RequireFaultAt is RequireFault for an endpoint that is no service's.
 func (t *T) RequireFaultAt(to soap.Endpoint, codes, operation string, arguments ...string) *dom.Node {
 	answer := t.Send(to, operation, arguments...)
 	t.Require(answer.Fault() != "", "%s succeeds where it should be refused", operation)

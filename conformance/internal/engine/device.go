@@ -17,6 +17,7 @@ import (
 )
 
 const (
+	// EntryPath is where ONVIF puts the device service.
 	EntryPath = "/onvif/device_service"
 	// firstAnswerWait is short, so that a port that never answers costs little.
 	firstAnswerWait = 5 * time.Second
@@ -35,14 +36,14 @@ type Device struct {
 	Config
 	Entry *url.URL
 	Route *route.Route
-	// Client is the model of each case's own.
+	// Client is copied for each case.
 	Client soap.Client
 	// services are the rows of GetServices, by the suite's prefix for their namespace.
 	services map[string]*dom.Node
 
 	// mutex guards the rest, since some cases run beside others.
 	mutex sync.Mutex
-	// cache holds a pointer to one value of each type; see cached.
+	// cache holds a pointer to one value of each type; see Cached.
 	cache map[reflect.Type]any
 	// received is kept for the schemas.
 	received []soap.Exchange

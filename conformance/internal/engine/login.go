@@ -37,11 +37,13 @@ func isRefusal(reply soap.Reply, answer soap.Message) bool {
 	return reply.Status == http.StatusUnauthorized || strings.Contains(answer.Fault(), "NotAuthorized")
 }
 
+// NeedLogin skips the case unless the device claims a way to log in, and the run has a user.
 func (t *T) NeedLogin(capability string) {
 	t.SkipUnless(t.Capabilities("tds").True("Security@"+capability), "the device does not claim "+capability)
 	t.SkipUnless(t.User != "", "it needs --user")
 }
 
+// RequireChallenge requires that an answer of HTTP or RTSP asks for a Digest login.
 func (t *T) RequireChallenge(status int, headers http.Header) {
 	t.Require(status == http.StatusUnauthorized, "a request without credentials is answered with %d, not 401", status)
 	challenge, err := digest.FindChallenge(headers)

@@ -10,6 +10,7 @@ import (
 // maxKept bounds the memory that a talkative device can take.
 const maxKept = 20000
 
+// SchemaCases returns the case that validates what the run has received before it.
 func SchemaCases() []Case {
 	return []Case{{ID: "SCHEMA-1", Title: "every answer, notification and document so far is valid", Check: checkSchemas}}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
 
+// HasService reports whether GetServices lists a service, which is named by its prefix, such as tev.
 func (d *Device) HasService(service string) bool {
 	return d.services[service] != nil
 }
@@ -15,6 +16,7 @@ func (d *Device) Capabilities(service string) *dom.Node {
 	return d.services[service].Find("Capabilities/Capabilities")
 }
 
+// HasNetworkSettings reports whether the device's network can be configured.
 func (d *Device) HasNetworkSettings() bool {
 	return !d.Capabilities("tds").True("System@NetworkConfigNotSupported")
 }
@@ -24,11 +26,13 @@ func (d *Device) StatesPullPointSupport() bool {
 	return d.Capabilities("tev").Has("@WSPullPointSupport")
 }
 
+// HasTLS reports whether the device was reached by HTTPS or claims TLS.
 func (d *Device) HasTLS() bool {
 	can := d.Capabilities("tds").Find("Security")
 	return d.Entry.Scheme == "https" || can.True("@TLS1.0") || can.True("@TLS1.1") || can.True("@TLS1.2")
 }
 
+// NeedService skips the case on a device without a service.
 func (t *T) NeedService(service string) {
 	name := map[string]string{
 		"trt": "Media", "tr2": "Media2", "tev": "event", "tan": "analytics", "tmd": "DeviceIO", "timg": "imaging", "tptz": "PTZ",
@@ -36,20 +40,24 @@ func (t *T) NeedService(service string) {
 	t.SkipUnless(t.HasService(service), "the device has no "+name+" service")
 }
 
+// GetCapabilities asks for a category of the capabilities in their older form.
 func (t *T) GetCapabilities(category string) *dom.Node {
 	return t.Call("tds:GetCapabilities", dom.Value("Category", category)).Find("Capabilities")
 }
 
+// GetServices asks for the list of services again.
 func (t *T) GetServices(withCapabilities bool) []*dom.Node {
 	return t.Call("tds:GetServices", dom.Value("IncludeCapability", fmt.Sprint(withCapabilities))).All("Service")
 }
 
+// GetServiceCapabilities asks a service for its own capabilities.
 func (t *T) GetServiceCapabilities(service string) *dom.Node {
 	answer := t.Call(service + ":GetServiceCapabilities")
 	t.RequirePresent(answer, "Capabilities")
 	return answer.Find("Capabilities")
 }
 
+// CheckListed requires that GetServices lists a service, with its capabilities only when they are asked for.
 func CheckListed(service string) Check {
 	return func(t *T) {
 		t.NeedService(service)
@@ -61,6 +69,7 @@ func CheckListed(service string) Check {
 	}
 }
 
+// CheckSameCapabilities requires that GetServices and a service itself give the same capabilities.
 func CheckSameCapabilities(service string) Check {
 	return func(t *T) {
 		t.RequireSame("GetServices and GetServiceCapabilities", func() (a, b *dom.Node) {
@@ -72,6 +81,7 @@ func CheckSameCapabilities(service string) Check {
 // ScopeRoot starts every scope that ONVIF defines.
 const ScopeRoot = "onvif://www.onvif.org/"
 
+// GetScopes asks for the device's scopes.
 func (t *T) GetScopes() []string {
 	return t.Call("tds:GetScopes").Texts("Scopes/ScopeItem")
 }

@@ -16,7 +16,7 @@ import (
 // AnswerTimeout bounds the wait for anything that should come at once.
 const AnswerTimeout = 10 * time.Second
 
-// A T is one case being run. Like a testing.T, it ends its goroutine on a failure or a skip.
+// T is one case being run. Like a testing.T, it ends its goroutine on a failure or a skip.
 type T struct {
 	*Device
 	Ctx  context.Context //nolint:containedctx // It is the case's lifetime.
@@ -74,6 +74,7 @@ func (t *T) Cleanup(steps func()) {
 	t.cleanups = append(t.cleanups, steps)
 }
 
+// Fail ends the case as failed. A failure during cleanup is added to the first.
 func (t *T) Fail(format string, args ...any) {
 	reason := strings.ReplaceAll(t.printable(fmt.Sprintf(format, args...)), "\n", " ")
 	if t.cleaningUp {
@@ -104,6 +105,7 @@ func (t *T) SkipUnless(applies bool, reason string) {
 	}
 }
 
+// Sleep waits, and fails the case if the run is interrupted meanwhile.
 func (t *T) Sleep(duration time.Duration) {
 	select {
 	case <-time.After(duration):

@@ -1,5 +1,7 @@
 // Package route is the suite's only way to the network, and it leads to one address.
 // A device's answers name further URLs, which must not send the suite, or its password, elsewhere.
+//
+// A Route does not change after Find, so all the cases' goroutines share one.
 package route
 
 import (

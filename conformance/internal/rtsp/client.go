@@ -1,4 +1,7 @@
 // Package rtsp is a plain RTSP client. Unlike a player's, it repairs nothing and hides nothing.
+//
+// A Client owns its sockets and its tracks, and one goroutine calls it. It reads each socket on a goroutine of its own,
+// which passes what it reads through a channel and ends with Close.
 package rtsp
 
 import (

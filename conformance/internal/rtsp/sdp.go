@@ -25,7 +25,8 @@ func (c *Client) Describe(response Response) (aggregate string, medias []Media) 
 	current := &session
 	for line := range strings.Lines(response.Body) {
 		key, value, _ := strings.Cut(strings.TrimSpace(line), ":")
-		switch fields := strings.Fields(line); {
+		fields := strings.Fields(line)
+		switch {
 		case strings.HasPrefix(line, "m=") && len(fields) >= 4:
 			medias = append(medias, Media{Kind: fields[0][2:], URL: base, payloadType: fields[3], clockRate: 90000})
 			current = &medias[len(medias)-1]

@@ -33,7 +33,8 @@ type Track struct {
 // addRTP returns the unit that a packet's marker ends. Over UDP, a unit that has lost a packet is left out.
 func (t *Track) addRTP(data []byte) (*Unit, error) {
 	var p rtp.Packet
-	switch err := p.Unmarshal(data); {
+	err := p.Unmarshal(data)
+	switch {
 	case err != nil || p.Version != 2:
 		return nil, fmt.Errorf("a packet of the %s track is not RTP version 2", t.Kind)
 	case strconv.Itoa(int(p.PayloadType)) != t.payloadType:

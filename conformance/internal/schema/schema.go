@@ -1,4 +1,6 @@
 // Package schema validates messages against ONVIF's schemas, with Python's lxml.
+//
+// It keeps no state. Each call runs a Python process, and waits for it.
 package schema
 
 import (

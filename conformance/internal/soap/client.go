@@ -1,4 +1,6 @@
 // Package soap calls a device's services and keeps the last exchange for a failure's report.
+//
+// A Client is for one goroutine, so each case works with a copy of its own.
 package soap
 
 import (

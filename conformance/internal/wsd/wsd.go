@@ -1,4 +1,6 @@
 // Package wsd sends WS-Discovery probes and hears a device's announcements, over IPv4.
+//
+// A Socket is read on the goroutine that calls Await.
 package wsd
 
 import (

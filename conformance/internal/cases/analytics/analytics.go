@@ -1,3 +1,7 @@
+// Package analytics holds the ANALYTICS cases: modules, rules, their events and the supported metadata. It keeps no
+// state.
+//
+// Its code runs on the goroutine of the case that calls it, and it starts no other.
 package analytics
 
 import (

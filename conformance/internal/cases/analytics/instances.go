@@ -14,7 +14,8 @@ const anyType = ""
 // profileWithAnalytics returns a profile that joins an analytics configuration to a video source. It makes one if there is none.
 func profileWithAnalytics(t *engine.T, config *dom.Node) *dom.Node {
 	for _, profile := range media.Media2.Profiles(t, media.VideoSource, media.Analytics) {
-		if media.Media2.ConfigurationIn(profile, media.VideoSource) != nil && media.Media2.ConfigurationIn(profile, media.Analytics).Text("@token") == config.Text("@token") {
+		hasVideo := media.Media2.ConfigurationIn(profile, media.VideoSource) != nil
+		if hasVideo && media.Media2.ConfigurationIn(profile, media.Analytics).Text("@token") == config.Text("@token") {
 			return profile
 		}
 	}

@@ -46,8 +46,8 @@ func isBye(announcement *dom.Node) bool   { return announcement.Name() == "d:Bye
 func (l listener) awaitHello() {
 	hello := l.awaitAnnouncement(bootWait, isHello)
 	l.Require(hello != nil, "there is no Hello")
-	checkDescription(l.prober.T, hello)
-	mandatoryScopes(l.prober.T, scopesIn(hello))
+	checkDescription(l.T, hello)
+	mandatoryScopes(l.T, scopesIn(hello))
 }
 
 func checkScopeChanges(t *engine.T) {

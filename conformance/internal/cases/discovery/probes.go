@@ -20,6 +20,7 @@ const (
 	briefWait = time.Second
 )
 
+// Cases returns the cases of discovery that leave the device running.
 func Cases() []engine.Case {
 	chosen := func(run func(prober)) engine.Check { return func(t *engine.T) { run(newProber(t, t.Multicast)) } }
 	return append([]engine.Case{

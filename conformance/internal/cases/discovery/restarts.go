@@ -40,15 +40,18 @@ func isUp(t *engine.T) bool {
 }
 
 func awaitRestart(t *engine.T) {
-	for deadline := time.Now().Add(shutdownWait); isUp(t) && time.Now().Before(deadline); {
+	deadline := time.Now().Add(shutdownWait)
+	for isUp(t) && time.Now().Before(deadline) {
 		t.Sleep(time.Second / 4)
 	}
 	awaitService(t)
 }
 
 func awaitService(t *engine.T) {
-	for deadline := time.Now().Add(bootWait); !isUp(t); t.Sleep(time.Second / 4) {
+	deadline := time.Now().Add(bootWait)
+	for !isUp(t) {
 		t.Require(time.Now().Before(deadline), "the device is not back after %s", bootWait)
+		t.Sleep(time.Second / 4)
 	}
 }
 

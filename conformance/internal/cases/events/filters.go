@@ -13,8 +13,8 @@ import (
 const subtree = "//."
 
 // checkTopics requires that a filter of alternatives lets the given states through, and nothing that it does not name.
-func (d Delivery) checkTopics(t *engine.T, life time.Duration, alternatives []string, states ...Notification) {
-	s := d.Subscribe(t, life, TopicFilter(strings.Join(alternatives, "|")))
+func (d Delivery) checkTopics(t *engine.T, lifetime time.Duration, alternatives []string, states ...Notification) {
+	s := d.Subscribe(t, lifetime, TopicFilter(strings.Join(alternatives, "|")))
 	requireNamed(t, s.awaitStates(states...), alternatives...)
 	requireNamed(t, s.rest(), alternatives...)
 	s.Unsubscribe()

@@ -19,6 +19,7 @@ func pullArguments(timeout string, limit int) string {
 	return dom.Value("Timeout", timeout) + dom.Value("MessageLimit", strconv.Itoa(limit))
 }
 
+// Pull returns the messages of one PullMessages.
 func (s *Subscription) Pull(timeout time.Duration, limit int) []Notification {
 	return s.readBatch(s.call(pullMessages, pullArguments(xsDuration(timeout), limit)), limit)
 }

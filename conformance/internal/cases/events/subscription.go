@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	// BatchSize is the MessageLimit of a pull that should take all that is waiting.
 	BatchSize = 256
 	// DefaultLifetime leaves a subscription's lifetime to the device.
 	DefaultLifetime time.Duration = 0
@@ -20,6 +21,7 @@ const (
 // A Delivery is one of the two ways to get events. Its value is the operation that subscribes.
 type Delivery string
 
+// The two ways. With base notification, the device pushes events to a consumer.
 const (
 	PullPoint        Delivery = "tev:CreatePullPointSubscription"
 	baseNotification Delivery = "wsnt:Subscribe"
@@ -35,7 +37,7 @@ type Subscription struct {
 	expiry time.Time
 	// lifetime is what was last asked for, and granted what the device last gave.
 	lifetime, granted time.Duration
-	// limit is the MessageLimit of the pulls that await makes.
+	// limit is the MessageLimit of the pulls that Await makes.
 	limit int
 	ended bool
 }
@@ -67,23 +69,24 @@ func (d Delivery) usualLifetime() time.Duration {
 }
 
 // requestLifetime calls an operation whose last argument is a lifetime. If the device names a minimum, it asks for that instead.
-func requestLifetime(t *engine.T, to soap.Endpoint, operation, arguments, element string, life time.Duration) (response *dom.Node, asked time.Duration) {
-	if life == DefaultLifetime {
-		return t.CallAt(to, operation, arguments), life
+func requestLifetime(t *engine.T, to soap.Endpoint, operation, arguments, element string, lifetime time.Duration) (response *dom.Node, asked time.Duration) {
+	if lifetime == DefaultLifetime {
+		return t.CallAt(to, operation, arguments), lifetime
 	}
-	answer := t.Send(to, operation, arguments, dom.Value(element, xsDuration(life)))
+	answer := t.Send(to, operation, arguments, dom.Value(element, xsDuration(lifetime)))
 	refusal := answer.Body.Find("Detail/Unacceptable" + element + "Fault")
 	if !refusal.Has("MinimumTime") {
-		return t.RequireResponse(operation, answer), life
+		return t.RequireResponse(operation, answer), lifetime
 	}
-	life = refusal.Time("MinimumTime").Sub(refusal.Time("Timestamp")).Truncate(time.Second) + time.Second
-	return t.CallAt(to, operation, arguments, dom.Value(element, xsDuration(life))), life
+	lifetime = refusal.Time("MinimumTime").Sub(refusal.Time("Timestamp")).Truncate(time.Second) + time.Second
+	return t.CallAt(to, operation, arguments, dom.Value(element, xsDuration(lifetime))), lifetime
 }
 
-func (d Delivery) Subscribe(t *engine.T, life time.Duration, filters ...string) *Subscription {
+// Subscribe makes a subscription, which lasts until the case ends at the latest.
+func (d Delivery) Subscribe(t *engine.T, lifetime time.Duration, filters ...string) *Subscription {
 	arguments, c := d.request(t, filters...)
-	answer, life := requestLifetime(t, t.Endpoint(string(d)), string(d), arguments, "InitialTerminationTime", life)
-	s := &Subscription{t: t, consumer: c, lifetime: life, limit: 1}
+	answer, lifetime := requestLifetime(t, t.Endpoint(string(d)), string(d), arguments, "InitialTerminationTime", lifetime)
+	s := &Subscription{t: t, consumer: c, lifetime: lifetime, limit: 1}
 	s.at.URL = t.AbsoluteURL(answer.Text("SubscriptionReference/Address")).String()
 	for _, parameter := range answer.All("SubscriptionReference/ReferenceParameters/*") {
 		s.at.Parameters += parameter.String()
@@ -93,11 +96,11 @@ func (d Delivery) Subscribe(t *engine.T, life time.Duration, filters ...string) 
 			t.Post(s.at, "wsnt:Unsubscribe") // If it is refused, the subscription will expire.
 		}
 	})
-	s.readLifetime(answer, life)
+	s.readLifetime(answer, lifetime)
 	return s
 }
 
-// readLifetime requires that an answer grants at least a given life.
+// readLifetime requires that an answer grants at least a given lifetime.
 func (s *Subscription) readLifetime(answer *dom.Node, least time.Duration) {
 	now := answer.Time("CurrentTime")
 	s.expiry = answer.Time("TerminationTime")
@@ -106,10 +109,10 @@ func (s *Subscription) readLifetime(answer *dom.Node, least time.Duration) {
 	s.t.Require(s.granted > 0 && s.granted >= least, "the subscription is to last %s, where at least %s is due", s.granted, max(least, time.Second))
 }
 
-func (s *Subscription) renew(life time.Duration) {
-	answer, life := requestLifetime(s.t, s.at, "wsnt:Renew", "", "TerminationTime", life)
-	s.lifetime = life
-	s.readLifetime(answer, life)
+func (s *Subscription) renew(lifetime time.Duration) {
+	answer, lifetime := requestLifetime(s.t, s.at, "wsnt:Renew", "", "TerminationTime", lifetime)
+	s.lifetime = lifetime
+	s.readLifetime(answer, lifetime)
 }
 
 func (s *Subscription) renewUntil(until time.Time) {
@@ -122,6 +125,7 @@ func (s *Subscription) call(operation string, arguments ...string) *dom.Node {
 	return s.t.CallAt(s.at, operation, arguments...)
 }
 
+// Unsubscribe ends the subscription.
 func (s *Subscription) Unsubscribe() {
 	s.call("wsnt:Unsubscribe")
 	s.ended = true
@@ -150,7 +154,8 @@ func (s *Subscription) rest() []Notification {
 // Await returns all that comes until each wanted notification has.
 func (s *Subscription) Await(what string, wanted ...func(Notification) bool) []Notification {
 	var all []Notification
-	for deadline := time.Now().Add(engine.AnswerTimeout); len(wanted) > 0; {
+	deadline := time.Now().Add(engine.AnswerTimeout)
+	for len(wanted) > 0 {
 		s.t.Require(time.Now().Before(deadline), "waited in vain for %s", what)
 		batch := s.next(deadline)
 		all = append(all, batch...)

@@ -24,7 +24,10 @@ func subscriptionCases() []engine.Case {
 		{ID: "EVENT-2-1-17", Title: "push: notifications come", Check: checkNotify},
 		{ID: "EVENT-2-1-18", Title: "push: a filter of one topic", Check: baseNotification.checkOneTopic},
 		{ID: "EVENT-2-1-19", Title: "push: an invalid content filter is refused", Check: baseNotification.checkBadContent},
-		{ID: "EVENT-2-1-21", Title: "push: an ended subscription cannot be renewed", Check: baseNotification.checkEnded("wsnt:Renew", dom.Value("TerminationTime", "PT10S"))},
+		{
+			ID: "EVENT-2-1-21", Title: "push: an ended subscription cannot be renewed",
+			Check: baseNotification.checkEnded("wsnt:Renew", dom.Value("TerminationTime", "PT10S")),
+		},
 		{ID: "EVENT-2-1-22", Title: "push: an ended subscription is unknown", Check: baseNotification.checkEnded("wsnt:Unsubscribe", "")},
 		{ID: "EVENT-2-1-23", Title: "push: an invalid topic is refused", Check: baseNotification.checkBadTopic},
 		{ID: "EVENT-2-1-24", Title: "push: a synchronisation point repeats the states", Check: baseNotification.checkSynchronization},
@@ -132,8 +135,8 @@ func checkPull(t *engine.T) {
 
 func checkExpiry(t *engine.T) {
 	// The grace covers times that are given in whole seconds, and a device that looks for expired subscriptions once a second.
-	const life, grace = 20 * time.Second, 2 * time.Second
-	s := PullPoint.Subscribe(t, life)
+	const lifetime, grace = 20 * time.Second, 2 * time.Second
+	s := PullPoint.Subscribe(t, lifetime)
 	t.Sleep(s.lifetime + grace)
 	t.RequireFaultAt(s.at, engine.AnyFault, "wsnt:Unsubscribe")
 	s.ended = true

@@ -18,7 +18,10 @@ func networkCases() []engine.Case {
 			t.SkipUnless(t.Capabilities("tds").Number("Network@NTP") > 0, "the device has no NTP")
 			checkServers(t, "NTP")
 		}},
-		{ID: "DEVICE-2-1-17", Title: "the network interfaces", Check: checkNetworkAnswer("tds:GetNetworkInterfaces", "NetworkInterfaces@token", "NetworkInterfaces/Enabled")},
+		{
+			ID: "DEVICE-2-1-17", Title: "the network interfaces",
+			Check: checkNetworkAnswer("tds:GetNetworkInterfaces", "NetworkInterfaces@token", "NetworkInterfaces/Enabled"),
+		},
 		{ID: "DEVICE-2-1-25", Title: "the default gateway", Check: checkGateway},
 		{ID: "DEVICE-2-1-33", Title: "the network protocols", Check: checkProtocols},
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
 )
 
+// ConfigurationChanged is the topic that announces a configuration's change.
 const ConfigurationChanged = "tns1:Media/ConfigurationChanged"
 
 // checkChanges sets each configuration of a kind to each of its variants, and reads it back.

@@ -1,3 +1,7 @@
+// Package media holds the MEDIA and MEDIA2 cases. It also owns the calls by which other cases read and change profiles
+// and configurations (Service). It keeps no state.
+//
+// Its code runs on the goroutine of the case that calls it, and it starts no other.
 package media
 
 import (

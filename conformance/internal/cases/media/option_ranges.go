@@ -23,7 +23,7 @@ func (s valueRange) contains(value float64) bool {
 	return s.least <= value && value <= s.most
 }
 
-// outside describes a configuration's value that a span does not hold. Like the other mismatches, it is empty if all is well.
+// outside describes a configuration's value that a range does not hold. Like the other mismatches, it is empty if all is well.
 func outside(config *dom.Node, path string, s valueRange) string {
 	if !config.Has(path) || s.contains(config.Number(path)) {
 		return ""

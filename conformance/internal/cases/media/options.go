@@ -9,6 +9,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
 )
 
+// Options returns the options for a kind of configuration. There is at least one set.
 func (m Service) Options(t *engine.T, k kind, arguments ...string) []*dom.Node {
 	needKind(t, k)
 	answer := m.Call(t, "Get"+k+"ConfigurationOptions", arguments...)

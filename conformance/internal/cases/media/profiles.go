@@ -53,6 +53,7 @@ func (m Service) deleteProfile(t *engine.T, profile *dom.Node) {
 	t.Require(!m.exists(t, profile), "the deleted profile is still listed")
 }
 
+// Add puts a configuration into a profile, and requires that it is there afterwards.
 func (m Service) Add(t *engine.T, profile *dom.Node, k kind, config *dom.Node) {
 	if m == Media1 {
 		m.Call(t, "Add"+k+"Configuration", OfProfile(profile), OfConfiguration(config))
@@ -63,9 +64,11 @@ func (m Service) Add(t *engine.T, profile *dom.Node, k kind, config *dom.Node) {
 }
 
 func (m Service) requireIn(t *engine.T, profile *dom.Node, k kind, config *dom.Node) {
-	t.Require(m.ConfigurationIn(m.Profile(t, profile, k), k).Text("@token") == config.Text("@token"), "the profile lacks the %s configuration that it was given", k)
+	held := m.ConfigurationIn(m.Profile(t, profile, k), k)
+	t.Require(held.Text("@token") == config.Text("@token"), "the profile lacks the %s configuration that it was given", k)
 }
 
+// Remove takes a kind of configuration out of a profile, and requires that it is gone afterwards.
 func (m Service) Remove(t *engine.T, profile *dom.Node, k kind) {
 	if m == Media1 {
 		m.Call(t, "Remove"+k+"Configuration", OfProfile(profile))
@@ -167,7 +170,9 @@ func checkProfileTypes(t *engine.T) {
 			if k != "" && cmp.Or(Media2.ConfigurationIn(profile, k), Media2.ConfigurationIn(whole, k)) != nil {
 				t.RequireSame("the types "+k+" and All", func() (a, b *dom.Node) {
 					token := profile.Text("@token")
-					return Media2.ConfigurationIn(dom.FindBy(Media2.Profiles(t, k), "@token", token), k), Media2.ConfigurationIn(dom.FindBy(Media2.Profiles(t), "@token", token), k)
+					asked := dom.FindBy(Media2.Profiles(t, k), "@token", token)
+					all := dom.FindBy(Media2.Profiles(t), "@token", token)
+					return Media2.ConfigurationIn(asked, k), Media2.ConfigurationIn(all, k)
 				})
 			}
 		}
@@ -200,6 +205,7 @@ func checkReadyForVideo(t *engine.T) {
 	}
 }
 
+// TokensOf returns the token of each node.
 func TokensOf(nodes []*dom.Node) []string {
 	var tokens []string
 	for _, n := range nodes {

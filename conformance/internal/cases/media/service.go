@@ -12,6 +12,7 @@ import (
 // A kind is a type of configuration, as Media2 names it.
 type kind = string
 
+// The kinds.
 const (
 	VideoSource  kind = "VideoSource"
 	VideoEncoder kind = "VideoEncoder"
@@ -27,15 +28,18 @@ const (
 // A Service hides the differences between the two generations of the service.
 type Service string
 
+// The two generations.
 const (
 	Media1 Service = "trt"
 	Media2 Service = "tr2"
 )
 
+// Call returns the response to one of the service's operations, which must succeed.
 func (m Service) Call(t *engine.T, operation string, arguments ...string) *dom.Node {
 	return t.Call(string(m)+":"+operation, arguments...)
 }
 
+// Streams reports whether the service claims to stream by RTSP.
 func (m Service) Streams(t *engine.T) bool {
 	can := t.Capabilities(string(m)).Find("StreamingCapabilities")
 	return can.True("@RTSPStreaming") || m == Media1 && can != nil && !can.True("@NoRTSPStreaming")
@@ -45,10 +49,12 @@ func needKind(t *engine.T, k kind) {
 	t.SkipUnless(supports(t, k), "the device has no "+k+" configurations")
 }
 
+// OfProfile returns the argument that names a profile.
 func OfProfile(profile *dom.Node) string {
 	return dom.Value("ProfileToken", profile.Text("@token"))
 }
 
+// OfConfiguration returns the argument that names a configuration.
 func OfConfiguration(config *dom.Node) string {
 	return dom.Value("ConfigurationToken", config.Text("@token"))
 }
@@ -149,6 +155,7 @@ func (m Service) setArguments(config *dom.Node) string {
 	return arguments
 }
 
+// Set sends a configuration to the device.
 func (m Service) Set(t *engine.T, k kind, config *dom.Node) {
 	m.Call(t, "Set"+k+"Configuration", m.setArguments(config))
 }
@@ -167,8 +174,8 @@ func (m Service) Rename(t *engine.T, k kind) {
 	t.Require(m.Configuration(t, k, edited).Text("Name") == engine.ScratchName, "the new name is acknowledged and not taken")
 }
 
-// UriIn reads the answer to GetStreamUri or GetSnapshotUri.
-func (m Service) UriIn(t *engine.T, answer *dom.Node) string {
+// URIIn reads the answer to GetStreamUri or GetSnapshotUri.
+func (m Service) URIIn(t *engine.T, answer *dom.Node) string {
 	if m == Media1 {
 		answer = answer.Find("MediaUri")
 		t.RequirePresent(answer, "InvalidAfterConnect", "InvalidAfterReboot", "Timeout")
@@ -182,6 +189,7 @@ func supports(t *engine.T, k kind) bool {
 	return listed == "" || slices.Contains(strings.Fields(listed), k)
 }
 
+// StreamSetup returns the argument by which Media is asked for a unicast stream.
 func StreamSetup(protocol string) string {
 	return dom.Element("StreamSetup", dom.Value("tt:Stream", "RTP-Unicast"), dom.Element("tt:Transport", dom.Value("tt:Protocol", protocol)))
 }

@@ -20,7 +20,7 @@ func (m Service) checkSnapshot(t *engine.T) {
 	answer := m.Call(t, "GetSnapshotUri", OfProfile(m.ProfilesWith(t, needed)[0]))
 	ctx, cancel := context.WithTimeout(t.Ctx, engine.AnswerTimeout)
 	defer cancel()
-	reply, err := t.SOAP.Get(ctx, m.UriIn(t, answer))
+	reply, err := t.SOAP.Get(ctx, m.URIIn(t, answer))
 	t.RequireNoError("fetching the snapshot", err)
 	t.Require(reply.Status == http.StatusOK, "the snapshot is answered with HTTP %d", reply.Status)
 

@@ -103,7 +103,8 @@ func checkTracks(t *engine.T) {
 func checkPropertyOrder(t *engine.T) {
 	alive := map[string]bool{}
 	eachEvent(t, func(origin string, n events.Notification) {
-		if key := origin + n.Property(); n.Operation != "" {
+		key := origin + n.Property()
+		if n.Operation != "" {
 			t.Require(n.Operation == events.Initialized || alive[key], "in %s, %s is %s before it is Initialized", origin, n.Property(), n.Operation)
 			alive[key] = n.Operation != events.Deleted
 		}

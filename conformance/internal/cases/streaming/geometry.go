@@ -15,6 +15,7 @@ type Shape struct {
 	outline []Point
 }
 
+// ShapesIn returns the shapes of a frame's objects.
 func ShapesIn(frame *dom.Node) []Shape {
 	var shapes []Shape
 	for _, object := range frame.All("Object") {

@@ -50,10 +50,10 @@ func prepareMetadata(t *engine.T) (profile, config *dom.Node) {
 	return profile, streamAllEvents(t, media.Media2, config, true)
 }
 
-func (p *session) playMetadata() *rtsp.Track {
-	track, _ := p.setup("metadata track", rtsp.Media.IsMetadata)
-	p.t.Require(track.Encoding == "VND.ONVIF.METADATA", "plain metadata is described as %s", track.Encoding)
-	p.play()
+func (s *session) playMetadata() *rtsp.Track {
+	track, _ := s.setup("metadata track", rtsp.Media.IsMetadata)
+	s.t.Require(track.Encoding == "VND.ONVIF.METADATA", "plain metadata is described as %s", track.Encoding)
+	s.play()
 	return track
 }
 
@@ -69,27 +69,27 @@ func parseDocument(t *engine.T, unit *rtsp.Unit) *dom.Node {
 	return root
 }
 
-func (p *session) awaitEvent(what string, wanted func(events.Notification) bool) {
-	p.await(what, func(unit *rtsp.Unit) bool {
-		return slices.ContainsFunc(events.NotificationsIn(p.t, parseDocument(p.t, unit).All("Event")...), wanted)
+func (s *session) awaitEvent(what string, wanted func(events.Notification) bool) {
+	s.await(what, func(unit *rtsp.Unit) bool {
+		return slices.ContainsFunc(events.NotificationsIn(s.t, parseDocument(s.t, unit).All("Event")...), wanted)
 	})
 }
 
 // checkRestated has a synchronisation point repeat a state that the session has already been told.
-func checkRestated(m media.Service, p *session, profile *dom.Node, state events.Notification) {
+func checkRestated(m media.Service, s *session, profile *dom.Node, state events.Notification) {
 	restates := func(n events.Notification) bool { return n.Initializes(state) }
-	track := p.playMetadata()
+	track := s.playMetadata()
 	// Not every device begins a session with the states, but all that do must be heard out first.
-	p.receive(engine.AnswerTimeout/2, func(_ *rtsp.Track, unit *rtsp.Unit) bool {
-		return unit != nil && slices.ContainsFunc(events.NotificationsIn(p.t, parseDocument(p.t, unit).All("Event")...), restates)
+	s.receive(engine.AnswerTimeout/2, func(_ *rtsp.Track, unit *rtsp.Unit) bool {
+		return unit != nil && slices.ContainsFunc(events.NotificationsIn(s.t, parseDocument(s.t, unit).All("Event")...), restates)
 	})
 	if m == media.Media2 && track.Clock().IsZero() {
-		flows := p.receive(mediaWait, func(*rtsp.Track, *rtsp.Unit) bool { return !track.Clock().IsZero() })
-		p.t.Require(flows, "there is no RTP or no RTCP sender report before the synchronisation point")
+		flows := s.receive(mediaWait, func(*rtsp.Track, *rtsp.Unit) bool { return !track.Clock().IsZero() })
+		s.t.Require(flows, "there is no RTP or no RTCP sender report before the synchronisation point")
 	}
-	m.Call(p.t, "SetSynchronizationPoint", media.OfProfile(profile))
-	p.awaitEvent("the state of "+state.Property(), restates)
-	p.finish()
+	m.Call(s.t, "SetSynchronizationPoint", media.OfProfile(profile))
+	s.awaitEvent("the state of "+state.Property(), restates)
+	s.finish()
 }
 
 func checkEventStream(t *engine.T) {
@@ -97,9 +97,9 @@ func checkEventStream(t *engine.T) {
 	state := events.InitialProperties(t)[0]
 	profile, config := media.AddToNewProfile(t, media.Metadata)
 	streamAllEvents(t, media.Media1, config, false)
-	p := open(t, media.Media1, profile, rtsp.UDP)
-	t.Require(len(p.medias) == 1, "the description has %d sections, not one for metadata", len(p.medias))
-	checkRestated(media.Media1, p, profile, state)
+	s := open(t, media.Media1, profile, rtsp.UDP)
+	t.Require(len(s.medias) == 1, "the description has %d sections, not one for metadata", len(s.medias))
+	checkRestated(media.Media1, s, profile, state)
 }
 
 func checkMetadataSynchronization(t *engine.T) {
@@ -114,28 +114,28 @@ func checkMetadata(transport rtsp.Transport) engine.Check {
 	return func(t *engine.T) {
 		needStreaming(t, media.Media2, transport)
 		profile, config := prepareMetadata(t)
-		p := open(t, media.Media2, profile, transport)
-		p.playMetadata()
+		s := open(t, media.Media2, profile, transport)
+		s.playMetadata()
 		media.SelectMetadata(t, config, true, media.ChangeEvents())
 		media.Media2.Set(t, media.Metadata, config)
 		if events.Declares(t, media.ConfigurationChanged) {
-			p.checkNarrowed(config)
+			s.checkNarrowed(config)
 		} else {
 			media.Media2.Call(t, "SetSynchronizationPoint", media.OfProfile(profile))
-			p.await("a document", func(unit *rtsp.Unit) bool { return parseDocument(t, unit) != nil })
+			s.await("a document", func(unit *rtsp.Unit) bool { return parseDocument(t, unit) != nil })
 		}
-		p.finish()
+		s.finish()
 	}
 }
 
 // checkNarrowed awaits the event of the change that narrowed the events, and requires that only such events follow.
-func (p *session) checkNarrowed(config *dom.Node) {
+func (s *session) checkNarrowed(config *dom.Node) {
 	isChange := func(n events.Notification) bool { return n.Topic == media.ConfigurationChanged }
-	p.awaitEvent(media.ConfigurationChanged, isChange)
+	s.awaitEvent(media.ConfigurationChanged, isChange)
 	config.Set("Name", engine.ScratchName)
-	media.Media2.Set(p.t, media.Metadata, config)
-	p.awaitEvent(media.ConfigurationChanged, func(n events.Notification) bool {
-		p.t.Require(isChange(n), "%s passes the configuration's filter", n.Topic)
+	media.Media2.Set(s.t, media.Metadata, config)
+	s.awaitEvent(media.ConfigurationChanged, func(n events.Notification) bool {
+		s.t.Require(isChange(n), "%s passes the configuration's filter", n.Topic)
 		return true
 	})
 }

@@ -18,7 +18,7 @@ const recordingLength = 12 * time.Second
 type Recording struct {
 	Documents []Document
 	pulled    []events.Notification
-	// A recording is started and not complete if the case that made it failed on the way.
+	// It is started and not complete if the case that made it failed on the way.
 	started, complete bool
 }
 
@@ -54,7 +54,9 @@ func Record(t *engine.T) *Recording {
 		beside = events.PullPoint.Subscribe(t, time.Minute)
 	}
 	r.readStream(open(t, media.Media2, profile, transport))
-	for deadline, more := time.Now().Add(engine.AnswerTimeout), beside != nil; more && time.Now().Before(deadline); {
+	deadline := time.Now().Add(engine.AnswerTimeout)
+	more := beside != nil
+	for more && time.Now().Before(deadline) {
 		batch := beside.Pull(time.Second, events.BatchSize)
 		r.pulled = append(r.pulled, batch...)
 		more = len(batch) == events.BatchSize
@@ -64,19 +66,19 @@ func Record(t *engine.T) *Recording {
 	return r
 }
 
-func (r *Recording) readStream(p *session) {
-	timed, _ := p.setup("metadata track", rtsp.Media.IsMetadata)
-	if slices.ContainsFunc(p.medias, isVideo) {
-		timed, _ = p.setup("video", isVideo)
+func (r *Recording) readStream(s *session) {
+	timed, _ := s.setup("metadata track", rtsp.Media.IsMetadata)
+	if slices.ContainsFunc(s.medias, isVideo) {
+		timed, _ = s.setup("video", isVideo)
 	}
-	p.control("PLAY")
-	p.receive(recordingLength, func(track *rtsp.Track, unit *rtsp.Unit) bool {
+	s.control("PLAY")
+	s.receive(recordingLength, func(track *rtsp.Track, unit *rtsp.Unit) bool {
 		if unit != nil && track.IsMetadata() {
-			r.Documents = append(r.Documents, Document{Root: parseDocument(p.t, unit), clock: timed.Clock()})
+			r.Documents = append(r.Documents, Document{Root: parseDocument(s.t, unit), clock: timed.Clock()})
 		}
 		return false
 	})
-	p.control("TEARDOWN")
+	s.control("TEARDOWN")
 }
 
 // eachFrame visits the recorded frames in order. A failure on the way shows the frame.

@@ -18,7 +18,7 @@ import (
 // mediaWait leaves room for a long interval between key frames, or between sender reports.
 const mediaWait = 15 * time.Second
 
-// A session is one RTSP session.
+// A session is the RTSP session of one case.
 type session struct {
 	t       *engine.T
 	client  *rtsp.Client
@@ -40,7 +40,7 @@ func streamURI(t *engine.T, m media.Service, profile *dom.Node, transport rtsp.T
 	if m == media.Media1 {
 		protocol = media.StreamSetup([...]string{"UDP", "RTSP", "HTTP"}[way])
 	}
-	uri := m.UriIn(t, m.Call(t, "GetStreamUri", protocol, media.OfProfile(profile)))
+	uri := m.URIIn(t, m.Call(t, "GetStreamUri", protocol, media.OfProfile(profile)))
 	scheme := [...]string{"rtsp", "rtsp", "http"}[way]
 	t.Require(strings.HasPrefix(uri, scheme), "the stream's URI %s does not start with %s", uri, scheme)
 	if m == media.Media2 {
@@ -65,47 +65,47 @@ func dial(t *engine.T, m media.Service, profile *dom.Node, transport rtsp.Transp
 
 // open connects to a profile's stream and reads its description.
 func open(t *engine.T, m media.Service, profile *dom.Node, transport rtsp.Transport) *session {
-	p := dial(t, m, profile, transport)
-	p.describe()
-	return p
+	s := dial(t, m, profile, transport)
+	s.describe()
+	return s
 }
 
-func (p *session) describe() {
-	response := p.accepted(p.client.Do(p.t.Ctx, "DESCRIBE", p.client.URL, "Accept: application/sdp"))
-	p.aggregate, p.medias = p.client.Describe(response)
-	requireOneFamily(p.t, response)
+func (s *session) describe() {
+	response := s.accepted(s.client.Do(s.t.Ctx, "DESCRIBE", s.client.URL, "Accept: application/sdp"))
+	s.aggregate, s.medias = s.client.Describe(response)
+	requireOneFamily(s.t, response)
 }
 
-func (p *session) accepted(response rtsp.Response, err error) rtsp.Response {
-	method, _, _ := strings.Cut(p.t.SOAP.Last.Request, " ")
-	p.t.Require(err == nil, "%s: %v", method, err)
-	p.t.Require(response.Status == http.StatusOK, "%s is answered with %d", method, response.Status)
+func (s *session) accepted(response rtsp.Response, err error) rtsp.Response {
+	method, _, _ := strings.Cut(s.t.SOAP.Last.Request, " ")
+	s.t.Require(err == nil, "%s: %v", method, err)
+	s.t.Require(response.Status == http.StatusOK, "%s is answered with %d", method, response.Status)
 	return response
 }
 
 // control sends a request about the whole session.
-func (p *session) control(method string) rtsp.Response {
-	return p.accepted(p.client.Do(p.t.Ctx, method, p.aggregate))
+func (s *session) control(method string) rtsp.Response {
+	return s.accepted(s.client.Do(s.t.Ctx, method, s.aggregate))
 }
 
 // play starts the session. Media2's cases also ask for the headers of the answer.
-func (p *session) play() rtsp.Response {
-	response := p.control("PLAY")
+func (s *session) play() rtsp.Response {
+	response := s.control("PLAY")
 	hasHeaders := response.Header.Get("Session") != "" && response.Header.Get("RTP-Info") != ""
-	p.t.Require(p.service == media.Media1 || hasHeaders, "the answer to PLAY lacks Session or RTP-Info")
+	s.t.Require(s.service == media.Media1 || hasHeaders, "the answer to PLAY lacks Session or RTP-Info")
 	return response
 }
 
 // finish ends the session, which on a device of Profile T must have needed a login.
-func (p *session) finish() {
-	p.control("TEARDOWN")
-	if p.client.Transport >= rtsp.Tunnel {
-		ctx, cancel := context.WithTimeout(p.t.Ctx, engine.AnswerTimeout)
+func (s *session) finish() {
+	s.control("TEARDOWN")
+	if s.client.Transport >= rtsp.Tunnel {
+		ctx, cancel := context.WithTimeout(s.t.Ctx, engine.AnswerTimeout)
 		defer cancel()
-		p.t.Require(p.client.LeaveTunnel(ctx) == nil, "the tunnel's GET stays open after TEARDOWN and the end of its POST")
+		s.t.Require(s.client.LeaveTunnel(ctx) == nil, "the tunnel's GET stays open after TEARDOWN and the end of its POST")
 	}
-	if !p.client.Challenged() {
-		p.t.Require(!slices.Contains(p.t.GetScopes(), engine.ScopeRoot+"Profile/T"), "the device claims Profile T, and streams without a Digest login")
+	if !s.client.Challenged() {
+		s.t.Require(!slices.Contains(s.t.GetScopes(), engine.ScopeRoot+"Profile/T"), "the device claims Profile T, and streams without a Digest login")
 	}
 }
 
@@ -114,25 +114,25 @@ func isVideo(media rtsp.Media) bool {
 }
 
 // setup adds the first wanted section to the session.
-func (p *session) setup(what string, wanted func(rtsp.Media) bool) (*rtsp.Track, rtsp.Response) {
-	at := slices.IndexFunc(p.medias, func(media rtsp.Media) bool { return wanted(media) && !media.SendOnly })
-	p.t.Require(at >= 0, "the description has no %s", what)
-	track, response, err := p.client.Setup(p.t.Ctx, p.medias[at])
-	p.accepted(response, err)
-	p.t.Require(response.Header.Get("Session") != "" && response.Header.Get("Transport") != "", "the answer to SETUP lacks Session or Transport")
+func (s *session) setup(what string, wanted func(rtsp.Media) bool) (*rtsp.Track, rtsp.Response) {
+	at := slices.IndexFunc(s.medias, func(media rtsp.Media) bool { return wanted(media) && !media.SendOnly })
+	s.t.Require(at >= 0, "the description has no %s", what)
+	track, response, err := s.client.Setup(s.t.Ctx, s.medias[at])
+	s.accepted(response, err)
+	s.t.Require(response.Header.Get("Session") != "" && response.Header.Get("Transport") != "", "the answer to SETUP lacks Session or Transport")
 	return track, response
 }
 
 // receive hands each packet's track, and the unit that it ends if it does, to a function, until that has had enough or the time is up.
-func (p *session) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Unit) bool) bool {
-	ctx, cancel := context.WithTimeout(p.t.Ctx, wait)
+func (s *session) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Unit) bool) bool {
+	ctx, cancel := context.WithTimeout(s.t.Ctx, wait)
 	defer cancel()
 	for {
-		track, unit, err := p.client.Receive(ctx)
+		track, unit, err := s.client.Receive(ctx)
 		if errors.Is(err, context.DeadlineExceeded) {
 			return false
 		}
-		p.t.RequireNoError("receiving", err)
+		s.t.RequireNoError("receiving", err)
 		if enough(track, unit) {
 			return true
 		}
@@ -140,12 +140,12 @@ func (p *session) receive(wait time.Duration, enough func(*rtsp.Track, *rtsp.Uni
 }
 
 // await requires a wanted unit, and a sender report, in a session of one track.
-func (p *session) await(what string, wanted func(*rtsp.Unit) bool) {
+func (s *session) await(what string, wanted func(*rtsp.Unit) bool) {
 	seen := false
-	reported := p.receive(mediaWait, func(track *rtsp.Track, unit *rtsp.Unit) bool {
+	reported := s.receive(mediaWait, func(track *rtsp.Track, unit *rtsp.Unit) bool {
 		seen = unit != nil && wanted(unit) || seen
 		return seen && !track.Clock().IsZero()
 	})
-	p.t.Require(seen, "waited in vain for %s", what)
-	p.t.Require(reported, "there is no RTCP sender report")
+	s.t.Require(seen, "waited in vain for %s", what)
+	s.t.Require(reported, "there is no RTCP sender report")
 }

@@ -61,51 +61,51 @@ func dialVideo(t *engine.T, m media.Service, encoding string, transport rtsp.Tra
 
 func checkVideo(m media.Service, encoding string, transport rtsp.Transport) engine.Check {
 	return func(t *engine.T) {
-		p := dialVideo(t, m, encoding, transport)
-		p.describe()
-		track, _ := p.setup("video", isVideo)
+		s := dialVideo(t, m, encoding, transport)
+		s.describe()
+		track, _ := s.setup("video", isVideo)
 		inSDP := strings.Replace(encoding, "MPEG4", "MP4V-ES", 1)
 		t.Require(encoding == anyEncoding || track.Encoding == inSDP, "a profile in %s is described as %q", encoding, track.Encoding)
-		p.play()
-		p.await("a key frame", (*rtsp.Unit).IsKeyFrame)
-		p.awaitPictures()
-		p.finish()
+		s.play()
+		s.await("a key frame", (*rtsp.Unit).IsKeyFrame)
+		s.awaitPictures()
+		s.finish()
 	}
 }
 
 // awaitPictures requires that the video goes on.
-func (p *session) awaitPictures() {
+func (s *session) awaitPictures() {
 	left := 3
-	p.await("more pictures", func(*rtsp.Unit) bool {
+	s.await("more pictures", func(*rtsp.Unit) bool {
 		left--
 		return left <= 0
 	})
 }
 
 // setupWithTimeout returns how long the session lasts without a sign of life.
-func (p *session) setupWithTimeout() time.Duration {
-	_, response := p.setup("video", isVideo)
+func (s *session) setupWithTimeout() time.Duration {
+	_, response := s.setup("video", isVideo)
 	match := sessionTimeout.FindStringSubmatch(response.Header.Get("Session"))
-	p.t.Require(match != nil, "the Session header has no timeout")
+	s.t.Require(match != nil, "the Session header has no timeout")
 	count, _ := strconv.Atoi(match[1]) // The pattern admits only numbers.
 	return time.Duration(count) * time.Second
 }
 
 func checkControl(t *engine.T) {
-	p := dialVideo(t, media.Media1, anyEncoding, rtsp.UDP)
-	public := p.accepted(p.client.Do(t.Ctx, "OPTIONS", p.client.URL)).Header.Get("Public")
+	s := dialVideo(t, media.Media1, anyEncoding, rtsp.UDP)
+	public := s.accepted(s.client.Do(t.Ctx, "OPTIONS", s.client.URL)).Header.Get("Public")
 	for _, method := range []string{"DESCRIBE", "SETUP", "PLAY", "TEARDOWN"} {
 		t.Require(strings.Contains(public, method), "OPTIONS does not offer %s", method)
 	}
-	p.describe()
-	p.setupWithTimeout()
-	playing := p.play().Header
+	s.describe()
+	s.setupWithTimeout()
+	playing := s.play().Header
 	t.Require(playing.Get("Session") != "", "the answer to PLAY lacks Session")
 	for _, field := range []string{"url=", "seq=", "rtptime="} {
 		t.Require(strings.Contains(playing.Get("RTP-Info"), field), "RTP-Info lacks %s", field)
 	}
-	p.awaitPictures()
-	p.finish()
+	s.awaitPictures()
+	s.finish()
 }
 
 // checkRTSPKeepAlive plays beyond the session's timeout. The suite sends no RTCP, so only the method can keep the session.
@@ -113,17 +113,17 @@ func checkRTSPKeepAlive(method string) engine.Check {
 	return func(t *engine.T) {
 		// Some servers announce 5 s less than they allow, and look for dead sessions only now and then.
 		const grace = 10 * time.Second
-		p := dialVideo(t, media.Media1, anyEncoding, rtsp.UDP)
-		p.describe()
-		timeout := p.setupWithTimeout()
+		s := dialVideo(t, media.Media1, anyEncoding, rtsp.UDP)
+		s.describe()
+		timeout := s.setupWithTimeout()
 		t.SkipUnless(timeout <= longestTimeout, fmt.Sprintf("the session's timeout of %s is too long to wait out", timeout))
-		p.play()
+		s.play()
 		end := time.Now().Add(timeout + grace)
 		for time.Now().Before(end) {
-			p.receive(min(timeout/3, time.Until(end)), func(*rtsp.Track, *rtsp.Unit) bool { return false })
-			p.control(method)
+			s.receive(min(timeout/3, time.Until(end)), func(*rtsp.Track, *rtsp.Unit) bool { return false })
+			s.control(method)
 		}
-		p.awaitPictures()
-		p.finish()
+		s.awaitPictures()
+		s.finish()
 	}
 }
