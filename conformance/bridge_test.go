@@ -12,6 +12,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/conformance"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
@@ -21,21 +22,41 @@ import (
 const needsNetwork = `^DISCOVERY-|^DEVICE-3-1-(6|7|8|11)$`
 
 // keepAlives wait out the session's timeout, which is the same for every format. They run once, on a camera of their own.
-const keepAlives = `^RTSS-1-1-3[23]$`
+const (
+	keepAlives      = `^RTSS-1-1-3[23]$`
+	keepAliveCamera = "keep-alives"
+)
 
-// allBut returns a pattern for the ids that another does not match.
-func allBut(pattern string) string {
-	return "^(" + strings.Join(slices.DeleteFunc(conformance.IDs(), regexp.MustCompile(pattern).MatchString), "|") + ")$"
+// longWaits matches the cases that watch a stream, and the one that waits for a subscription to expire.
+const longWaits = `RTSS-|^STREAM-|^ANALYTICS-|^EVENT-3-1-20$`
+
+// A suiteRun is some cases and the camera to run them on.
+type suiteRun struct {
+	camera simulator.Camera
+	ids    []string
+}
+
+// planRuns gives every case to every camera, apart from the keep-alives.
+func planRuns(sources []simulator.Camera) []suiteRun {
+	keepAliveIDs, others := matching(conformance.IDs(), keepAlives)
+	rich := slices.IndexFunc(sources, func(c simulator.Camera) bool { return c.Format == richFormat })
+	runs := []suiteRun{{simulator.Camera{Format: keepAliveCamera, Keys: sources[rich].Keys}, keepAliveIDs}}
+	for _, source := range slices.Concat(sources, []simulator.Camera{withoutVideo(sources)}) {
+		for i, ids := range partsOf(others, longWaits) {
+			camera := simulator.Camera{Format: fmt.Sprint(source.Format, "-", i+1), Keys: source.Keys}
+			runs = append(runs, suiteRun{camera, append(ids, "SCHEMA-1")})
+		}
+	}
+	return runs
 }
 
 func TestEveryFormat(t *testing.T) {
 	t.Parallel()
-	sources := simulate(t)
-	yaml := onLoopback + withoutVideo(sources).YAML(loopback+":0")
-	for _, camera := range sources {
-		yaml += camera.YAML(loopback + ":0")
+	runs := planRuns(simulate(t))
+	yaml := onLoopback
+	for _, r := range runs {
+		yaml += r.camera.YAML(loopback + ":0")
 	}
-	yaml += richCamera(sources, "keep-alives", loopback+":0")
 	var schemas string
 	t.Run("validator", func(t *testing.T) {
 		testkit.Python(t, "lxml")
@@ -47,37 +68,42 @@ func TestEveryFormat(t *testing.T) {
 		mutex   sync.Mutex
 		all     []conformance.Result
 	)
-	addresses := startBridge(t, yaml)
-	left := len(addresses) // With -run, only some cameras are tested.
-	for _, camera := range addresses {
+	left := len(runs) // With -run, only some cameras are tested.
+	for i, camera := range startBridge(t, yaml) {
 		cameras.run(t, camera.Name, func(t *testing.T) {
-			run(t, options(camera.ONVIF, "^RTSS-1-1-31$")) // This waits for the source, whose first frames tell of its relays and rules.
-			before := settingsOf(t, camera.ONVIF)
-			everything := options(camera.ONVIF, allBut(keepAlives))
-			if camera.Name == "keep-alives" {
-				everything = options(camera.ONVIF, keepAlives)
-			}
-			everything.Schemas = schemas
-			results := run(t, everything)
-			testkit.Equal(t, "the settings afterwards", settingsOf(t, camera.ONVIF), before)
-
+			results := runOn(t, camera, runs[i].ids, schemas)
 			mutex.Lock()
 			defer mutex.Unlock()
 			left--
-			for _, r := range results {
-				if r.Outcome == conformance.Failed {
-					report(t, r)
-				}
-				if !regexp.MustCompile(needsNetwork).MatchString(r.ID) {
-					all = append(all, r)
-				}
-			}
+			all = append(all, results...)
 		})
 	}
 	cameras.Wait()
 	if left == 0 && !t.Failed() {
-		checkManual(t, all)
+		elsewhere := regexp.MustCompile(needsNetwork)
+		checkManual(t, slices.DeleteFunc(all, func(r conformance.Result) bool { return elsewhere.MatchString(r.ID) }))
 	}
+}
+
+// runOn requires that no case fails, and that the camera is afterwards as it was.
+func runOn(t *testing.T, camera bridge.CameraAddresses, ids []string, schemas string) []conformance.Result {
+	t.Helper()
+	run(t, options(camera.ONVIF, "^RTSS-1-1-31$")) // This waits for the source, whose first frames tell of its relays and rules.
+	before := settingsOf(t, camera.ONVIF)
+	o := options(camera.ONVIF, exactly(ids))
+	o.Schemas = schemas
+	if camera.Name == keepAliveCamera && !inCI() {
+		// This checks the cases' steps. Only CI shows that a session outlasts the bridge's own timeout of a minute.
+		o.URL = startProxy(t, camera, tamper{response: replace(`timeout=\d+`, "timeout=3")})
+	}
+	results := run(t, o)
+	testkit.Equal(t, "the settings afterwards", settingsOf(t, camera.ONVIF), before)
+	for _, r := range results {
+		if r.Outcome == conformance.Failed {
+			report(t, r)
+		}
+	}
+	return results
 }
 
 // withoutVideo returns the first camera whose metadata comes apart from its video, less the video.

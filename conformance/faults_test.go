@@ -144,7 +144,6 @@ func slowFaults() []fault {
 		{"changes to unknown states", "STREAM-5", "before it is Initialized", document("Initialized", "Changed")},
 		{"an undeclared topic", "STREAM-6", "GetEventProperties lacks", reply("GetEventProperties", "MotionAlarm", "Other")},
 		{"an undeclared item", "STREAM-6", "undeclared item", document(`Name="State"`, `Name="Mood"`)},
-		{"a subscription that never expires", "EVENT-3-1-20", "should be refused", request("CreatePullPointSubscription", "PT20S", "PT1H")},
 		{"an ignored synchronisation point", "EVENT-3-1-25", "waited in vain", pretend("tev:SetSynchronizationPoint")},
 	}
 }
@@ -203,6 +202,13 @@ func (f fault) requireCaught(t *testing.T, options conformance.Options) {
 		t.Errorf("want a failure that says %q", f.reason)
 		report(t, r)
 	}
+}
+
+// This is the slowest fault, and it need not wait for a source as the others do.
+func TestSubscriptionThatNeverExpiresIsCaught(t *testing.T) {
+	t.Parallel()
+	f := fault{id: "EVENT-3-1-20", reason: "should be refused", tamper: request("CreatePullPointSubscription", "PT20S", "PT1H")}
+	f.on(startCamera(t))(t)
 }
 
 func TestFaultsAreCaught(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"flag"
 	"regexp"
+	"runtime/debug"
 	"sync"
 	"testing"
 
@@ -26,8 +27,10 @@ const (
 )
 
 func TestMain(m *testing.M) {
-	// The three long tests mostly wait. With a place for each processor, a small machine would run them in turn.
-	testkit.Check(flag.Set("test.parallel", "4"))
+	// The tests mostly wait. With a place for each processor, a small machine would run them in turn.
+	testkit.Check(flag.Set("test.parallel", "32"))
+	// Many cameras parse XML at once. Collecting less often spends memory to save the processors.
+	debug.SetGCPercent(400)
 	goleak.VerifyTestMain(m)
 }
 

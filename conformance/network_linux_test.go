@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"bytes"
+	"fmt"
 	"net"
 	"net/url"
 	"os"
@@ -23,35 +24,54 @@ const (
 	insideVariable = "CONFORMANCE_TEST_IN_NAMESPACE"
 )
 
-// TestOnANetwork starts itself again in a namespace that has no way out, and there runs what multicasts or reboots.
+// TestOnANetwork runs what multicasts or reboots.
 func TestOnANetwork(t *testing.T) {
-	if os.Getenv(insideVariable) != "" {
-		testInsideNamespace(t)
-		return
-	}
 	t.Parallel()
-	testkit.Tool(t, "ip")
-	inside := exec.CommandContext(t.Context(), testkit.Must(os.Executable()), "-test.run=^TestOnANetwork$")
-	inside.Env = append(os.Environ(), insideVariable+"=1")
-	inside.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
-	output, err := inside.CombinedOutput()
-	if os.IsPermission(err) {
-		testkit.Missing(t, "the right to make network namespaces")
-	} else if err != nil {
-		t.Fatalf("%v\n%s", err, output)
+	t.Run("faults", inNamespace(testDiscoveryFaults))
+	ids, _ := matching(conformance.IDs(), needsNetwork)
+	for i, part := range partsOf(ids, `^DISCOVERY-1-1-[56]$`, `^DISCOVERY-1-1-9$`, `^DEVICE-`) {
+		t.Run(fmt.Sprint("cases-", i+1), inNamespace(func(t *testing.T, camera bridge.CameraAddresses) {
+			testNetworkCases(t, camera, part)
+		}))
 	}
 }
 
-func testInsideNamespace(t *testing.T) {
+// inNamespace returns a subtest that starts itself again in a network namespace that has no way out.
+func inNamespace(test func(*testing.T, bridge.CameraAddresses)) func(*testing.T) {
+	return func(t *testing.T) {
+		if os.Getenv(insideVariable) != "" {
+			test(t, startCameraInNamespace(t))
+			return
+		}
+		t.Parallel()
+		testkit.Tool(t, "ip")
+		only := "-test.run=^" + strings.ReplaceAll(t.Name(), "/", "$/^") + "$"
+		inside := exec.CommandContext(t.Context(), testkit.Must(os.Executable()), "-test.v", only)
+		inside.Env = append(os.Environ(), insideVariable+"=1")
+		inside.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
+		output, err := inside.CombinedOutput()
+		if os.IsPermission(err) {
+			testkit.Missing(t, "the right to make network namespaces")
+		}
+		if err != nil || !bytes.Contains(output, []byte("--- PASS: "+t.Name()+" ")) {
+			t.Fatalf("%v\n%s", err, output)
+		}
+	}
+}
+
+func startCameraInNamespace(t *testing.T) bridge.CameraAddresses {
+	t.Helper()
 	testkit.Run(t, []byte(strings.Join([]string{
 		"link set lo up", "link add near type veth peer name far", "link set near up", "link set far up",
 		"address add " + cameraIP + "/24 dev near", "address add " + proxyIP + "/24 dev near",
 	}, "\n")), "ip", "-batch", "-")
 	// The second camera answers probes at the same address, and must not be taken for the first.
 	sources := simulate(t)
-	camera := startBridge(t, common+"rtsp: "+cameraIP+":8554\ncameras:\n"+
+	return startBridge(t, common+"rtsp: "+cameraIP+":8554\ncameras:\n"+
 		richCamera(sources, "cam", cameraIP+":8001")+richCamera(sources, "other", cameraIP+":8002"))[0]
+}
 
+func testDiscoveryFaults(t *testing.T, camera bridge.CameraAddresses) {
 	requirePassed(t, options(camera.ONVIF, `^DISCOVERY-(1-1-4|2-1-)`))
 	for _, f := range []fault{
 		{"an answer to another probe", "DISCOVERY-1-1-4", "RelatesTo", tamper{reply: replace("RelatesTo>urn:", "RelatesTo>")}},
@@ -63,8 +83,10 @@ func testInsideNamespace(t *testing.T) {
 			f.requireCaught(t, options(startDiscoveryProxy(t, camera, f.tamper), "^"+f.id+"$"))
 		})
 	}
+}
 
-	everything := options(camera.ONVIF, needsNetwork)
+func testNetworkCases(t *testing.T, camera bridge.CameraAddresses, ids []string) {
+	everything := options(camera.ONVIF, exactly(ids))
 	everything.Multicast = true
 	everything.Disruptive = true
 	results := run(t, everything)

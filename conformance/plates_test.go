@@ -55,7 +55,6 @@ func plateFaults() []fault {
 		{"PlateLocation as a number", rule, "Parameters/PlateLocation", parameter(simpleItem("PlateLocation", "xs:int"))},
 		{"Region as a line", rule, "Parameters/Region", parameter(elementItem("Region", "tt:Polyline"))},
 		{"SnapLine as a polygon", rule, "Parameters/SnapLine", parameter(elementItem("SnapLine", "tt:Polygon"))},
-		{"plates that no sample shows", "ANALYTICS-5-1-5", "no sample does", reply("GetSupportedMetadata", "tt:LicensePlateInfo", "tt:Other")},
 	}
 	faults = append(faults, plateMessageFaults(event, "GetEventProperties")...)
 	return append(faults, plateMessageFaults(rule, "GetSupportedRules")...)
@@ -73,6 +72,12 @@ func TestLicencePlates(t *testing.T) {
 	t.Parallel()
 	camera := startBridge(t, onLoopback+cameraOf(simulate(t), plateFormat, "cam", loopback+":0"))[0]
 	requirePassed(t, options(camera.ONVIF, "^RTSS-1-1-31$|^ANALYTICS-(2-1-3|5-1-5|8-1-1)$"))
+
+	// This fault takes a recording of the stream, so it runs beside the others.
+	unsampled := fault{"plates that no sample shows", "ANALYTICS-5-1-5", "no sample does", reply("GetSupportedMetadata", "tt:LicensePlateInfo", "tt:Other")}
+	var waiting together
+	defer waiting.Wait()
+	waiting.run(t, unsampled.name, unsampled.on(camera))
 	for _, f := range plateFaults() {
 		t.Run(f.id+" "+f.name, f.on(camera))
 	}

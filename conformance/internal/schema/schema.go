@@ -48,9 +48,9 @@ func Validate(ctx context.Context, folder string, messages [][]byte) ([]Violatio
 	return violations, err
 }
 
-// findPython tries the system's interpreter too, since another on the path does not see the system's modules.
+// findPython tries the system's interpreter first, since another on the path does not see the system's modules.
 func findPython(ctx context.Context) (string, error) {
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
 		if exec.CommandContext(ctx, python, "-I", "-c", "import lxml.etree").Run() == nil { //nolint:gosec // One of two fixed names.
 			return python, nil
 		}
