@@ -10,6 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/icholy/digest"
 	"go.uber.org/goleak"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome"
@@ -79,7 +80,9 @@ func (d direct) RoundTrip(r *http.Request) (response *http.Response, _ error) {
 	}()
 	recorder := httptest.NewRecorder()
 	d.handler.ServeHTTP(recorder, r)
-	return recorder.Result(), nil
+	response = recorder.Result()
+	response.Request = r
+	return response, nil
 }
 
 func (c client) withURL(url string) client {
@@ -165,4 +168,12 @@ func relayState(token, state string) string {
 
 func relayProperties(mode, delay string) string {
 	return element("Properties", element("Mode", mode), element("DelayTime", delay), element("IdleState", "closed"))
+}
+
+func digestClient(password string) *http.Client {
+	return digestOver(&http.Transport{DisableKeepAlives: true}, password)
+}
+
+func digestOver(transport http.RoundTripper, password string) *http.Client {
+	return &http.Client{Transport: &digest.Transport{Username: "admin", Password: password, Transport: transport}}
 }

@@ -11,7 +11,6 @@ import (
 
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
-	"github.com/icholy/digest"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/panorama"
@@ -138,8 +137,4 @@ func TestSnapshotShowsTheGateOpen(t *testing.T) {
 	testkit.Equal(t, "the gate is shut", isYellow(), true)
 	c.call("tds:SetRelayOutputState", relayState(dome.GateRelay, "active"))
 	testkit.Eventually(t, "the gate to open", func() bool { return !isYellow() })
-}
-
-func digestClient(password string) *http.Client {
-	return &http.Client{Transport: &digest.Transport{Username: "admin", Password: password, Transport: &http.Transport{DisableKeepAlives: true}}}
 }
