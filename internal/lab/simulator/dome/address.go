@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 // innerHost is from the range for documentation, and is only ever written.
@@ -31,7 +33,7 @@ func (d *Dome) address(r *request, port int, path string) string {
 	case d.has(PortTwice):
 		authority += fmt.Sprintf(":%d", port)
 	}
-	return escape("http://" + authority + path)
+	return soap.Escape("http://" + authority + path)
 }
 
 // mediaAddress returns the URL of a stream or a snapshot, as text for XML.
@@ -40,7 +42,7 @@ func (d *Dome) mediaAddress(r *request, scheme string, port int, path string) st
 	if d.has(InnerStreamAddresses) {
 		host = innerHost
 	}
-	return escape(scheme + "://" + hostPort(host, port) + path)
+	return soap.Escape(scheme + "://" + hostPort(host, port) + path)
 }
 
 // hangUpOnAll stands for a port that the router does not forward. The dome

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const version = `<tt:Major>24</tt:Major><tt:Minor>12</tt:Minor>`
@@ -11,18 +13,18 @@ const version = `<tt:Major>24</tt:Major><tt:Minor>12</tt:Minor>`
 func (d *Dome) deviceService() *service {
 	s := &service{
 		name: "device", prefix: "tds", namespace: deviceNamespace, path: devicePath,
-		capabilities: tag("tds:Capabilities", `<tds:Network/><tds:Security UsernameToken="true" HttpDigest="true"/><tds:System/>`),
+		capabilities: soap.Tag("tds:Capabilities", `<tds:Network/><tds:Security UsernameToken="true" HttpDigest="true"/><tds:System/>`),
 		operations: map[string]operation{
 			"tds:GetSystemDateAndTime": d.getSystemDateAndTime,
 			"tds:GetServices":          d.getServices,
 			"tds:GetCapabilities":      d.getCapabilities,
 			"tds:GetDeviceInformation": d.getDeviceInformation,
-			"tds:GetHostname":          fixed(tag("tds:HostnameInformation", tag("tt:FromDHCP", "false"), tag("tt:Name", "dome"))),
-			"tds:GetWsdlUrl":           fixed(tag("tds:WsdlUrl", "http://www.onvif.org/")),
-			"tds:GetScopes":            fixed(tag("tds:Scopes", tag("tt:ScopeDef", "Fixed"), tag("tt:ScopeItem", "onvif://www.onvif.org/name/Dome"))),
-			"tds:GetUsers":             fixed(tag("tds:User", tag("tt:Username", escape(d.options.User)), tag("tt:UserLevel", "Administrator"))),
-			"tds:SystemReboot":         fixed(tag("tds:Message", "Rebooting")),
-			"tds:SetNetworkInterfaces": fixed(tag("tds:RebootNeeded", "false")),
+			"tds:GetHostname":          fixed(soap.Tag("tds:HostnameInformation", soap.Tag("tt:FromDHCP", "false"), soap.Tag("tt:Name", "dome"))),
+			"tds:GetWsdlUrl":           fixed(soap.Tag("tds:WsdlUrl", "http://www.onvif.org/")),
+			"tds:GetScopes":            fixed(soap.Tag("tds:Scopes", soap.Tag("tt:ScopeDef", "Fixed"), soap.Tag("tt:ScopeItem", "onvif://www.onvif.org/name/Dome"))),
+			"tds:GetUsers":             fixed(soap.Tag("tds:User", soap.Tag("tt:Username", soap.Escape(d.options.User)), soap.Tag("tt:UserLevel", "Administrator"))),
+			"tds:SystemReboot":         fixed(soap.Tag("tds:Message", "Rebooting")),
+			"tds:SetNetworkInterfaces": fixed(soap.Tag("tds:RebootNeeded", "false")),
 		},
 	}
 	s.onlyRecord("SetSystemDateAndTime", "SetSystemFactoryDefault", "UpgradeSystemFirmware", "RestoreSystem", "CreateUsers", "DeleteUsers",
@@ -33,27 +35,27 @@ func (d *Dome) deviceService() *service {
 	return s
 }
 
-func (d *Dome) getDeviceInformation(*request) (string, *fault) {
-	model := "Dome" + when(d.has(BadUTF8InDeviceInformation), " \xC7\xF2\xBB\xFA") + when(d.has(BadXMLInDeviceInformation), " P&T <HD>")
-	return tag("tds:Manufacturer", "Simulated") + tag("tds:Model", model) + tag("tds:FirmwareVersion", "1.0") +
-		tag("tds:SerialNumber", "DOME0001") + tag("tds:HardwareId", "1"), nil
+func (d *Dome) getDeviceInformation(*request) (string, *soap.Fault) {
+	model := "Dome" + soap.When(d.has(BadUTF8InDeviceInformation), " \xC7\xF2\xBB\xFA") + soap.When(d.has(BadXMLInDeviceInformation), " P&T <HD>")
+	return soap.Tag("tds:Manufacturer", "Simulated") + soap.Tag("tds:Model", model) + soap.Tag("tds:FirmwareVersion", "1.0") +
+		soap.Tag("tds:SerialNumber", "DOME0001") + soap.Tag("tds:HardwareId", "1"), nil
 }
 
-func (d *Dome) getServices(r *request) (string, *fault) {
+func (d *Dome) getServices(r *request) (string, *soap.Fault) {
 	if d.has(NoGetServices) {
-		return "", notSupported()
+		return "", soap.NotSupported()
 	}
 	var list strings.Builder
 	add := func(namespace, path, capabilities string) {
-		list.WriteString(tag("tds:Service", tag("tds:Namespace", namespace), tag("tds:XAddr", d.address(r, d.options.Port, path)),
-			when(capabilities != "", tag("tds:Capabilities", capabilities)), tag("tds:Version", version)))
+		list.WriteString(soap.Tag("tds:Service", soap.Tag("tds:Namespace", namespace), soap.Tag("tds:XAddr", d.address(r, d.options.Port, path)),
+			soap.When(capabilities != "", soap.Tag("tds:Capabilities", capabilities)), soap.Tag("tds:Version", version)))
 	}
 	for _, s := range d.services {
 		// One look-alike on each side misleads a client whether it keeps its first loose match or its last.
 		if d.has(VendorServices) {
 			add(strings.Replace(s.namespace, "www.onvif.org", "www.example.com", 1), "/vendor/"+s.name, "")
 		}
-		add(s.namespace, s.path, when(isTrue(text(r.body, "IncludeCapability")), s.capabilities))
+		add(s.namespace, s.path, soap.When(soap.IsTrue(soap.Text(r.body, "IncludeCapability")), s.capabilities))
 		if d.has(VendorServices) {
 			add(s.namespace+"/vendor", "/vendor/"+s.name, "")
 		}
@@ -64,10 +66,10 @@ func (d *Dome) getServices(r *request) (string, *fault) {
 	return list.String(), nil
 }
 
-func (d *Dome) getCapabilities(r *request) (string, *fault) {
+func (d *Dome) getCapabilities(r *request) (string, *soap.Fault) {
 	asked := map[string]bool{}
 	for _, category := range r.body.SelectElements("Category") {
-		asked[text(category)] = true
+		asked[soap.Text(category)] = true
 	}
 	all := len(asked) == 0 || asked["All"]
 	section := func(category string, content ...string) string {
@@ -75,32 +77,32 @@ func (d *Dome) getCapabilities(r *request) (string, *fault) {
 		if s == nil || !all && !asked[category] {
 			return ""
 		}
-		return tag("tt:"+category, tag("tt:XAddr", d.address(r, d.options.Port, s.path)), strings.Join(content, ""))
+		return soap.Tag("tt:"+category, soap.Tag("tt:XAddr", d.address(r, d.options.Port, s.path)), strings.Join(content, ""))
 	}
 	deviceIO := section("DeviceIO", `<tt:VideoSources>1</tt:VideoSources><tt:VideoOutputs>0</tt:VideoOutputs>`,
 		`<tt:AudioSources>0</tt:AudioSources><tt:AudioOutputs>0</tt:AudioOutputs>`,
-		tag("tt:RelayOutputs", strconv.Itoa(d.relayCount(RelaysOnDeviceOnly))))
+		soap.Tag("tt:RelayOutputs", strconv.Itoa(d.relayCount(RelaysOnDeviceOnly))))
 	sections := section("Device",
-		tag("tt:System", allFalse("DiscoveryResolve", "DiscoveryBye", "RemoteDiscovery", "SystemBackup", "SystemLogging", "FirmwareUpgrade"),
-			tag("tt:SupportedVersions", version)),
-		when(!d.options.NoRelays, fmt.Sprintf(`<tt:IO><tt:InputConnectors>1</tt:InputConnectors><tt:RelayOutputs>%d</tt:RelayOutputs></tt:IO>`,
+		soap.Tag("tt:System", allFalse("DiscoveryResolve", "DiscoveryBye", "RemoteDiscovery", "SystemBackup", "SystemLogging", "FirmwareUpgrade"),
+			soap.Tag("tt:SupportedVersions", version)),
+		soap.When(!d.options.NoRelays, fmt.Sprintf(`<tt:IO><tt:InputConnectors>1</tt:InputConnectors><tt:RelayOutputs>%d</tt:RelayOutputs></tt:IO>`,
 			d.relayCount(RelaysOnDeviceIOOnly)))) +
-		section("Events", allFalse("WSSubscriptionPolicySupport"), tag("tt:WSPullPointSupport", strconv.FormatBool(!d.has(DeniesPullPointSupport))),
+		section("Events", allFalse("WSSubscriptionPolicySupport"), soap.Tag("tt:WSPullPointSupport", strconv.FormatBool(!d.has(DeniesPullPointSupport))),
 			allFalse("WSPausableSubscriptionManagerInterfaceSupport")) +
 		section("Imaging") +
-		section("Media", tag("tt:StreamingCapabilities", allFalse("RTPMulticast", "RTP_TCP"), tag("tt:RTP_RTSP_TCP", "true"))) +
+		section("Media", soap.Tag("tt:StreamingCapabilities", allFalse("RTPMulticast", "RTP_TCP"), soap.Tag("tt:RTP_RTSP_TCP", "true"))) +
 		section("PTZ") +
-		when(deviceIO != "", tag("tt:Extension", deviceIO))
+		soap.When(deviceIO != "", soap.Tag("tt:Extension", deviceIO))
 	if sections == "" {
-		return "", receiver("The dome does not have this service.", "ter:ActionNotSupported", "ter:NoSuchService")
+		return "", soap.Receiver("The dome does not have this service.", "ter:ActionNotSupported", "ter:NoSuchService")
 	}
-	return tag("tds:Capabilities", sections), nil
+	return soap.Tag("tds:Capabilities", sections), nil
 }
 
 func allFalse(names ...string) string {
 	var elements strings.Builder
 	for _, name := range names {
-		elements.WriteString(tag("tt:"+name, "false"))
+		elements.WriteString(soap.Tag("tt:"+name, "false"))
 	}
 	return elements.String()
 }

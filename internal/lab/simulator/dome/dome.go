@@ -23,6 +23,9 @@ import (
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/motor"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/ptz"
 )
 
 // The tokens of what the dome has.
@@ -30,8 +33,8 @@ const (
 	MainProfile      = "Profile_1"
 	SubProfile       = "Profile_2"
 	VideoSource      = "VideoSource_1"
-	PTZNode          = "PTZNode_1"
-	PTZConfiguration = "PTZConfiguration_1"
+	PTZNode          = ptz.NodeToken
+	PTZConfiguration = ptz.ConfigurationToken
 	GateRelay        = "Relay_1"
 	SecondRelay      = "Relay_2"
 	DigitalInput     = "Input_1"
@@ -75,10 +78,10 @@ type Dome struct {
 	calls      []Call
 	intercept  func(string, http.ResponseWriter, *http.Request) bool
 	nonces     nonceMemory
-	ptz        ptzState
+	ptz        *ptz.Head
 	imaging    imagingState
 	relays     []*relay
-	gate       axis
+	gate       motor.Axis
 	// events has the last event of each topic and source.
 	events           []Event
 	pullPoints       map[string]*pullPoint
@@ -121,10 +124,10 @@ func newDome(options Options) *Dome {
 	if d.has(ClockAnHourOff) {
 		d.clockShift = time.Hour
 	}
-	d.services = d.newServices()
 	d.profiles = newProfiles(options)
 	d.ptz = d.newPTZ()
 	d.imaging = newImaging()
+	d.services = d.newServices()
 	d.addRelays()
 	d.SetMotion(false)
 	if options.Patrol {

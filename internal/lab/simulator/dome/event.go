@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 // An Event is a notification for the dome to send.
@@ -104,18 +106,18 @@ func (d *Dome) initialStates() []notification {
 }
 
 func (d *Dome) notification(event Event, change string) notification {
-	return notification{event.Topic, tag("wsnt:NotificationMessage",
-		tag(`wsnt:Topic Dialect="`+concreteSetDialect+`"`+vendorDeclarations(event.Topic), escape(event.Topic)),
-		tag("wsnt:Message", tag(`tt:Message UtcTime="`+d.eventTime()+`"`+when(event.Property, ` PropertyOperation="`+change+`"`),
+	return notification{event.Topic, soap.Tag("wsnt:NotificationMessage",
+		soap.Tag(`wsnt:Topic Dialect="`+concreteSetDialect+`"`+vendorDeclarations(event.Topic), soap.Escape(event.Topic)),
+		soap.Tag("wsnt:Message", soap.Tag(`tt:Message UtcTime="`+d.eventTime()+`"`+soap.When(event.Property, ` PropertyOperation="`+change+`"`),
 			simpleItems("tt:Source", event.Source), simpleItems("tt:Data", event.Data))))}
 }
 
 func simpleItems(name string, items [][2]string) string {
 	var list strings.Builder
 	for _, item := range items {
-		list.WriteString(`<tt:SimpleItem Name="` + escape(item[0]) + `" Value="` + escape(item[1]) + `"/>`)
+		list.WriteString(`<tt:SimpleItem Name="` + soap.Escape(item[0]) + `" Value="` + soap.Escape(item[1]) + `"/>`)
 	}
-	return when(len(items) > 0, tag(name, list.String()))
+	return soap.When(len(items) > 0, soap.Tag(name, list.String()))
 }
 
 // vendorDeclarations declares the prefixes in a topic that are not ONVIF's.

@@ -6,10 +6,16 @@ import (
 	"time"
 
 	"github.com/beevik/etree"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/motor"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
+// focusRate is the units a second of a continuous move at full speed.
+const focusRate = 0.25
+
 var (
-	percent          = span{0, 100}
+	percent          = soap.Range{Min: 0, Max: 100}
 	focusModes       = []string{"AUTO", "MANUAL"}
 	irCutFilterModes = []string{"ON", "OFF", "AUTO"}
 )
@@ -21,11 +27,11 @@ type imagingSettings struct {
 
 type imagingState struct {
 	settings imagingSettings
-	focus    axis
+	focus    motor.Axis
 }
 
 func newImaging() imagingState {
-	return imagingState{imagingSettings{50, 50, 50, 50, "AUTO", "AUTO"}, axis{limits: unsigned, to: 0.5}}
+	return imagingState{imagingSettings{50, 50, 50, 50, "AUTO", "AUTO"}, motor.At(0.5, soap.Unsigned)}
 }
 
 func (d *Dome) imagingService() *service {
@@ -38,22 +44,23 @@ func (d *Dome) imagingService() *service {
 	for name, carryOut := range map[string]operation{
 		"GetImagingSettings": d.getImagingSettings,
 		"SetImagingSettings": d.setImagingSettings,
-		"GetOptions": fixed(tag("timg:ImagingOptions", percent.xml("tt:Brightness"), percent.xml("tt:ColorSaturation"), percent.xml("tt:Contrast"),
-			when(hasFocus, tag("tt:Focus", tags("tt:AutoFocusModes", focusModes))), tags("tt:IrCutFilterModes", irCutFilterModes), percent.xml("tt:Sharpness"))),
-		"GetMoveOptions": fixed(tag("timg:MoveOptions", when(hasFocus,
-			tag("tt:Absolute", unsigned.xml("tt:Position"), unsigned.xml("tt:Speed"))+
-				tag("tt:Relative", signed.xml("tt:Distance"), unsigned.xml("tt:Speed"))+
-				tag("tt:Continuous", signed.xml("tt:Speed"))))),
+		"GetOptions": fixed(soap.Tag("timg:ImagingOptions", percent.XML("tt:Brightness"), percent.XML("tt:ColorSaturation"), percent.XML("tt:Contrast"),
+			soap.When(hasFocus, soap.Tag("tt:Focus", soap.Tags("tt:AutoFocusModes", focusModes))), soap.Tags("tt:IrCutFilterModes", irCutFilterModes),
+			percent.XML("tt:Sharpness"))),
+		"GetMoveOptions": fixed(soap.Tag("timg:MoveOptions", soap.When(hasFocus,
+			soap.Tag("tt:Absolute", soap.Unsigned.XML("tt:Position"), soap.Unsigned.XML("tt:Speed"))+
+				soap.Tag("tt:Relative", soap.Signed.XML("tt:Distance"), soap.Unsigned.XML("tt:Speed"))+
+				soap.Tag("tt:Continuous", soap.Signed.XML("tt:Speed"))))),
 		"Move":      d.moveFocus,
 		"Stop":      d.stopFocus,
 		"GetStatus": d.getFocusStatus,
 	} {
-		s.operations["timg:"+name] = func(r *request) (string, *fault) {
-			if text(r.body, "VideoSourceToken") != VideoSource {
-				return "", invalid("NoSource", "There is no such video source.")
+		s.operations["timg:"+name] = func(r *request) (string, *soap.Fault) {
+			if soap.Text(r.body, "VideoSourceToken") != VideoSource {
+				return "", soap.Invalid("NoSource", "There is no such video source.")
 			}
 			if !hasFocus && (name == "Move" || name == "Stop") {
-				return "", receiver("The lens has a fixed focus.", "ter:ActionNotSupported", "ter:NoImagingForSource")
+				return "", soap.Receiver("The lens has a fixed focus.", "ter:ActionNotSupported", "ter:NoImagingForSource")
 			}
 			return carryOut(r)
 		}
@@ -61,19 +68,20 @@ func (d *Dome) imagingService() *service {
 	return s
 }
 
-func (d *Dome) getImagingSettings(*request) (string, *fault) {
+func (d *Dome) getImagingSettings(*request) (string, *soap.Fault) {
 	s := d.imaging.settings
-	return tag("timg:ImagingSettings",
-		tag("tt:Brightness", formatNumber(s.brightness)), tag("tt:ColorSaturation", formatNumber(s.saturation)), tag("tt:Contrast", formatNumber(s.contrast)),
-		when(!d.options.NoFocus, tag("tt:Focus", tag("tt:AutoFocusMode", s.focusMode))),
-		tag("tt:IrCutFilter", s.irCutFilter), tag("tt:Sharpness", formatNumber(s.sharpness))), nil
+	return soap.Tag("timg:ImagingSettings",
+		soap.Tag("tt:Brightness", soap.FormatNumber(s.brightness)), soap.Tag("tt:ColorSaturation", soap.FormatNumber(s.saturation)),
+		soap.Tag("tt:Contrast", soap.FormatNumber(s.contrast)),
+		soap.When(!d.options.NoFocus, soap.Tag("tt:Focus", soap.Tag("tt:AutoFocusMode", s.focusMode))),
+		soap.Tag("tt:IrCutFilter", s.irCutFilter), soap.Tag("tt:Sharpness", soap.FormatNumber(s.sharpness))), nil
 }
 
 // setImagingSettings changes the settings that are given: all of them, or none.
-func (d *Dome) setImagingSettings(r *request) (string, *fault) {
-	given := child(r.body, "ImagingSettings")
+func (d *Dome) setImagingSettings(r *request) (string, *soap.Fault) {
+	given := soap.Child(r.body, "ImagingSettings")
 	if given == nil {
-		return "", missing("ImagingSettings")
+		return "", soap.Missing("ImagingSettings")
 	}
 	s := d.imaging.settings
 	levels := map[string]*float64{"Brightness": &s.brightness, "ColorSaturation": &s.saturation, "Contrast": &s.contrast, "Sharpness": &s.sharpness}
@@ -81,29 +89,29 @@ func (d *Dome) setImagingSettings(r *request) (string, *fault) {
 		ok := false
 		switch {
 		case levels[setting.Tag] != nil:
-			*levels[setting.Tag], ok = percent.parse(text(setting))
+			*levels[setting.Tag], ok = percent.Parse(soap.Text(setting))
 		case setting.Tag == "IrCutFilter":
-			s.irCutFilter = text(setting)
+			s.irCutFilter = soap.Text(setting)
 			ok = slices.Contains(irCutFilterModes, s.irCutFilter)
 		case setting.Tag == "Focus" && !d.options.NoFocus:
-			s.focusMode = text(setting, "AutoFocusMode")
+			s.focusMode = soap.Text(setting, "AutoFocusMode")
 			ok = slices.Contains(focusModes, s.focusMode)
 		}
 		if !ok {
-			return "", invalid("SettingsInvalid", setting.Tag+" is not among the options.")
+			return "", soap.Invalid("SettingsInvalid", setting.Tag+" is not among the options.")
 		}
 	}
 	d.imaging.settings = s
 	return "", nil
 }
 
-func (d *Dome) moveFocus(r *request) (string, *fault) {
-	move := child(r.body, "Focus")
+func (d *Dome) moveFocus(r *request) (string, *soap.Fault) {
+	move := soap.Child(r.body, "Focus")
 	if move == nil || len(move.ChildElements()) != 1 {
-		return "", missing("Focus")
+		return "", soap.Missing("Focus")
 	}
 	if !d.imaging.move(move.ChildElements()[0]) {
-		return "", invalid("SettingsInvalid", "The focus move is out of range.")
+		return "", soap.Invalid("SettingsInvalid", "The focus move is out of range.")
 	}
 	// The specification has a move turn the autofocus off.
 	d.imaging.settings.focusMode = "MANUAL"
@@ -112,30 +120,31 @@ func (d *Dome) moveFocus(r *request) (string, *fault) {
 
 // move starts a focus move, if it is in range.
 func (s *imagingState) move(e *etree.Element) bool {
-	speed, isSpeed := unsigned.parse(cmp.Or(text(e, "Speed"), "1"))
-	target, isTarget := unsigned.parse(text(e, "Position"))
-	distance, isDistance := signed.parse(text(e, "Distance"))
-	velocity, isVelocity := signed.parse(text(e, "Speed"))
+	speed, isSpeed := soap.Unsigned.Parse(cmp.Or(soap.Text(e, "Speed"), "1"))
+	target, isTarget := soap.Unsigned.Parse(soap.Text(e, "Position"))
+	distance, isDistance := soap.Signed.Parse(soap.Text(e, "Distance"))
+	velocity, isVelocity := soap.Signed.Parse(soap.Text(e, "Speed"))
 	switch {
 	case e.Tag == "Absolute" && isTarget && isSpeed:
-		s.focus.moveTo(target, speed)
+		s.focus.MoveTo(target, speed)
 	case e.Tag == "Relative" && isDistance && isSpeed:
-		s.focus.moveTo(s.focus.position()+distance, speed)
+		s.focus.MoveTo(s.focus.Position()+distance, speed)
 	case e.Tag == "Continuous" && isVelocity:
-		s.focus.run(velocity*continuousRate, time.Minute)
+		s.focus.Run(velocity*focusRate, time.Minute)
 	default:
 		return false
 	}
 	return true
 }
 
-func (d *Dome) stopFocus(*request) (string, *fault) {
-	d.imaging.focus.stop()
+func (d *Dome) stopFocus(*request) (string, *soap.Fault) {
+	d.imaging.focus.Stop()
 	return "", nil
 }
 
-func (d *Dome) getFocusStatus(*request) (string, *fault) {
+func (d *Dome) getFocusStatus(*request) (string, *soap.Fault) {
 	focus := &d.imaging.focus
-	status := tag("tt:FocusStatus20", tag("tt:Position", formatNumber(focus.position())), tag("tt:MoveStatus", moveStatus(focus.isMoving())))
-	return tag("timg:Status", when(!d.options.NoFocus, status)), nil
+	status := soap.Tag("tt:FocusStatus20", soap.Tag("tt:Position", soap.FormatNumber(focus.Position())),
+		soap.Tag("tt:MoveStatus", motor.MoveStatus(focus.IsMoving())))
+	return soap.Tag("timg:Status", soap.When(!d.options.NoFocus, status)), nil
 }

@@ -12,6 +12,8 @@ import (
 
 	"github.com/beevik/etree"
 	"github.com/icholy/digest"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const (
@@ -35,8 +37,8 @@ func (d *Dome) checkLogin(r *request) loginResult {
 		return accepted
 	}
 	digestOnly := d.has(DigestOnly) || d.has(TwoDigestChallenges) || d.has(DigestOffersAuthInt)
-	security := child(r.header, "Security")
-	hasToken := child(security, "UsernameToken") != nil && !digestOnly
+	security := soap.Child(r.header, "Security")
+	hasToken := soap.Child(security, "UsernameToken") != nil && !digestOnly
 	hasDigest := r.http.Header.Get("Authorization") != "" && !d.has(TokenOnly)
 	switch {
 	case hasDigest && !d.isGoodDigest(r.http, r.raw):
@@ -58,22 +60,22 @@ func (d *Dome) isOpen(r *request) bool {
 }
 
 func (d *Dome) isGoodToken(security *etree.Element) bool {
-	token := child(security, "UsernameToken")
-	created := text(token, "Created")
+	token := soap.Child(security, "UsernameToken")
+	created := soap.Text(token, "Created")
 	at, err := time.Parse(time.RFC3339, created)
 	if err != nil || d.now().Sub(at).Abs() > tokenTolerance {
 		return false
 	}
-	if stamp := text(security, "Timestamp", "Created"); stamp != "" && stamp != created && d.has(TimestampMustMatchToken) {
+	if stamp := soap.Text(security, "Timestamp", "Created"); stamp != "" && stamp != created && d.has(TimestampMustMatchToken) {
 		return false
 	}
-	nonce, err := base64.StdEncoding.DecodeString(text(token, "Nonce"))
+	nonce, err := base64.StdEncoding.DecodeString(soap.Text(token, "Nonce"))
 	if err != nil || len(nonce) == 0 {
 		return false
 	}
 	proof := sha1.Sum([]byte(string(nonce) + created + d.options.Password)) //nolint:gosec // As at the import.
-	return text(token, "Username") == d.options.User &&
-		text(token, "Password") == base64.StdEncoding.EncodeToString(proof[:]) &&
+	return soap.Text(token, "Username") == d.options.User &&
+		soap.Text(token, "Password") == base64.StdEncoding.EncodeToString(proof[:]) &&
 		d.nonces.add(string(nonce))
 }
 
@@ -97,7 +99,7 @@ func (d *Dome) challenge(w http.ResponseWriter) {
 	if d.has(TwoDigestChallenges) {
 		algorithms = append(algorithms, "SHA-256")
 	}
-	qop := "auth" + when(d.has(DigestOffersAuthInt), ",auth-int")
+	qop := "auth" + soap.When(d.has(DigestOffersAuthInt), ",auth-int")
 	for _, algorithm := range algorithms {
 		w.Header().Add("WWW-Authenticate", fmt.Sprintf(`Digest realm=%q, qop=%q, nonce=%q, algorithm=%s`, realm, qop, d.digestNonce, algorithm))
 	}
@@ -115,7 +117,7 @@ func (d *Dome) refuse(w http.ResponseWriter, r *request, login loginResult) {
 		fmt.Fprint(w, "<!DOCTYPE html><html><body><h2>401 Unauthorized</h2><p>Log in first.<br></body></html>")
 		return
 	}
-	d.writeFault(w, r, status, sender("The sender is not authorized.", "ter:NotAuthorized"))
+	d.writeFault(w, r, status, soap.Sender("The sender is not authorized.", "ter:NotAuthorized"))
 }
 
 // A nonceMemory holds at least the last 20,000 nonces.

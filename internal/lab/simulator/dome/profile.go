@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/bluenviron/gortsplib/v5"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const (
@@ -45,19 +47,19 @@ func newProfiles(options Options) []*profile {
 	return profiles
 }
 
-func (d *Dome) profile(token string) (*profile, *fault) {
+func (d *Dome) profile(token string) (*profile, *soap.Fault) {
 	for _, p := range d.profiles {
 		if p.token == token {
 			return p, nil
 		}
 	}
-	return nil, invalid("NoProfile", "There is no profile "+strconv.Quote(token)+".")
+	return nil, soap.Invalid("NoProfile", "There is no profile "+strconv.Quote(token)+".")
 }
 
 // withProfile makes an operation of one that needs the profile which the request names.
-func (d *Dome) withProfile(carryOut func(*request, *profile) (string, *fault)) operation {
-	return func(r *request) (string, *fault) {
-		p, f := d.profile(text(r.body, "ProfileToken"))
+func (d *Dome) withProfile(carryOut func(*request, *profile) (string, *soap.Fault)) operation {
+	return func(r *request) (string, *soap.Fault) {
+		p, f := d.profile(soap.Text(r.body, "ProfileToken"))
 		if f != nil {
 			return "", f
 		}
@@ -65,14 +67,9 @@ func (d *Dome) withProfile(carryOut func(*request, *profile) (string, *fault)) o
 	}
 }
 
-// configuration returns an element of a type that extends tt:ConfigurationEntity.
-func configuration(name, token string, useCount int, content ...string) string {
-	return tag(name+` token="`+token+`"`, tag("tt:Name", token), tag("tt:UseCount", strconv.Itoa(useCount)), strings.Join(content, ""))
-}
-
 func (d *Dome) sourceConfiguration(name string) string {
-	return configuration(name, "VideoSourceConfiguration_1", len(d.profiles),
-		tag("tt:SourceToken", VideoSource), fmt.Sprintf(`<tt:Bounds x="0" y="0" width="%d" height="%d"/>`, mainWidth, mainHeight))
+	return soap.Configuration(name, "VideoSourceConfiguration_1", len(d.profiles),
+		soap.Tag("tt:SourceToken", VideoSource), fmt.Sprintf(`<tt:Bounds x="0" y="0" width="%d" height="%d"/>`, mainWidth, mainHeight))
 }
 
 func (p *profile) encoderToken() string {
@@ -80,44 +77,44 @@ func (p *profile) encoderToken() string {
 }
 
 func (p *profile) resolution() string {
-	return tag("tt:Resolution", tag("tt:Width", strconv.Itoa(p.width)), tag("tt:Height", strconv.Itoa(p.height)))
+	return soap.Tag("tt:Resolution", soap.Tag("tt:Width", strconv.Itoa(p.width)), soap.Tag("tt:Height", strconv.Itoa(p.height)))
 }
 
 // rateControl states the bit rate that the stream has when every macroblock changes.
 func (p *profile) rateControl(interval string) string {
 	const bitsOfMacroblock = 386 * 8
 	kilobits := p.width / 16 * (p.height / 16) * bitsOfMacroblock * frameRate / 1000
-	return tag("tt:RateControl", tag("tt:FrameRateLimit", strconv.Itoa(frameRate)), interval, tag("tt:BitrateLimit", strconv.Itoa(kilobits)))
+	return soap.Tag("tt:RateControl", soap.Tag("tt:FrameRateLimit", strconv.Itoa(frameRate)), interval, soap.Tag("tt:BitrateLimit", strconv.Itoa(kilobits)))
 }
 
 func (d *Dome) encoder(name string, p *profile) string {
-	return configuration(name, p.encoderToken(), 1,
-		tag("tt:Encoding", "H264"), p.resolution(), tag("tt:Quality", "5"), p.rateControl(tag("tt:EncodingInterval", "1")),
-		tag("tt:H264", tag("tt:GovLength", strconv.Itoa(d.options.GOP)), tag("tt:H264Profile", "Baseline")), noMulticast, sessionTimeout)
+	return soap.Configuration(name, p.encoderToken(), 1,
+		soap.Tag("tt:Encoding", "H264"), p.resolution(), soap.Tag("tt:Quality", "5"), p.rateControl(soap.Tag("tt:EncodingInterval", "1")),
+		soap.Tag("tt:H264", soap.Tag("tt:GovLength", strconv.Itoa(d.options.GOP)), soap.Tag("tt:H264Profile", "Baseline")), noMulticast, sessionTimeout)
 }
 
 func (d *Dome) encoder2(name string, p *profile) string {
-	return configuration(fmt.Sprintf(`%s GovLength="%d" Profile="Baseline"`, name, d.options.GOP), p.encoderToken(), 1,
-		tag("tt:Encoding", "H264"), p.resolution(), p.rateControl(""), tag("tt:Quality", "5"))
+	return soap.Configuration(fmt.Sprintf(`%s GovLength="%d" Profile="Baseline"`, name, d.options.GOP), p.encoderToken(), 1,
+		soap.Tag("tt:Encoding", "H264"), p.resolution(), p.rateControl(""), soap.Tag("tt:Quality", "5"))
 }
 
 func (p *profile) metadataConfiguration(name string) string {
-	return when(p.hasMetadata, configuration(name, "Metadata_1", 1, "<tt:Events/>", tag("tt:Analytics", "false"), noMulticast, sessionTimeout))
+	return soap.When(p.hasMetadata, soap.Configuration(name, "Metadata_1", 1, "<tt:Events/>", soap.Tag("tt:Analytics", "false"), noMulticast, sessionTimeout))
 }
 
 func (d *Dome) profileXML(name string, p *profile) string {
-	return tag(name+` fixed="true" token="`+p.token+`"`, tag("tt:Name", p.name),
+	return soap.Tag(name+` fixed="true" token="`+p.token+`"`, soap.Tag("tt:Name", p.name),
 		d.sourceConfiguration("tt:VideoSourceConfiguration"), d.encoder("tt:VideoEncoderConfiguration", p),
-		when(!d.options.NoPTZ, d.ptzConfiguration("tt:PTZConfiguration")), p.metadataConfiguration("tt:MetadataConfiguration"))
+		soap.When(!d.options.NoPTZ, d.ptz.Configuration("tt:PTZConfiguration")), p.metadataConfiguration("tt:MetadataConfiguration"))
 }
 
 // profile2XML has only the types of configuration that were asked for.
 func (d *Dome) profile2XML(p *profile, types map[string]bool) string {
 	asked := func(name string) bool { return types["All"] || types[name] }
-	configurations := when(asked("VideoSource"), d.sourceConfiguration("tr2:VideoSource")) +
-		when(asked("VideoEncoder"), d.encoder2("tr2:VideoEncoder", p)) +
-		when(asked("PTZ") && !d.options.NoPTZ, d.ptzConfiguration("tr2:PTZ")) +
-		when(asked("Metadata"), p.metadataConfiguration("tr2:Metadata"))
-	return tag(`tr2:Profiles fixed="true" token="`+p.token+`"`, tag("tr2:Name", p.name),
-		when(configurations != "", tag("tr2:Configurations", configurations)))
+	configurations := soap.When(asked("VideoSource"), d.sourceConfiguration("tr2:VideoSource")) +
+		soap.When(asked("VideoEncoder"), d.encoder2("tr2:VideoEncoder", p)) +
+		soap.When(asked("PTZ") && !d.options.NoPTZ, d.ptz.Configuration("tr2:PTZ")) +
+		soap.When(asked("Metadata"), p.metadataConfiguration("tr2:Metadata"))
+	return soap.Tag(`tr2:Profiles fixed="true" token="`+p.token+`"`, soap.Tag("tr2:Name", p.name),
+		soap.When(configurations != "", soap.Tag("tr2:Configurations", configurations)))
 }

@@ -4,6 +4,8 @@ import (
 	"net"
 	"strings"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const (
@@ -74,11 +76,11 @@ func (p *pullPoint) wake() {
 	p.changed = make(chan struct{})
 }
 
-func (d *Dome) pullMessages(r *request, p *pullPoint) (string, *fault) {
-	timeout, isDuration := parseDuration(text(r.body, "Timeout"))
-	limit, isLimit := span{1, 1 << 31}.parse(text(r.body, "MessageLimit"))
+func (d *Dome) pullMessages(r *request, p *pullPoint) (string, *soap.Fault) {
+	timeout, isDuration := soap.ParseDuration(soap.Text(r.body, "Timeout"))
+	limit, isLimit := soap.Range{Min: 1, Max: 1 << 31}.Parse(soap.Text(r.body, "MessageLimit"))
 	if !isDuration || !isLimit {
-		return "", missing("Timeout or MessageLimit")
+		return "", soap.Missing("Timeout or MessageLimit")
 	}
 	if d.has(PullsReturnAtOnce) {
 		timeout = 0
@@ -107,7 +109,7 @@ func (d *Dome) pullMessages(r *request, p *pullPoint) (string, *fault) {
 	count := int(min(limit, float64(len(p.queue))))
 	messages := strings.Join(p.queue[:count], "")
 	p.queue = p.queue[count:]
-	return tag("tev:CurrentTime", d.eventTime()) + tag("tev:TerminationTime", formatTime(p.expiry.Add(d.clockShift))) + messages, nil
+	return soap.Tag("tev:CurrentTime", d.eventTime()) + soap.Tag("tev:TerminationTime", soap.FormatTime(p.expiry.Add(d.clockShift))) + messages, nil
 }
 
 // await lets go of the mutex until a pull point changes, the client goes or the time is up.

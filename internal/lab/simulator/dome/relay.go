@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/beevik/etree"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const longestPulse = time.Minute
@@ -28,7 +30,7 @@ func (d *Dome) Relay(token string) bool {
 }
 
 func (d *Dome) addRelays() {
-	d.gate.limits = unsigned
+	d.gate.Limits = soap.Unsigned
 	if d.options.NoRelays {
 		return
 	}
@@ -40,13 +42,13 @@ func (d *Dome) addRelays() {
 	d.raise(property("tns1:Device/Trigger/DigitalInput", [][2]string{{"InputToken", DigitalInput}}, "LogicalState", "false"))
 }
 
-func (d *Dome) relay(token string) (*relay, *fault) {
+func (d *Dome) relay(token string) (*relay, *soap.Fault) {
 	for _, r := range d.relays {
 		if r.token == token {
 			return r, nil
 		}
 	}
-	return nil, invalid("RelayToken", "There is no relay "+strconv.Quote(token)+".")
+	return nil, soap.Invalid("RelayToken", "There is no relay "+strconv.Quote(token)+".")
 }
 
 // relayCount returns how many relays a service has, given the quirk that takes them from it.
@@ -62,7 +64,7 @@ func (d *Dome) deviceIOService() *service {
 		name: "deviceio", prefix: "tmd", namespace: "http://www.onvif.org/ver10/deviceIO/wsdl", path: "/onvif/DeviceIO",
 		capabilities: fmt.Sprintf(`<tmd:Capabilities VideoSources="1" RelayOutputs="%d" DigitalInputs="1"/>`, d.relayCount(RelaysOnDeviceOnly)),
 		operations: map[string]operation{
-			"tmd:GetVideoSources":  fixed(tag("tmd:Token", VideoSource)),
+			"tmd:GetVideoSources":  fixed(soap.Tag("tmd:Token", VideoSource)),
 			"tmd:GetDigitalInputs": fixed(`<tmd:DigitalInputs token="` + DigitalInput + `" IdleState="open"/>`),
 		},
 	}
@@ -79,33 +81,33 @@ func (d *Dome) addRelayOperations(s *service, hasRelays bool) {
 	s.operations["tds:GetRelayOutputs"] = d.getRelayOutputs
 	s.operations["tds:SetRelayOutputState"] = d.setRelayOutputState
 	if s.name == "device" {
-		s.operations["tds:SetRelayOutputSettings"] = func(r *request) (string, *fault) {
-			return "", d.configureRelay(text(r.body, "RelayOutputToken"), child(r.body, "Properties"))
+		s.operations["tds:SetRelayOutputSettings"] = func(r *request) (string, *soap.Fault) {
+			return "", d.configureRelay(soap.Text(r.body, "RelayOutputToken"), soap.Child(r.body, "Properties"))
 		}
 		return
 	}
 	s.operations["tmd:GetRelayOutputOptions"] = d.getRelayOutputOptions
-	s.operations["tmd:SetRelayOutputSettings"] = func(r *request) (string, *fault) {
-		output := child(r.body, "RelayOutput")
+	s.operations["tmd:SetRelayOutputSettings"] = func(r *request) (string, *soap.Fault) {
+		output := soap.Child(r.body, "RelayOutput")
 		if output == nil {
-			return "", missing("RelayOutput")
+			return "", soap.Missing("RelayOutput")
 		}
-		return "", d.configureRelay(output.SelectAttrValue("token", ""), child(output, "Properties"))
+		return "", d.configureRelay(output.SelectAttrValue("token", ""), soap.Child(output, "Properties"))
 	}
 }
 
-func (d *Dome) getRelayOutputs(*request) (string, *fault) {
+func (d *Dome) getRelayOutputs(*request) (string, *soap.Fault) {
 	var list strings.Builder
 	for _, r := range d.relays {
-		list.WriteString(tag(`tds:RelayOutputs token="`+r.token+`"`,
-			tag("tt:Properties", tag("tt:Mode", r.mode), tag("tt:DelayTime", formatDuration(r.delay)), tag("tt:IdleState", r.idleState))))
+		list.WriteString(soap.Tag(`tds:RelayOutputs token="`+r.token+`"`,
+			soap.Tag("tt:Properties", soap.Tag("tt:Mode", r.mode), soap.Tag("tt:DelayTime", soap.FormatDuration(r.delay)), soap.Tag("tt:IdleState", r.idleState))))
 	}
 	return list.String(), nil
 }
 
-func (d *Dome) getRelayOutputOptions(call *request) (string, *fault) {
+func (d *Dome) getRelayOutputOptions(call *request) (string, *soap.Fault) {
 	relays := d.relays
-	if token := text(call.body, "RelayOutputToken"); token != "" {
+	if token := soap.Text(call.body, "RelayOutputToken"); token != "" {
 		r, f := d.relay(token)
 		if f != nil {
 			return "", f
@@ -114,25 +116,25 @@ func (d *Dome) getRelayOutputOptions(call *request) (string, *fault) {
 	}
 	var list strings.Builder
 	for _, r := range relays {
-		list.WriteString(tag(`tmd:RelayOutputOptions token="`+r.token+`"`, tags("tmd:Mode", []string{"Bistable", "Monostable"}),
-			tag("tmd:DelayTimes", "0.1 "+formatNumber(longestPulse.Seconds())), tag("tmd:Discrete", "false")))
+		list.WriteString(soap.Tag(`tmd:RelayOutputOptions token="`+r.token+`"`, soap.Tags("tmd:Mode", []string{"Bistable", "Monostable"}),
+			soap.Tag("tmd:DelayTimes", "0.1 "+soap.FormatNumber(longestPulse.Seconds())), soap.Tag("tmd:Discrete", "false")))
 	}
 	return list.String(), nil
 }
 
-func (d *Dome) configureRelay(token string, properties *etree.Element) *fault {
+func (d *Dome) configureRelay(token string, properties *etree.Element) *soap.Fault {
 	r, f := d.relay(token)
 	if f != nil {
 		return f
 	}
-	mode := text(properties, "Mode")
-	idleState := text(properties, "IdleState")
-	delay, isDuration := parseDuration(text(properties, "DelayTime"))
+	mode := soap.Text(properties, "Mode")
+	idleState := soap.Text(properties, "IdleState")
+	delay, isDuration := soap.ParseDuration(soap.Text(properties, "DelayTime"))
 	switch {
 	case !isDuration, mode != "Bistable" && mode != "Monostable", idleState != "open" && idleState != "closed":
-		return missing("Mode, DelayTime or IdleState")
+		return soap.Missing("Mode, DelayTime or IdleState")
 	case mode == "Monostable" && (delay < 100*time.Millisecond || delay > longestPulse):
-		return invalid("ModeError", "The delay time is out of range.")
+		return soap.Invalid("ModeError", "The delay time is out of range.")
 	}
 	if mode != r.mode {
 		d.switchRelay(r, false)
@@ -143,14 +145,14 @@ func (d *Dome) configureRelay(token string, properties *etree.Element) *fault {
 	return nil
 }
 
-func (d *Dome) setRelayOutputState(call *request) (string, *fault) {
-	r, f := d.relay(text(call.body, "RelayOutputToken"))
+func (d *Dome) setRelayOutputState(call *request) (string, *soap.Fault) {
+	r, f := d.relay(soap.Text(call.body, "RelayOutputToken"))
 	if f != nil {
 		return "", f
 	}
-	state := text(call.body, "LogicalState")
+	state := soap.Text(call.body, "LogicalState")
 	if state != "active" && state != "inactive" {
-		return "", missing("LogicalState")
+		return "", soap.Missing("LogicalState")
 	}
 	d.switchRelay(r, state == "active")
 	if r.isActive && r.mode == "Monostable" {
@@ -180,7 +182,7 @@ func (d *Dome) switchRelay(r *relay, active bool) {
 		if active {
 			opening = 1
 		}
-		d.gate.moveTo(opening, 1)
+		d.gate.MoveTo(opening, 1)
 	}
 }
 
@@ -192,5 +194,5 @@ func (r *relay) cancelPulse() {
 }
 
 func (r *relay) event() Event {
-	return property("tns1:Device/Trigger/Relay", [][2]string{{"RelayToken", r.token}}, "LogicalState", when(!r.isActive, "in")+"active")
+	return property("tns1:Device/Trigger/Relay", [][2]string{{"RelayToken", r.token}}, "LogicalState", soap.When(!r.isActive, "in")+"active")
 }

@@ -3,6 +3,8 @@ package dome
 import (
 	"slices"
 	"strings"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const (
@@ -18,7 +20,7 @@ const (
 )
 
 // An operation returns the content of its response element. It runs with the mutex held.
-type operation func(*request) (string, *fault)
+type operation func(*request) (string, *soap.Fault)
 
 type service struct {
 	name, prefix, namespace, path string
@@ -54,7 +56,7 @@ func (d *Dome) newServices() []*service {
 // fixed returns an operation that only answers.
 func fixed(content ...string) operation {
 	joined := strings.Join(content, "")
-	return func(*request) (string, *fault) { return joined, nil }
+	return func(*request) (string, *soap.Fault) { return joined, nil }
 }
 
 // onlyRecord adds operations that succeed and change nothing. Calls shows whether they arrived.
@@ -79,7 +81,7 @@ func (d *Dome) prefix(namespace string) string {
 			return s.prefix
 		}
 	}
-	return when(namespace == notificationNamespace, "wsnt")
+	return soap.When(namespace == notificationNamespace, "wsnt")
 }
 
 // route finds the service of a request by its path and its namespace. The operation is nil if there is none.

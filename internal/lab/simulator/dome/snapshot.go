@@ -20,7 +20,7 @@ func (d *Dome) serveSnapshot(w http.ResponseWriter, r *http.Request) {
 		d.challenge(w)
 		http.Error(w, "The snapshot needs a login.", http.StatusUnauthorized)
 	case f != nil:
-		http.Error(w, f.reason, http.StatusNotFound)
+		http.Error(w, f.Reason, http.StatusNotFound)
 	default:
 		w.Header().Set("Content-Type", "image/jpeg")
 		// It fails only if the client has gone.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/h264"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/panorama"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const metadataPayloadType = 107
@@ -73,8 +74,8 @@ func (p *profile) notify(notifications ...notification) {
 }
 
 func (d *Dome) view() panorama.View {
-	at := d.ptz.position()
-	return panorama.View{Pan: at.pan, Tilt: at.tilt, Zoom: at.zoom, Gate: d.gate.position(), Grey: d.imaging.settings.irCutFilter == "OFF"}
+	pan, tilt, zoom := d.ptz.Position()
+	return panorama.View{Pan: pan, Tilt: tilt, Zoom: zoom, Gate: d.gate.Position(), Grey: d.imaging.settings.irCutFilter == "OFF"}
 }
 
 func (d *Dome) film(ctx context.Context) {
@@ -128,7 +129,7 @@ func (s *stream) writeVideo(f frame, gop int) error {
 func (s *stream) writeMetadata(f frame) error {
 	var packets []*rtp.Packet
 	for _, message := range f.notifications {
-		document := `<?xml version="1.0" encoding="UTF-8"?>` + tag("tt:MetadataStream"+eventDeclarations, tag("tt:Event", message))
+		document := `<?xml version="1.0" encoding="UTF-8"?>` + soap.Tag("tt:MetadataStream"+eventDeclarations, soap.Tag("tt:Event", message))
 		for payload := range slices.Chunk([]byte(document), 1400) {
 			s.metadataNumber++
 			packets = append(packets, &rtp.Packet{

@@ -6,16 +6,18 @@ import (
 	"strings"
 
 	"github.com/beevik/etree"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const concreteSetDialect = "http://www.onvif.org/ver10/tev/topicExpression/ConcreteSet"
 
-func (d *Dome) getEventProperties(*request) (string, *fault) {
-	return tag("tev:TopicNamespaceLocation", "http://www.onvif.org/onvif/ver10/topics/topicns.xml") +
-		tag("wsnt:FixedTopicSet", "false") + tag("wstop:TopicSet", topicTree(d.events, 0)) +
-		tags("wsnt:TopicExpressionDialect", []string{concreteSetDialect, "http://docs.oasis-open.org/wsn/t-1/TopicExpression/Concrete"}) +
-		tag("tev:MessageContentFilterDialect") +
-		tag("tev:MessageContentSchemaLocation", "http://www.onvif.org/onvif/ver10/schema/onvif.xsd"), nil
+func (d *Dome) getEventProperties(*request) (string, *soap.Fault) {
+	return soap.Tag("tev:TopicNamespaceLocation", "http://www.onvif.org/onvif/ver10/topics/topicns.xml") +
+		soap.Tag("wsnt:FixedTopicSet", "false") + soap.Tag("wstop:TopicSet", topicTree(d.events, 0)) +
+		soap.Tags("wsnt:TopicExpressionDialect", []string{concreteSetDialect, "http://docs.oasis-open.org/wsn/t-1/TopicExpression/Concrete"}) +
+		soap.Tag("tev:MessageContentFilterDialect") +
+		soap.Tag("tev:MessageContentSchemaLocation", "http://www.onvif.org/onvif/ver10/schema/onvif.xsd"), nil
 }
 
 // topicTree describes events whose topics agree in their first steps, from there on.
@@ -39,10 +41,10 @@ func topicTree(events []Event, depth int) string {
 		if index := slices.IndexFunc(below[name], func(e Event) bool { return strings.Count(e.Topic, "/") == depth }); index >= 0 {
 			event := below[name][index]
 			start += ` wstop:topic="true"`
-			description = tag("tt:MessageDescription"+when(event.Property, ` IsProperty="true"`),
+			description = soap.Tag("tt:MessageDescription"+soap.When(event.Property, ` IsProperty="true"`),
 				describeItems("tt:Source", event.Source), describeItems("tt:Data", event.Data))
 		}
-		tree.WriteString(tag(start, description, topicTree(below[name], depth+1)))
+		tree.WriteString(soap.Tag(start, description, topicTree(below[name], depth+1)))
 	}
 	return tree.String()
 }
@@ -59,9 +61,9 @@ func describeItems(name string, items [][2]string) string {
 		case item[0] == "Source" || strings.HasSuffix(item[0], "Token"):
 			kind = "tt:ReferenceToken"
 		}
-		list.WriteString(`<tt:SimpleItemDescription Name="` + escape(item[0]) + `" Type="` + kind + `"/>`)
+		list.WriteString(`<tt:SimpleItemDescription Name="` + soap.Escape(item[0]) + `" Type="` + kind + `"/>`)
 	}
-	return when(len(items) > 0, tag(name, list.String()))
+	return soap.When(len(items) > 0, soap.Tag(name, list.String()))
 }
 
 // A topicFilter is the alternatives of a ConcreteSet expression. An empty one passes everything.
@@ -70,11 +72,11 @@ type topicFilter []string
 // Prefixes are left out of the comparison, since each client has its own.
 var topicPrefix = regexp.MustCompile(`[\w.-]+:|\s`)
 
-func (d *Dome) readFilter(filter *etree.Element) (topicFilter, *fault) {
-	if child(filter, "MessageContent") != nil {
-		return nil, d.baseFault("wsnt:InvalidFilterFault", "The dome has no content filter.", tag("wsnt:UnknownFilter", "wsnt:MessageContent"))
+func (d *Dome) readFilter(filter *etree.Element) (topicFilter, *soap.Fault) {
+	if soap.Child(filter, "MessageContent") != nil {
+		return nil, d.baseFault("wsnt:InvalidFilterFault", "The dome has no content filter.", soap.Tag("wsnt:UnknownFilter", "wsnt:MessageContent"))
 	}
-	expression := topicPrefix.ReplaceAllString(text(filter, "TopicExpression"), "")
+	expression := topicPrefix.ReplaceAllString(soap.Text(filter, "TopicExpression"), "")
 	if expression == "" {
 		return nil, nil
 	}

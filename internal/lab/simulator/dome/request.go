@@ -6,9 +6,10 @@ import (
 	"io"
 	"net/http"
 	"strconv"
-	"strings"
 
 	"github.com/beevik/etree"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome/soap"
 )
 
 const eventDeclarations = ` xmlns:tt="http://www.onvif.org/ver10/schema" xmlns:wsnt="` + notificationNamespace + `"` +
@@ -49,13 +50,13 @@ func (d *Dome) serveHTTP(w http.ResponseWriter, httpRequest *http.Request) {
 func (d *Dome) serveSOAP(w http.ResponseWriter, httpRequest *http.Request) {
 	r := &request{http: httpRequest}
 	if f := r.read(w); f != nil {
-		d.writeFault(w, r, f.status(), f)
+		d.writeFault(w, r, f.Status(), f)
 		return
 	}
 	r.prefix = d.prefix(r.body.NamespaceURI())
 	name, carryOut := d.route(r)
 	r.service = name
-	call := Call{Service: name, Operation: r.body.Tag, Body: serialize(r.body), Header: serialize(r.header), RemoteAddr: httpRequest.RemoteAddr}
+	call := Call{Service: name, Operation: r.body.Tag, Body: soap.Serialize(r.body), Header: soap.Serialize(r.header), RemoteAddr: httpRequest.RemoteAddr}
 
 	d.mutex.Lock()
 	login := d.checkLogin(r)
@@ -76,15 +77,15 @@ func (d *Dome) serveSOAP(w http.ResponseWriter, httpRequest *http.Request) {
 	case r.hangUp:
 		panic(http.ErrAbortHandler)
 	case f != nil:
-		d.writeFault(w, r, f.status(), f)
+		d.writeFault(w, r, f.Status(), f)
 	default:
-		d.write(w, r, http.StatusOK, r.replyAction(), tag(r.prefix+":"+call.Operation+"Response", content))
+		d.write(w, r, http.StatusOK, r.replyAction(), soap.Tag(r.prefix+":"+call.Operation+"Response", content))
 	}
 }
 
-func (d *Dome) run(r *request, carryOut operation) (string, *fault) {
+func (d *Dome) run(r *request, carryOut operation) (string, *soap.Fault) {
 	if carryOut == nil || r.service == "media2" && d.has(BrokenMedia2) {
-		return "", notSupported()
+		return "", soap.NotSupported()
 	}
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
@@ -95,56 +96,28 @@ func (d *Dome) run(r *request, carryOut operation) (string, *fault) {
 	return carryOut(r)
 }
 
-func (r *request) read(w http.ResponseWriter) *fault {
+func (r *request) read(w http.ResponseWriter) *soap.Fault {
 	raw, err := io.ReadAll(http.MaxBytesReader(w, r.http.Body, 1<<20))
 	document := etree.NewDocument()
 	if err == nil {
 		err = document.ReadFromBytes(raw)
 	}
 	if err != nil {
-		return sender("The request cannot be read: "+err.Error(), "ter:WellFormed")
+		return soap.Sender("The request cannot be read: "+err.Error(), "ter:WellFormed")
 	}
 	r.raw = raw
 	r.http.Body = io.NopCloser(bytes.NewReader(raw))
 	envelope := document.SelectElement("Envelope")
-	body := child(envelope, "Body")
+	body := soap.Child(envelope, "Body")
 	if body == nil || envelope.NamespaceURI() != soapNamespace || len(body.ChildElements()) != 1 {
-		return sender("The request is not a SOAP 1.2 envelope with one operation.", "ter:WellFormed")
+		return soap.Sender("The request is not a SOAP 1.2 envelope with one operation.", "ter:WellFormed")
 	}
-	if prefix := undeclaredPrefix(envelope); prefix != "" {
-		return sender("The prefix "+prefix+" is not declared.", "ter:Namespace")
+	if prefix := soap.UndeclaredPrefix(envelope); prefix != "" {
+		return soap.Sender("The prefix "+prefix+" is not declared.", "ter:Namespace")
 	}
-	r.header = child(envelope, "Header")
+	r.header = soap.Child(envelope, "Header")
 	r.body = body.ChildElements()[0]
 	return nil
-}
-
-// undeclaredPrefix finds what a proxy leaves when it copies an element without
-// the declarations above it: in a name, or in the value of an xsi:type.
-func undeclaredPrefix(e *etree.Element) string {
-	prefixes := []string{e.Space}
-	for _, attribute := range e.Attr {
-		prefixes = append(prefixes, attribute.Space)
-		prefix, _, hasPrefix := strings.Cut(attribute.Value, ":")
-		if hasPrefix && attribute.Key == "type" && attribute.Space != "xmlns" {
-			prefixes = append(prefixes, prefix)
-		}
-	}
-	for _, prefix := range prefixes {
-		if prefix != "" && prefix != "xml" && prefix != "xmlns" && !isDeclared(e, prefix) {
-			return prefix
-		}
-	}
-	for inner := range e.ChildElementsSeq() {
-		if prefix := undeclaredPrefix(inner); prefix != "" {
-			return prefix
-		}
-	}
-	return ""
-}
-
-func isDeclared(e *etree.Element, prefix string) bool {
-	return e != nil && (e.SelectAttr("xmlns:"+prefix) != nil || isDeclared(e.Parent(), prefix))
 }
 
 // replyAction returns the WS-Addressing action of the reply. Only the event service has them.
@@ -161,41 +134,28 @@ func (r *request) replyAction() string {
 	return port + r.body.Tag + "Response"
 }
 
-func (d *Dome) writeFault(w http.ResponseWriter, r *request, status int, f *fault) {
+func (d *Dome) writeFault(w http.ResponseWriter, r *request, status int, f *soap.Fault) {
 	remark := ""
 	if d.has(FaultsRepeatLogin) {
 		remark = fmt.Sprintf(" (http://%s%s, user %s, password %s)", r.http.Host, r.http.URL.Path, d.options.User, d.options.Password)
 	}
-	d.write(w, r, status, when(r.service == "events", addressingNamespace+"/soap/fault"), f.xml(remark))
+	d.write(w, r, status, soap.When(r.service == "events", addressingNamespace+"/soap/fault"), f.XML(remark))
 }
 
 func (d *Dome) write(w http.ResponseWriter, r *request, status int, action, body string) {
 	header := ""
 	if action != "" {
-		id := text(r.header, "MessageID")
-		header = tag("wsa:Action", action) + when(id != "", tag("wsa:RelatesTo", escape(id)))
+		id := soap.Text(r.header, "MessageID")
+		header = soap.Tag("wsa:Action", action) + soap.When(id != "", soap.Tag("wsa:RelatesTo", soap.Escape(id)))
 	}
-	if security := child(r.header, "Security"); security != nil && d.has(RepeatsSecurityHeader) {
-		header += serialize(withDeclarations(security))
+	if security := soap.Child(r.header, "Security"); security != nil && d.has(RepeatsSecurityHeader) {
+		header += soap.Serialize(soap.WithDeclarations(security))
 	}
-	errorPrefix := when(!d.has(UndeclaredPrefixInFaults), ` xmlns:ter="http://www.onvif.org/ver10/error"`)
+	errorPrefix := soap.When(!d.has(UndeclaredPrefixInFaults), ` xmlns:ter="http://www.onvif.org/ver10/error"`)
 	reply := `<?xml version="1.0" encoding="UTF-8"?>` +
-		tag("s:Envelope"+declarations+errorPrefix, when(header != "", tag("s:Header", header)), tag("s:Body", body))
+		soap.Tag("s:Envelope"+declarations+errorPrefix, soap.When(header != "", soap.Tag("s:Header", header)), soap.Tag("s:Body", body))
 	w.Header().Set("Content-Type", "application/soap+xml; charset=utf-8")
 	w.Header().Set("Content-Length", strconv.Itoa(len(reply)))
 	w.WriteHeader(status)
 	fmt.Fprint(w, reply)
-}
-
-// withDeclarations returns a copy of an element that can stand in another document.
-func withDeclarations(e *etree.Element) *etree.Element {
-	alone := e.Copy()
-	for above := e.Parent(); above != nil; above = above.Parent() {
-		for _, attribute := range above.Attr {
-			if attribute.Space == "xmlns" && alone.SelectAttr(attribute.FullKey()) == nil {
-				alone.CreateAttr(attribute.FullKey(), attribute.Value)
-			}
-		}
-	}
-	return alone
 }
