@@ -89,7 +89,7 @@ func TestBaseNotification(t *testing.T) {
 	refusing := startBridge(t, "format: vcasys, metadata: absent")
 	testkit.Equal(t, "to a third party", refusing.client().Try("wsnt:Subscribe", arguments).Fault(), "wsnt:SubscribeCreationFailedFault")
 
-	engine := newFeeder(t)
+	engine := newMockEngine(t)
 	r := startYAML(t, onLoopback+withUsers+"notify_networks: [127.0.0.2]\ncameras:\n"+entry("cam", engine.keys()))
 	manager := r.client().At(r.client().Call(t, "wsnt:Subscribe", arguments).Text("Address"))
 	var bodies [][]byte

@@ -248,7 +248,7 @@ func TestAnonymousAcceptsAnySecurityHeaderForProtect(t *testing.T) {
 
 func TestPulsesAsChangedForMilestone(t *testing.T) {
 	t.Parallel()
-	engine := newFeeder(t)
+	engine := newMockEngine(t)
 	r := startBridge(t, engine.keys()+", pulses_as_changed: true")
 	pullPoint := subscribe(t, r.client(), tag("Filter", tag("TopicExpression", "tns1:RuleEngine/LineDetector/Crossed")))
 	engine.send("<events><event><rule_type>linecountera</rule_type><obj_id>7</obj_id><status>4</status></event></events>")

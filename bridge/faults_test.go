@@ -171,7 +171,7 @@ func TestCameraChangesResolutionAndThenCodec(t *testing.T) {
 
 func TestLosingTheMetadataNeverInterruptsVideo(t *testing.T) {
 	t.Parallel()
-	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newFeeder(t)
+	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newMockEngine(t)
 	camera.Film(t, 1400, nil)
 	reader := startBridge(t, engine.keys()+", source: '"+camera.URL()+"'").play(t, testkit.ReaderOptions{})
 	for range 3 {

@@ -55,7 +55,7 @@ func countOn(t *testing.T, last int, xml []byte) int {
 func TestEveryEventOnceAndInOrderBesideStalledClients(t *testing.T) {
 	t.Parallel()
 	const total, inRecord, ahead = 9000, 50, 2000
-	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newFeeder(t)
+	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newMockEngine(t)
 	camera.Film(t, 1400, nil)
 	r := startBridge(t, engine.keys()+", source: '"+camera.URL()+"'")
 	client := r.client()
@@ -104,7 +104,7 @@ func TestEveryEventOnceAndInOrderBesideStalledClients(t *testing.T) {
 // It is not parallel, as the reader must resume before the bridge gives it up.
 func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 	const pictureSize = 100_000
-	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newFeeder(t)
+	camera, engine := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media}), newMockEngine(t)
 	camera.Film(t, 1400, func(_ int, units [][]byte) [][]byte {
 		last := units[len(units)-1]
 		return append(slices.Clone(units[:len(units)-1]), slices.Concat(last, bytes.Repeat([]byte{0x55}, pictureSize-len(last))))

@@ -18,7 +18,7 @@ func ruleEvent(name, kind string, status int) string {
 
 func TestEventsGoToTheConfiguredBroker(t *testing.T) {
 	t.Parallel()
-	broker, engine := testkit.NewMosquitto(t, password), newFeeder(t)
+	broker, engine := testkit.NewMosquitto(t, password), newMockEngine(t)
 	await := broker.Subscribe(t)
 	r := startYAML(t, onLoopback+withUsers+"mqtt: {url: '"+withLogin(broker.URL)+"', topic_prefix: site/}\ncameras:\n"+entry("cam", engine.keys()))
 
@@ -56,7 +56,7 @@ func TestEventsGoToTheConfiguredBroker(t *testing.T) {
 
 func TestEventBrokerOperations(t *testing.T) {
 	t.Parallel()
-	broker, engine := testkit.NewMosquitto(t, password), newFeeder(t)
+	broker, engine := testkit.NewMosquitto(t, password), newMockEngine(t)
 	await := broker.Subscribe(t)
 	yaml := strings.Replace(onLoopback, "state: ''", "state: '"+filepath.Join(t.TempDir(), "state.json")+"'", 1) +
 		withUsers + "cameras:\n" + entry("cam", engine.keys())

@@ -87,7 +87,7 @@ func TestReloadTouchesOnlyWhatHasChanged(t *testing.T) {
 
 func TestReloadThatFailsHalfWayReturnsToWhatWas(t *testing.T) {
 	t.Parallel()
-	rest := withUsers + "cameras:\n" + entry("cam", newFeeder(t).keys())
+	rest := withUsers + "cameras:\n" + entry("cam", newMockEngine(t).keys())
 	r := startFile(t, testkit.WriteFile(t, "bridge.yml", []byte(onLoopback+rest)), Options{})
 	notState := testkit.WriteFile(t, "state.json", []byte("not JSON"))
 	if got := r.save(t, strings.Replace(onLoopback, "state: ''", "state: '"+notState+"'", 1)+rest); !strings.Contains(got, "state") {
@@ -99,7 +99,7 @@ func TestReloadThatFailsHalfWayReturnsToWhatWas(t *testing.T) {
 
 func TestReloadOnSignalAndOnKubernetesSwappingALink(t *testing.T) {
 	t.Parallel()
-	secret, dir, keys := testkit.WriteFile(t, "secret", []byte("first")), t.TempDir(), newFeeder(t).keys()
+	secret, dir, keys := testkit.WriteFile(t, "secret", []byte("first")), t.TempDir(), newMockEngine(t).keys()
 	mount := func(name string) {
 		yaml := onLoopback + "users: [{name: admin, password: '${file:" + secret + "}'}]\ncameras:\n" + entry("cam", keys) + entry(name, keys)
 		testkit.Check(os.Symlink(filepath.Dir(testkit.WriteFile(t, "bridge.yml", []byte(yaml))), filepath.Join(dir, "..next")))
@@ -121,7 +121,7 @@ func TestReloadOnSignalAndOnKubernetesSwappingALink(t *testing.T) {
 
 func TestRemovedUserLosesAllThatIsRunning(t *testing.T) {
 	t.Parallel()
-	yaml := strings.Replace(onLoopback, "web: ''", "web: 127.0.0.1:0", 1) + withUsers + "cameras:\n" + entry("cam", newFeeder(t).keys())
+	yaml := strings.Replace(onLoopback, "web: ''", "web: 127.0.0.1:0", 1) + withUsers + "cameras:\n" + entry("cam", newMockEngine(t).keys())
 	r := startFile(t, testkit.WriteFile(t, "bridge.yml", []byte(yaml)), Options{})
 	asViewer := func(url string) string { return strings.Replace(url, "://", "://viewer:"+password+"@", 1) }
 	consumer := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
@@ -144,7 +144,7 @@ func TestRemovedUserLosesAllThatIsRunning(t *testing.T) {
 
 func TestReloadAppliesTheUsersBeforeItOpensAPort(t *testing.T) {
 	t.Parallel()
-	keys := newFeeder(t).keys()
+	keys := newMockEngine(t).keys()
 	path := testkit.WriteFile(t, "bridge.yml", []byte(onLoopback+"anonymous: true\ncameras:\n"+entry("cam", keys)))
 	// A camera's format is looked up just before its port is opened.
 	open := make(chan bool, 2)

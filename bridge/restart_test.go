@@ -14,7 +14,7 @@ const inYard = "<events><event><id>1</id><rule_id>5</rule_id><rule_type>presence
 
 func TestEditingMappingKeysKeepsReadersSubscribersAndConnections(t *testing.T) {
 	t.Parallel()
-	engine := newFeeder(t)
+	engine := newMockEngine(t)
 	file := func(keys string) string {
 		return onLoopback + withUsers + "cameras:\n" + entry("cam", engine.keys()+keys)
 	}

@@ -69,44 +69,44 @@ func TestUtcTimeIsThatOfAVideoFrame(t *testing.T) {
 	}
 }
 
-// A feeder is an analytics engine on TCP that sends what the test tells it to.
-type feeder struct {
+// A mockEngine is an analytics engine on TCP that sends what the test tells it to.
+type mockEngine struct {
 	url   string
 	conns chan net.Conn
 	conn  net.Conn
 }
 
-func newFeeder(t *testing.T) *feeder {
+func newMockEngine(t *testing.T) *mockEngine {
 	t.Helper()
 	listener := testkit.Listen(t)
-	f := &feeder{url: "tcp://" + listener.Addr().String(), conns: make(chan net.Conn, 100)}
+	e := &mockEngine{url: "tcp://" + listener.Addr().String(), conns: make(chan net.Conn, 100)}
 	go func() {
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
-			f.conns <- conn
+			e.conns <- conn
 		}
 	}()
-	return f
+	return e
 }
 
-// keys are those of a camera without video that it feeds. It may be silent for as long as the test lasts.
-func (f *feeder) keys() string {
-	return "format: vcasys, timeout: 10m, metadata: '" + f.url + "'"
+// keys are those of a camera without video that reads it. It may be silent for as long as the test lasts.
+func (e *mockEngine) keys() string {
+	return "format: vcasys, timeout: 10m, metadata: '" + e.url + "'"
 }
 
-func (f *feeder) write(text string) {
-	if f.conn == nil {
-		f.conn = <-f.conns
+func (e *mockEngine) write(text string) {
+	if e.conn == nil {
+		e.conn = <-e.conns
 	}
-	testkit.Must(fmt.Fprint(f.conn, text))
+	testkit.Must(fmt.Fprint(e.conn, text))
 }
 
-func (f *feeder) hangUp() {
-	f.conn.Close()
-	f.conn = nil
+func (e *mockEngine) hangUp() {
+	e.conn.Close()
+	e.conn = nil
 }
 
-func (f *feeder) send(content string) {
-	f.write("<vca>" + content + "</vca>")
+func (e *mockEngine) send(content string) {
+	e.write("<vca>" + content + "</vca>")
 }
 
 const (
@@ -121,7 +121,7 @@ func counter(value int) string {
 
 func TestNewReaderIsToldTheStates(t *testing.T) {
 	t.Parallel()
-	engine := newFeeder(t)
+	engine := newMockEngine(t)
 	r := startBridge(t, engine.keys())
 	first := r.play(t, testkit.ReaderOptions{})
 	engine.send(calm)
@@ -140,7 +140,7 @@ func TestNewReaderIsToldTheStates(t *testing.T) {
 
 func TestDamagedRecordCostsOnlyItself(t *testing.T) {
 	t.Parallel()
-	engine := newFeeder(t)
+	engine := newMockEngine(t)
 	r := startBridge(t, engine.keys())
 	reader := r.play(t, testkit.ReaderOptions{})
 	engine.send(counter(1))
@@ -192,7 +192,7 @@ func TestCameraClock(t *testing.T) {
 
 func TestOneFusionSourceFeedsSeveralCameras(t *testing.T) {
 	t.Parallel()
-	engine := newFeeder(t)
+	engine := newMockEngine(t)
 	keys := "format: inria, picture: 100x100, metadata: '" + engine.url + "', camera_id: "
 	r := startYAML(t, onLoopback+withUsers+"cameras:\n"+entry("north", keys+"1")+entry("south", keys+"2"))
 	north, south := r.play(t, testkit.ReaderOptions{}), testkit.Play(t, withLogin(r.Cameras[1].RTSP), testkit.ReaderOptions{})

@@ -25,7 +25,7 @@ func withWeb() string {
 
 func TestHealthStatusAndMetrics(t *testing.T) {
 	t.Parallel()
-	engine, camera := newFeeder(t), testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media, Login: "basic", Password: "another"})
+	engine, camera := newMockEngine(t), testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media, Login: "basic", Password: "another"})
 	r := startYAML(t, withWeb()+"cameras:\n"+entry("good", engine.keys())+entry("bad", "format: axis, source: '"+withLogin(camera.URL())+"'"))
 	for path, want := range map[string]int{"healthz": 200, "readyz": 200, "": 401, "main.js": 401, "status.json": 401, "metrics": 401, "live/good": 401} {
 		testkit.Equal(t, "without a login, /"+path, do(testkit.Must(http.NewRequest(http.MethodGet, r.Web+path, nil))).Status, want)
@@ -91,7 +91,7 @@ func (b *browser) screenshot(name string) {
 // It is not parallel, as a browser that is starved shows few pictures.
 func TestStatusPageInChromium(t *testing.T) {
 	const markup = "<img src=x onerror=document.title='run'>"
-	b, engine := newBrowser(t), newFeeder(t)
+	b, engine := newBrowser(t), newMockEngine(t)
 	r := startYAML(t, withWeb()+simulated(t)+entry("engine", engine.keys()))
 	b.run(chromedp.EmulateViewport(1360, 900), chromedp.Navigate(withLogin(r.Web)+"#bosch"))
 	b.run(chromedp.Evaluate[chromedp.Void](string(testkit.Must(os.ReadFile("testdata/status_page.js")))))
