@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
@@ -39,7 +40,7 @@ func (s *sequence) newMessage(version soap.Version, action, to, relatesTo string
 	if relatesTo != "" {
 		m.Header.Text("a:RelatesTo", relatesTo)
 	}
-	m.Header.Text("a:To", to).Text("a:Action", soap.Discovery+"/"+action)
+	m.Header.Text("a:To", to).Text("a:Action", xmlns.Discovery+"/"+action)
 	m.Header.Add("d:AppSequence").IntAttr("InstanceId", s.instance).IntAttr("MessageNumber", int(s.number.Add(1)&0x7FFFFFFF))
 	return m
 }

@@ -5,14 +5,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
 const (
 	deviceTypes = "dn:NetworkVideoTransmitter tds:Device"
-	byPath      = soap.Discovery + "/rfc3986"
-	byOldPath   = soap.Discovery + "/rfc2396"
-	byString    = soap.Discovery + "/strcmp0"
+	byPath      = xmlns.Discovery + "/rfc3986"
+	byOldPath   = xmlns.Discovery + "/rfc2396"
+	byString    = xmlns.Discovery + "/strcmp0"
 )
 
 // A query is a Probe or a Resolve.
@@ -28,7 +29,7 @@ type query struct {
 func parseQuery(message []byte) *query {
 	received, err := soap.Parse(message, soap.V12)
 	header, body := received.Header, received.Operation
-	if err != nil || body.Namespace() != soap.Discovery || body.Name() != "Probe" && body.Name() != "Resolve" {
+	if err != nil || body.Namespace() != xmlns.Discovery || body.Name() != "Probe" && body.Name() != "Resolve" {
 		return nil
 	}
 	q := &query{

@@ -6,7 +6,7 @@
 //
 // To add a service, make a folder with a New that returns a [soap.Service]
 // (imagingservice is the smallest), give its namespace a prefix in
-// soap/namespaces.go, and add its line to the function all. GetServices then lists it.
+// internal/xmlns, and add its line to the function all. GetServices then lists it.
 // If the older GetCapabilities has a category for it, that is in deviceservice/capabilities.go.
 //
 // Imports run one way:
@@ -22,6 +22,7 @@ import (
 	"net/http"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/analyticsservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/deviceioservice"
@@ -49,7 +50,7 @@ func all(state *camera.State) []soap.Service {
 func NewHandler(state *camera.State) http.Handler {
 	services := all(state)
 	operationsOf := func(namespace string) soap.Operations {
-		if namespace == soap.Notification {
+		if namespace == xmlns.Notification {
 			return eventservice.NotificationOperations(state)
 		}
 		for _, service := range services {

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/beevik/etree"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 )
 
 // A Field is an element of a received message. Children are found by their
@@ -113,9 +115,14 @@ func (f Field) Resolve(name string) string {
 		local = name
 	}
 	if uri, declared := f.Namespaces()[prefix]; declared && name != "" {
-		return prefixOf(uri) + ":" + local
+		return xmlns.Prefix(uri) + ":" + local
 	}
 	return name
+}
+
+// Detach returns a copy of the element that can stand in another message.
+func (f Field) Detach() *etree.Element {
+	return xmlns.Detach(f.element)
 }
 
 // IsTrue reads an xs:boolean.

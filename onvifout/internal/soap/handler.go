@@ -10,6 +10,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/listen"
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 )
 
 const faultAction = "http://www.w3.org/2005/08/addressing/soap/fault"
@@ -111,7 +112,7 @@ func (c *call) answer() (*Message, error) {
 	}
 	answer := c.newAnswer(action)
 	request := &Request{Field: received.Operation, Version: c.version, HTTP: c.request, Login: login}
-	return answer, operation.Answer(request, answer.Body.Add(prefixOf(c.namespace)+":"+c.name+"Response"))
+	return answer, operation.Answer(request, answer.Body.Add(xmlns.Prefix(c.namespace)+":"+c.name+"Response"))
 }
 
 func (c *call) read() (err error) {

@@ -2,13 +2,14 @@ package soap
 
 import (
 	"bytes"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/beevik/etree"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 )
 
 // A Node is an element of a message being written. A child's name without a
@@ -92,6 +93,17 @@ func (n Node) Import(from Field) {
 	}
 }
 
+// Fill gives the node the attributes and content of an element that declares its own prefixes.
+func (n Node) Fill(from *etree.Element) Node {
+	for _, a := range from.Attr {
+		n.element.CreateAttr(a.FullKey(), a.Value)
+	}
+	for _, child := range from.ChildElements() {
+		n.element.AddChild(child.Copy())
+	}
+	return n
+}
+
 // Raw appends XML that the bridge has written elsewhere.
 func (n Node) Raw(xml []byte) error {
 	parsed := etree.NewDocument()
@@ -128,9 +140,9 @@ func (m *Message) Bytes() []byte {
 	}
 
 	out := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n" + `<env:Envelope xmlns:env="` + m.version.namespace() + `"`)
-	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
+	for _, prefix := range xmlns.Prefixes() {
 		if usesPrefix(content.Bytes(), prefix) {
-			out = append(out, ` xmlns:`+prefix+`="`+prefixes[prefix]+`"`...)
+			out = append(out, ` xmlns:`+prefix+`="`+xmlns.URI(prefix)+`"`...)
 		}
 	}
 	return append(append(append(out, '>'), content.Bytes()...), "</env:Envelope>\n"...)

@@ -1,6 +1,9 @@
 package soap
 
-import "github.com/onvif-bridge/onvif-bridge/internal/access"
+import (
+	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
+)
 
 // A Service is one row of GetServices, with what answers its requests.
 type Service struct {
@@ -14,7 +17,7 @@ type Service struct {
 
 // Prefix returns the prefix that answers give the service's namespace.
 func (s Service) Prefix() string {
-	return prefixOf(s.Namespace)
+	return xmlns.Prefix(s.Namespace)
 }
 
 // Operations are those of one namespace, by name.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 )
 
 func TestRolesAndActions(t *testing.T) {
@@ -52,7 +53,7 @@ func TestRolesAndActions(t *testing.T) {
 		testkit.Equal(t, "faults of "+user, faults, want)
 	}
 
-	for operation, want := range map[string]string{"Open": Device + "/OpenResponse", "Read": "urn:read", "Manage": faultAction} {
+	for operation, want := range map[string]string{"Open": xmlns.Device + "/OpenResponse", "Read": "urn:read", "Manage": faultAction} {
 		answer := call("viewer", "<MessageID>urn:7</MessageID>", operation)
 		testkit.Equal(t, operation, []string{answer.Text("Header/Action"), answer.Text("Header/RelatesTo")}, []string{want, "urn:7"})
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 )
 
 func TestRequestsThatAreNoCalls(t *testing.T) {
@@ -40,7 +41,7 @@ func TestDeclaredCharsetIsDecoded(t *testing.T) {
 }
 
 func TestNamesInContentGetThePrefixOfAnswers(t *testing.T) {
-	message := testkit.Envelope("", "tds:Echo", `<Type xmlns:x="`+Schema+`" xmlns="`+Bridge+`"/>`)
+	message := testkit.Envelope("", "tds:Echo", `<Type xmlns:x="`+xmlns.Schema+`" xmlns="`+xmlns.Bridge+`"/>`)
 	field := testkit.Must(Parse([]byte(message), V12)).Operation.Child("Type")
 	for name, want := range map[string]string{"x:Line": "tt:Line", "Alarm": "br:Alarm", "other:Line": "other:Line", "": ""} {
 		testkit.Equal(t, name, field.Resolve(name), want)

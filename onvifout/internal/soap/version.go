@@ -14,7 +14,11 @@ const (
 	V11
 )
 
-const envelope11 = "http://schemas.xmlsoap.org/soap/envelope/"
+// The namespaces of the two versions.
+const (
+	Envelope   = "http://www.w3.org/2003/05/soap-envelope"
+	envelope11 = "http://schemas.xmlsoap.org/soap/envelope/"
+)
 
 // versionOf guesses from a request's headers, for one whose envelope cannot be read.
 func versionOf(r *http.Request) Version {

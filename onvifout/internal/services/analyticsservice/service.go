@@ -5,6 +5,7 @@
 package analyticsservice
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -17,7 +18,7 @@ type service struct {
 // New returns the analytics service of a camera.
 func New(state *camera.State) soap.Service {
 	s := service{state}
-	return soap.Service{Namespace: soap.Analytics, Path: "/onvif/analytics_service", Operations: s.operations, Capabilities: s.capabilities}
+	return soap.Service{Namespace: xmlns.Analytics, Path: "/onvif/analytics_service", Operations: s.operations, Capabilities: s.capabilities}
 }
 
 func (s service) operations() soap.Operations {

@@ -4,6 +4,7 @@
 package deviceioservice
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -16,7 +17,7 @@ type service struct {
 // New returns the DeviceIO service of a camera.
 func New(state *camera.State) soap.Service {
 	s := service{state}
-	return soap.Service{Namespace: soap.DeviceIO, Path: "/onvif/deviceio_service", Operations: s.operations, Capabilities: s.capabilities}
+	return soap.Service{Namespace: xmlns.DeviceIO, Path: "/onvif/deviceio_service", Operations: s.operations, Capabilities: s.capabilities}
 }
 
 func (s service) operations() soap.Operations {

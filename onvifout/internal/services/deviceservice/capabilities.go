@@ -3,6 +3,7 @@ package deviceservice
 import (
 	"slices"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
@@ -56,19 +57,19 @@ func (s service) getCapabilities(r *soap.Request, out soap.Node) error {
 		}
 	}
 
-	add("Analytics", soap.Analytics, func(n soap.Node) { n.Bool("RuleSupport", true).Bool("AnalyticsModuleSupport", true) })
-	add("Device", soap.Device, s.olderDeviceCapabilities)
-	add("Events", soap.Events, func(n soap.Node) {
+	add("Analytics", xmlns.Analytics, func(n soap.Node) { n.Bool("RuleSupport", true).Bool("AnalyticsModuleSupport", true) })
+	add("Device", xmlns.Device, s.olderDeviceCapabilities)
+	add("Events", xmlns.Events, func(n soap.Node) {
 		n.Bool("WSSubscriptionPolicySupport", true).Bool("WSPullPointSupport", true)
 		n.Bool("WSPausableSubscriptionManagerInterfaceSupport", false)
 	})
-	add("Imaging", soap.Imaging, func(soap.Node) {})
-	add("Media", soap.Media, func(n soap.Node) {
+	add("Imaging", xmlns.Imaging, func(soap.Node) {})
+	add("Media", xmlns.Media, func(n soap.Node) {
 		n.Add("StreamingCapabilities").Bool("RTPMulticast", s.CanMulticast()).Bool("RTP_TCP", true).Bool("RTP_RTSP_TCP", true)
 		n.Add("Extension").Add("ProfileCapabilities").Int("MaximumNumberOfProfiles", camera.MaxProfiles)
 	})
 	if all {
-		list.Add("tt:Extension").Add("DeviceIO").Text("XAddr", o.HTTPURL(s.pathOf(soap.DeviceIO))).Int("VideoSources", 1).Int("VideoOutputs", 0).
+		list.Add("tt:Extension").Add("DeviceIO").Text("XAddr", o.HTTPURL(s.pathOf(xmlns.DeviceIO))).Int("VideoSources", 1).Int("VideoOutputs", 0).
 			Int("AudioSources", len(s.Effective().Tokens(camera.AudioSource))).Int("AudioOutputs", 0).Int("RelayOutputs", len(s.Relays()))
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"maps"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/deviceioservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
@@ -30,7 +31,7 @@ func (s service) all() []soap.Service {
 }
 
 func (s service) own() soap.Service {
-	return soap.Service{Namespace: soap.Device, Path: camera.DevicePath, Operations: s.operations, Capabilities: s.capabilities}
+	return soap.Service{Namespace: xmlns.Device, Path: camera.DevicePath, Operations: s.operations, Capabilities: s.capabilities}
 }
 
 func (s service) operations() soap.Operations {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
@@ -26,7 +27,7 @@ func Read(filter soap.Field) ([]settings.Expression, events.Filter, error) {
 	var expressions []settings.Expression
 	for _, child := range filter.Children() {
 		// Clients often use the well-known prefixes without declaring them.
-		namespaces := map[string]string{"tns1": metadata.StandardTopics, "tnsbridge": metadata.BridgeTopics, "tt": soap.Schema}
+		namespaces := map[string]string{"tns1": metadata.StandardTopics, "tnsbridge": metadata.BridgeTopics, "tt": xmlns.Schema}
 		maps.Copy(namespaces, child.Namespaces())
 		maps.DeleteFunc(namespaces, func(prefix, _ string) bool { return prefix != "" && !strings.Contains(child.Value(), prefix+":") })
 		expressions = append(expressions, settings.Expression{
@@ -87,7 +88,7 @@ func Write(parent soap.Node, name string, expressions []settings.Expression) {
 		for e.Namespaces[prefix] != "" {
 			prefix += "_" // The client has taken that prefix for something else.
 		}
-		out := filter.Add(prefix+":"+e.Element).Attr("xmlns:"+prefix, soap.Notification).Attr("Dialect", e.Dialect).SetText(e.Text)
+		out := filter.Add(prefix+":"+e.Element).Attr("xmlns:"+prefix, xmlns.Notification).Attr("Dialect", e.Dialect).SetText(e.Text)
 		for _, used := range slices.Sorted(maps.Keys(e.Namespaces)) {
 			out.Attr(strings.TrimSuffix("xmlns:"+used, ":"), e.Namespaces[used])
 		}

@@ -6,14 +6,15 @@
 package eventservice
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
 const (
-	eventAction     = soap.Events + "/EventPortType/"
-	pullPointAction = soap.Events + "/PullPointSubscription/"
+	eventAction     = xmlns.Events + "/EventPortType/"
+	pullPointAction = xmlns.Events + "/PullPointSubscription/"
 )
 
 type service struct {
@@ -23,7 +24,7 @@ type service struct {
 // New returns the event service of a camera.
 func New(state *camera.State) soap.Service {
 	s := service{state}
-	return soap.Service{Namespace: soap.Events, Path: "/onvif/event_service", Operations: s.operations, Capabilities: capabilities}
+	return soap.Service{Namespace: xmlns.Events, Path: "/onvif/event_service", Operations: s.operations, Capabilities: capabilities}
 }
 
 func (s service) operations() soap.Operations {

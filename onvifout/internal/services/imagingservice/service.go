@@ -5,13 +5,14 @@
 package imagingservice
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
 // New returns the imaging service of a camera.
 func New() soap.Service {
-	return soap.Service{Namespace: soap.Imaging, Path: "/onvif/imaging_service", Operations: operations, Capabilities: capabilities}
+	return soap.Service{Namespace: xmlns.Imaging, Path: "/onvif/imaging_service", Operations: operations, Capabilities: capabilities}
 }
 
 func operations() soap.Operations {

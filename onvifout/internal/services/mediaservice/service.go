@@ -6,6 +6,7 @@
 package mediaservice
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
@@ -17,13 +18,13 @@ type service struct {
 // New returns the Media service of a camera.
 func New(state *camera.State) soap.Service {
 	s := service{state}
-	return soap.Service{Namespace: soap.Media, Path: "/onvif/media_service", Operations: s.mediaOperations, Capabilities: s.mediaCapabilities}
+	return soap.Service{Namespace: xmlns.Media, Path: "/onvif/media_service", Operations: s.mediaOperations, Capabilities: s.mediaCapabilities}
 }
 
 // New2 returns the Media2 service of a camera.
 func New2(state *camera.State) soap.Service {
 	s := service{state}
-	return soap.Service{Namespace: soap.Media2, Path: "/onvif/media2_service", Operations: s.media2Operations, Capabilities: s.media2Capabilities}
+	return soap.Service{Namespace: xmlns.Media2, Path: "/onvif/media2_service", Operations: s.media2Operations, Capabilities: s.media2Capabilities}
 }
 
 // commonMediaOperations are those that both media services have under one name.
@@ -47,7 +48,7 @@ func (s service) commonMediaOperations() soap.Operations {
 
 // effectiveFor returns the settings as the service that was asked shows them.
 func (s service) effectiveFor(r *soap.Request) *camera.Effective {
-	return s.EffectiveForMedia(r.Namespace() == soap.Media)
+	return s.EffectiveForMedia(r.Namespace() == xmlns.Media)
 }
 
 // getOSDOptions allows none. Hikvision recorders ask, and take a fault badly.

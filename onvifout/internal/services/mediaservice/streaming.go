@@ -1,6 +1,7 @@
 package mediaservice
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
@@ -80,7 +81,7 @@ func (s service) getSnapshotURI(r *soap.Request, out soap.Node) error {
 }
 
 func writeURI(r *soap.Request, out soap.Node, uri string) {
-	if r.Namespace() == soap.Media2 {
+	if r.Namespace() == xmlns.Media2 {
 		out.Text("Uri", uri)
 		return
 	}
