@@ -65,6 +65,8 @@ type Camera interface {
 	Present(Presentation)
 	// SetSource records what the source says about itself.
 	SetSource(SourceInfo)
+	// SetDevice says what the Device has. Clients wait a moment for the first call.
+	SetDevice(DeviceInfo)
 	// SetEventBroker sends the events to a broker too, beside those that clients have set. Nil means none.
 	SetEventBroker(*EventBroker)
 
@@ -104,8 +106,10 @@ type CameraConfig struct {
 	Presentation Presentation
 	// Legacy, if set, is that of the camera's last run. It stays the caller's if AddCamera fails.
 	Legacy Legacy
-	// Videos is the number of video streams.
+	// Videos is the number of video streams, without a sub stream that the Device may give.
 	Videos int
+	// Device is the ONVIF camera behind this one, or nil.
+	Device Device
 	// Multicast is the group and its first port, if there is multicast.
 	Multicast netip.AddrPort
 	// Snapshot, if set, fetches a picture from the source.

@@ -20,7 +20,7 @@ const envelope = `<s:Envelope xmlns:s="http://www.w3.org/2003/05/soap-envelope" 
  xmlns:tr2="http://www.onvif.org/ver20/media/wsdl" xmlns:tev="http://www.onvif.org/ver10/events/wsdl"
  xmlns:tan="http://www.onvif.org/ver20/analytics/wsdl" xmlns:timg="http://www.onvif.org/ver20/imaging/wsdl"
  xmlns:tmd="http://www.onvif.org/ver10/deviceIO/wsdl" xmlns:wsnt="http://docs.oasis-open.org/wsn/b-2"
- xmlns:wsa="http://www.w3.org/2005/08/addressing" xmlns:tns1="http://www.onvif.org/ver10/topics"
+ xmlns:tptz="http://www.onvif.org/ver20/ptz/wsdl" xmlns:wsa="http://www.w3.org/2005/08/addressing" xmlns:tns1="http://www.onvif.org/ver10/topics"
  ><s:Header>%s</s:Header><s:Body>%s</s:Body></s:Envelope>`
 
 // A Client makes SOAP calls, signed with a UsernameToken if it has a user.

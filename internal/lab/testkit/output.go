@@ -83,6 +83,7 @@ func (outputCamera) ClosePort()                          {}
 func (outputCamera) Restart(int, *media.Track)           {}
 func (outputCamera) Present(virtual.Presentation)        {}
 func (outputCamera) SetSource(virtual.SourceInfo)        {}
+func (outputCamera) SetDevice(virtual.DeviceInfo)        {}
 func (outputCamera) SetEventBroker(*virtual.EventBroker) {}
 func (outputCamera) URLs(string) (device, stream string) { return "", "" }
 func (outputCamera) Status() virtual.Status              { return virtual.Status{} }

@@ -62,6 +62,11 @@ func (s *Stream) add(p *playback) error {
 		return err
 	}
 	s.sendStates()
+	for slot, sender := range p.senders {
+		if sender != nil && s.config.OnReader != nil {
+			s.config.OnReader(Slot(slot))
+		}
+	}
 	return nil
 }
 

@@ -34,6 +34,8 @@ type StreamConfig struct {
 	Videos int
 	// Multicast is the group and first port, if there is multicast.
 	Multicast netip.AddrPort
+	// OnReader, if set, is told of each track that gets a new reader. It must not wait.
+	OnReader func(Slot)
 	// Broker is given the events of each document.
 	Broker *events.Broker
 	Losses *loss.Account
@@ -48,6 +50,8 @@ type Profile struct {
 
 // A Layout is what clients have configured.
 type Layout struct {
+	// Videos, if it is more than the configuration's, is the number of video slots that will be filled.
+	Videos    int
 	Profiles  []Profile
 	Selection metadata.Selection
 	// Gzip applies to the sessions that are described from now on.
@@ -112,7 +116,7 @@ func (s *Stream) AwaitVideo(limit time.Duration) {
 }
 
 func (s *Stream) noteDescribed() {
-	for slot := range s.config.Videos {
+	for slot := range max(s.config.Videos, s.layout.Videos) {
 		if s.tracks[slot].description == nil {
 			return
 		}

@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -25,6 +26,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/bosch"
 )
@@ -271,7 +273,7 @@ func TestEveryOperation(t *testing.T) {
 	for name := range eventservice.NotificationOperations(c) {
 		uncalled["wsnt:"+name] = true
 	}
-	for _, s := range all(c) {
+	for _, s := range slices.DeleteFunc(all(c), soap.Service.IsAbsent) {
 		script += s.Prefix() + ":GetServiceCapabilities || :Capabilities\n"
 		for name := range s.Operations() {
 			uncalled[s.Prefix()+":"+name] = true

@@ -5,7 +5,7 @@
 // Media and Media2 also have tables of their own, in media.go and media2.go.
 //
 // To add a service, make a folder with a New that returns a [soap.Service]
-// (imagingservice is the smallest), give its namespace a prefix in
+// (deviceioservice is a small one), give its namespace a prefix in
 // internal/xmlns, and add its line to the function all. GetServices then lists it.
 // If the older GetCapabilities has a category for it, that is in deviceservice/capabilities.go.
 //
@@ -30,6 +30,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/imagingservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/mediaservice"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/ptzservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 )
 
@@ -40,8 +41,9 @@ func all(state *camera.State) []soap.Service {
 		mediaservice.New2(state),
 		eventservice.New(state),
 		analyticsservice.New(state),
-		imagingservice.New(),
+		imagingservice.New(state),
 		deviceioservice.New(state),
+		ptzservice.New(state),
 	}
 	return append([]soap.Service{deviceservice.New(state, others)}, others...)
 }
@@ -50,11 +52,12 @@ func all(state *camera.State) []soap.Service {
 func NewHandler(state *camera.State) http.Handler {
 	services := all(state)
 	operationsOf := func(namespace string) soap.Operations {
+		state.AwaitDevice()
 		if namespace == xmlns.Notification {
 			return eventservice.NotificationOperations(state)
 		}
 		for _, service := range services {
-			if service.Namespace == namespace {
+			if service.Namespace == namespace && !service.IsAbsent() {
 				return service.Operations()
 			}
 		}

@@ -8,6 +8,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 )
 
 // Settings are those of one camera. They are stored, so a field's JSON name
@@ -31,6 +33,8 @@ type Settings struct {
 
 	// Videos are the streams as last seen, to describe a camera that is down at start.
 	Videos [2]Video `json:"videos,omitzero"`
+	// Device is the camera behind this one as last seen, for the same reason.
+	Device virtual.DeviceInfo `json:"device,omitzero"`
 }
 
 // A Profile is a media profile.
@@ -41,6 +45,8 @@ type Profile struct {
 	Configurations map[string]string `json:"configurations"`
 	// MulticastFrom is set while the profile is multicast without a session. It is an address on the link to send on.
 	MulticastFrom netip.Addr `json:"multicast_from,omitzero"`
+	// NoPTZ says that a client has taken the PTZ configuration out of a fixed profile.
+	NoPTZ bool `json:"no_ptz,omitempty"`
 }
 
 // Metadata is the metadata configuration.

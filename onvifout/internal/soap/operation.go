@@ -11,8 +11,15 @@ type Service struct {
 	// Operations makes the table for each request. That takes far less than
 	// parsing the request, where keeping the tables would take 25 kB a camera.
 	Operations func() Operations
+	// IsOffered, if set, says whether the camera has the service now.
+	IsOffered func() bool
 	// Capabilities fills in the service's Capabilities element.
 	Capabilities func(out Node)
+}
+
+// IsAbsent reports whether the camera lacks the service now.
+func (s Service) IsAbsent() bool {
+	return s.IsOffered != nil && !s.IsOffered()
 }
 
 // Prefix returns the prefix that answers give the service's namespace.

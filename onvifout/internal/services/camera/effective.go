@@ -17,8 +17,9 @@ type Effective struct {
 	*settings.Settings
 	Camera *State
 	// Encoders describe the main and the sub stream.
-	Encoders [2]settings.Video
+	Encoders [2]Encoder
 	Audio    AudioInfo
+	Controls *Controls
 	// Media1 selects the first Media service's forms.
 	Media1 bool
 }
@@ -33,9 +34,9 @@ func (s *State) EffectiveForMedia(media1 bool) *Effective {
 	s.Stream.AwaitVideo(FirstVideoWait)
 	e := s.Effective()
 	e.Media1 = media1
-	for slot := range s.Videos {
+	for slot := range s.VideoCount() {
 		video := &e.Encoders[slot]
-		if e.Videos[slot].Codec == "" && *video == guessedVideo(slot) {
+		if e.Videos[slot].Codec == "" && s.Stream.Track(rtsp.Slot(slot)) == nil {
 			s.guessed.Store(true)
 		}
 		// Recorders that ask this service find the true codec in the stream.
@@ -47,9 +48,10 @@ func (s *State) EffectiveForMedia(media1 bool) *Effective {
 }
 
 func (s *State) effectiveOf(stored *settings.Settings) *Effective {
-	e := &Effective{Settings: stored, Camera: s, Audio: audioInfoOf(s.Stream.Track(rtsp.Audio))}
-	for slot := range s.Videos {
-		e.Encoders[slot] = cmp.Or(videoInfoOf(s.Stream.Track(rtsp.Slot(slot))), stored.Videos[slot], guessedVideo(slot))
+	e := &Effective{Settings: stored, Camera: s, Controls: s.Controls(), Audio: audioInfoOf(s.Stream.Track(rtsp.Audio))}
+	for slot := range s.VideoCount() {
+		seen := cmp.Or(videoInfoOf(s.Stream.Track(rtsp.Slot(slot))), stored.Videos[slot])
+		e.Encoders[slot] = encoderOf(slot, seen, e.Controls.info.Encoders[slot])
 	}
 	return e
 }

@@ -14,7 +14,7 @@ import (
 func (s *State) applySettings() {
 	e := s.Effective()
 	config := e.MetadataConfig()
-	layout := rtsp.Layout{Gzip: config.Gzip, Selection: metadata.Selection{
+	layout := rtsp.Layout{Videos: s.VideoCount(), Gzip: config.Gzip, Selection: metadata.Selection{
 		NoAnalytics: !config.Analytics || e.ModuleName() == "", NoPTZ: !config.PTZ,
 		NoGeoLocation: !config.GeoLocation, NoPolygons: !config.Polygons,
 	}}
@@ -33,7 +33,7 @@ func (s *State) applySettings() {
 // SlotsOf returns the tracks that a profile plays.
 func (e *Effective) SlotsOf(p settings.Profile) []rtsp.Slot {
 	var slots []rtsp.Slot
-	if token := p.Configurations[VideoEncoder]; token != "" && int(SlotOf(token)) < e.Camera.Videos {
+	if token := p.Configurations[VideoEncoder]; token != "" && int(SlotOf(token)) < e.Camera.VideoCount() {
 		slots = append(slots, SlotOf(token))
 	}
 	if p.Configurations[AudioEncoder] != "" {

@@ -2,6 +2,7 @@ package camera
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"unicode/utf8"
 
@@ -23,10 +24,10 @@ func IsFixed(token string) bool {
 // AllProfiles returns the fixed profiles, largest stream first, and then those of clients.
 func (e *Effective) AllProfiles() []settings.Profile {
 	var profiles []settings.Profile
-	for slot, token := range []string{MainProfile, subProfile}[:max(e.Camera.Videos, 1)] {
+	for slot, token := range []string{MainProfile, subProfile}[:max(e.Camera.VideoCount(), 1)] {
 		p := settings.Profile{Token: token, Name: token, Configurations: map[Kind]string{
 			VideoSource:  metadata.VideoSourceConfigurationToken,
-			VideoEncoder: [...]string{mainEncoderToken, subEncoderToken}[slot],
+			VideoEncoder: encoderToken(slot),
 			AudioSource:  metadata.AudioSourceConfigurationToken,
 			AudioEncoder: audioEncoderToken,
 			Analytics:    metadata.AnalyticsConfigurationToken,
@@ -35,14 +36,30 @@ func (e *Effective) AllProfiles() []settings.Profile {
 		if at := e.StoredProfile(token); at >= 0 {
 			p = e.Profiles[at]
 		}
-		profiles = append(profiles, p)
+		profiles = append(profiles, e.withPTZ(p, !p.NoPTZ))
 	}
 	for _, p := range e.Profiles {
 		if !IsFixed(p.Token) {
-			profiles = append(profiles, p)
+			profiles = append(profiles, e.withPTZ(p, p.Configurations[PTZ] != ""))
 		}
 	}
 	return profiles
+}
+
+// withPTZ gives a profile the camera's present configuration, which may be newer than the profile.
+func (e *Effective) withPTZ(p settings.Profile, isWanted bool) settings.Profile {
+	if isWanted && e.Controls.PTZConfiguration != nil {
+		configurations := map[Kind]string{}
+		maps.Copy(configurations, p.Configurations)
+		configurations[PTZ] = TokenOf(e.Controls.PTZConfiguration)
+		p.Configurations = configurations
+	}
+	return p
+}
+
+// UseCount returns the number of profiles that have a configuration.
+func (e *Effective) UseCount(k Kind, token string) int {
+	return len(slices.DeleteFunc(e.AllProfiles(), func(p settings.Profile) bool { return p.Configurations[k] != token }))
 }
 
 // StoredProfile returns the index of a profile among the stored ones, or -1.

@@ -27,6 +27,7 @@ func (e *Effective) restrictions() []string {
 		if IsFixed(p.Token) {
 			note(p.Configurations[Metadata] == "", "taken the metadata out of the profile "+p.Token, "its readers get no boxes")
 			note(p.Configurations[VideoEncoder] == "" && e.Camera.Videos > 0, "taken the encoder out of the profile "+p.Token, "its readers get no video")
+			note(p.NoPTZ && e.Camera.HasPTZ(), "taken the PTZ configuration out of the profile "+p.Token, "the camera cannot be moved through it")
 		}
 	}
 	return found

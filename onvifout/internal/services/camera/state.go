@@ -47,6 +47,10 @@ type State struct {
 	changing  sync.Mutex
 	source    atomic.Pointer[virtual.SourceInfo]
 	presented atomic.Pointer[virtual.Presentation]
+	controls  atomic.Pointer[Controls]
+	// deviceTried is closed once clients need not wait for the camera behind this one.
+	deviceTried     <-chan struct{}
+	markDeviceTried func()
 	// guessed says that a client may have been told of video that was not known yet.
 	guessed atomic.Bool
 
@@ -75,9 +79,11 @@ func New(config Config) *State {
 		},
 	}
 	s.source.Store(&virtual.SourceInfo{})
+	s.recallDevice()
 	s.Stream = rtsp.NewStream(rtsp.StreamConfig{
-		Name: config.Name, Path: config.Path, Videos: config.Videos, Multicast: config.Multicast,
-		Broker: s.Broker, Losses: s.Losses, Log: config.Log,
+		Name: config.Name, Path: config.Path, Videos: s.VideoCount(), Multicast: config.Multicast,
+		OnReader: s.RequestKeyFrame,
+		Broker:   s.Broker, Losses: s.Losses, Log: config.Log,
 	})
 	s.Present(config.Presentation)
 	s.applyBrokers()

@@ -18,12 +18,18 @@ const (
 	VideoEncoder Kind = "VideoEncoder"
 	AudioEncoder Kind = "AudioEncoder"
 	Analytics    Kind = "Analytics"
+	PTZ          Kind = "PTZ"
 	Metadata     Kind = "Metadata"
 )
 
-// Kinds returns them in the order that profiles list them.
+// Kinds returns those that the media services keep. The PTZ service has the other.
 func Kinds() []Kind {
 	return []Kind{VideoSource, AudioSource, VideoEncoder, AudioEncoder, Analytics, Metadata}
+}
+
+// ProfileKinds returns all, in the order that profiles list them.
+func ProfileKinds() []Kind {
+	return []Kind{VideoSource, AudioSource, VideoEncoder, AudioEncoder, Analytics, PTZ, Metadata}
 }
 
 // The tokens that events do not refer to. A VMS stores them, so they never change.
@@ -56,6 +62,8 @@ func (e *Effective) Tokens(k Kind) []string {
 		return []string{metadata.AudioSourceConfigurationToken}
 	case k == AudioEncoder && e.Audio.Encoding != "":
 		return []string{audioEncoderToken}
+	case k == PTZ && e.Controls.PTZConfiguration != nil:
+		return []string{TokenOf(e.Controls.PTZConfiguration)}
 	case k != VideoEncoder:
 		return nil
 	}
@@ -74,9 +82,13 @@ func (e *Effective) Has(k Kind, token string) bool {
 	return slices.Contains(e.Tokens(k), token)
 }
 
+func encoderToken(slot int) string {
+	return [...]string{mainEncoderToken, subEncoderToken}[slot]
+}
+
 // SlotOf returns the track that a video encoder stands for.
-func SlotOf(encoderToken string) rtsp.Slot {
-	if encoderToken == subEncoderToken {
+func SlotOf(token string) rtsp.Slot {
+	if token == subEncoderToken {
 		return rtsp.SubVideo
 	}
 	return rtsp.MainVideo

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/rtsp"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 )
@@ -18,6 +19,32 @@ const NominalFrameRate = 25
 func guessedVideo(slot int) settings.Video {
 	size := [...][2]int{{1920, 1080}, {640, 360}}[slot]
 	return settings.Video{Codec: "H264", Profile: "Main", Width: size[0], Height: size[1], FrameRate: NominalFrameRate}
+}
+
+// An Encoder describes a stream as clients see it.
+type Encoder struct {
+	settings.Video
+	Kilobits, GOP int
+}
+
+// encoderOf joins what has been seen of a stream and what its camera says.
+// The rest is nominal, since clients refuse an encoder without a rate.
+func encoderOf(slot int, seen settings.Video, said virtual.Encoder) Encoder {
+	e := Encoder{Video: cmp.Or(seen, guessedVideo(slot))}
+	switch {
+	case seen.Codec == "" && said.Width > 0 && said.Height > 0:
+		e.Width = said.Width
+		e.Height = said.Height
+		if said.Codec == "H265" {
+			e.Codec = said.Codec
+		}
+	case said.Guessed && (said.Width != e.Width || said.Height != e.Height):
+		said = virtual.Encoder{}
+	}
+	e.FrameRate = cmp.Or(said.FrameRate, e.FrameRate)
+	e.Kilobits = cmp.Or(said.Kilobits, max(e.Width*e.Height/500, 64))
+	e.GOP = cmp.Or(said.GOP, e.FrameRate)
+	return e
 }
 
 func videoInfoOf(t *media.Track) settings.Video {
@@ -61,7 +88,7 @@ func (s *State) VideoChanged(slot rtsp.Slot) {
 			before = cmp.Or(before, guessedVideo(int(slot)))
 		}
 		if before.Codec != "" && now.Codec != "" && before != now {
-			s.NotifyConfigurationChanged([...]string{mainEncoderToken, subEncoderToken}[slot], VideoEncoder)
+			s.NotifyConfigurationChanged(encoderToken(int(slot)), VideoEncoder)
 		}
 	})
 }

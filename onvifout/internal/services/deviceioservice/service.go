@@ -1,9 +1,11 @@
-// Package deviceioservice is ONVIF's DeviceIO service: the inputs and relays that the source has reported.
+// Package deviceioservice is ONVIF's DeviceIO service: the inputs and relays that
+// the source has reported, and the relays of the camera behind this one, which it switches.
 //
 // It keeps no state of its own, and runs on the goroutine of each HTTP request.
 package deviceioservice
 
 import (
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
@@ -35,7 +37,7 @@ func (s service) operations() soap.Operations {
 		"GetDigitalInputs": soap.ForViewer(s.getDigitalInputs),
 		// RelayOperations has the rest.
 		"GetRelayOutputOptions":         soap.ForAnyone(s.getRelayOutputOptions),
-		"SetRelayOutputSettings":        soap.ForOperator(s.setRelayOutput),
+		"SetRelayOutputSettings":        s.relayOperation(virtual.Configures),
 		"SetDigitalInputConfigurations": soap.ForOperator(soap.Refuse(soap.NotSupported("inputs are set up in the source"))),
 	}
 }

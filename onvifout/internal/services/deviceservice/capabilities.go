@@ -41,8 +41,8 @@ func (s service) getCapabilities(r *soap.Request, out soap.Node) error {
 		switch category {
 		case "All", "Analytics", "Device", "Events", "Imaging", "Media":
 		case "PTZ":
-			if len(categories) == 1 {
-				return soap.NotSupported("the bridge has no PTZ service", "ter:NoSuchService")
+			if len(categories) == 1 && !s.HasPTZ() {
+				return soap.NotSupported("this camera has no PTZ service", "ter:NoSuchService")
 			}
 		default:
 			return soap.InvalidValue("there is no such category")
@@ -68,6 +68,9 @@ func (s service) getCapabilities(r *soap.Request, out soap.Node) error {
 		n.Add("StreamingCapabilities").Bool("RTPMulticast", s.CanMulticast()).Bool("RTP_TCP", true).Bool("RTP_RTSP_TCP", true)
 		n.Add("Extension").Add("ProfileCapabilities").Int("MaximumNumberOfProfiles", camera.MaxProfiles)
 	})
+	if s.HasPTZ() {
+		add("PTZ", xmlns.PTZ, func(soap.Node) {})
+	}
 	if all {
 		list.Add("tt:Extension").Add("DeviceIO").Text("XAddr", o.HTTPURL(s.pathOf(xmlns.DeviceIO))).Int("VideoSources", 1).Int("VideoOutputs", 0).
 			Int("AudioSources", len(s.Effective().Tokens(camera.AudioSource))).Int("AudioOutputs", 0).Int("RelayOutputs", len(s.Relays()))

@@ -17,7 +17,7 @@ const (
 
 // fixedScopes has Profile/Streaming because Home Assistant lists no camera without it.
 func (s service) fixedScopes() []string {
-	return []string{
+	scopes := []string{
 		scopeRoot + "Profile/Streaming",
 		scopeRoot + "Profile/M",
 		scopeRoot + "type/video_analytics",
@@ -25,6 +25,10 @@ func (s service) fixedScopes() []string {
 		scopeRoot + "name/" + url.PathEscape(s.Name),
 		scopeRoot + "mac/" + s.Identity.MAC.String(),
 	}
+	if s.HasPTZ() {
+		scopes = append(scopes, scopeRoot+"type/ptz")
+	}
+	return scopes
 }
 
 func configurableScopes(e *camera.Effective) []string {

@@ -7,6 +7,7 @@ package deviceservice
 import (
 	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
@@ -27,7 +28,7 @@ func New(state *camera.State, others []soap.Service) soap.Service {
 }
 
 func (s service) all() []soap.Service {
-	return append([]soap.Service{s.own()}, s.others...)
+	return slices.DeleteFunc(append([]soap.Service{s.own()}, s.others...), soap.Service.IsAbsent)
 }
 
 func (s service) own() soap.Service {
@@ -108,7 +109,7 @@ func (s service) setSystemFactoryDefault(r *soap.Request, _ soap.Node) error {
 		return soap.InvalidValue("FactoryDefault must be Hard or Soft")
 	}
 	err := s.Change(func(e *camera.Effective) error {
-		*e.Settings = settings.Settings{Videos: e.Videos}
+		*e.Settings = settings.Settings{Videos: e.Videos, Device: e.Device}
 		return nil
 	})
 	if err == nil {

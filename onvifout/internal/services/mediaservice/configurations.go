@@ -19,7 +19,11 @@ const (
 )
 
 func writeConfiguration(e *camera.Effective, out soap.Node, k camera.Kind, token string) {
-	out.Attr("token", token).Text("tt:Name", cmp.Or(e.Names[token], token)).Int("tt:UseCount", useCount(e, k, token))
+	if k == camera.PTZ {
+		e.WritePTZConfiguration(out, e.Controls.PTZConfiguration)
+		return
+	}
+	out.Attr("token", token).Text("tt:Name", cmp.Or(e.Names[token], token)).Int("tt:UseCount", e.UseCount(k, token))
 	switch k {
 	case camera.VideoSource:
 		size := sourceSize(e)
@@ -41,15 +45,10 @@ func writeConfiguration(e *camera.Effective, out soap.Node, k camera.Kind, token
 
 // sourceSize is nominal for a device without video, where only the shape of the picture could matter.
 func sourceSize(e *camera.Effective) settings.Video {
-	return cmp.Or(e.Encoders[0], settings.Video{Width: 1920, Height: 1080, FrameRate: camera.NominalFrameRate})
+	return cmp.Or(e.Encoders[0].Video, settings.Video{Width: 1920, Height: 1080, FrameRate: camera.NominalFrameRate})
 }
 
-// nominalKilobits is a plausible rate, since clients refuse an encoder without one.
-func nominalKilobits(video settings.Video) int {
-	return max(video.Width*video.Height/500, 64)
-}
-
-func encodingOf(video settings.Video) string {
+func encodingOf(video camera.Encoder) string {
 	if video.Codec == "MPEG4" {
 		return "MPV4-ES" // The schema's spelling.
 	}
@@ -64,31 +63,31 @@ func writeVideoEncoder(e *camera.Effective, out soap.Node, slot rtsp.Slot) {
 	video := e.Encoders[slot]
 	if !e.Media1 {
 		if video.Profile != "" {
-			out.IntAttr("GovLength", video.FrameRate).Attr("Profile", newerProfile(video))
+			out.IntAttr("GovLength", video.GOP).Attr("Profile", newerProfile(video))
 		}
-		writeResolution(out.Text("tt:Encoding", encodingOf(video)).Add("tt:Resolution"), video)
-		out.Add("tt:RateControl").Int("FrameRateLimit", video.FrameRate).Int("BitrateLimit", nominalKilobits(video))
+		writeResolution(out.Text("tt:Encoding", encodingOf(video)).Add("tt:Resolution"), video.Video)
+		out.Add("tt:RateControl").Int("FrameRateLimit", video.FrameRate).Int("BitrateLimit", video.Kilobits)
 		writeMulticast(e, out, slot).Int("tt:Quality", nominalQuality)
 		return
 	}
 
-	writeResolution(out.Text("tt:Encoding", video.Codec).Add("tt:Resolution"), video)
+	writeResolution(out.Text("tt:Encoding", video.Codec).Add("tt:Resolution"), video.Video)
 	out.Int("tt:Quality", nominalQuality).Add("tt:RateControl").
-		Int("FrameRateLimit", video.FrameRate).Int("EncodingInterval", 1).Int("BitrateLimit", nominalKilobits(video))
+		Int("FrameRateLimit", video.FrameRate).Int("EncodingInterval", 1).Int("BitrateLimit", video.Kilobits)
 	if video.Profile != "" {
-		out.Add("tt:"+video.Codec).Int("GovLength", video.FrameRate).Text(profileElement(video), video.Profile)
+		out.Add("tt:"+video.Codec).Int("GovLength", video.GOP).Text(profileElement(video), video.Profile)
 	}
 	writeMulticast(e, out, slot).Text("tt:SessionTimeout", sessionTimeout)
 }
 
-func profileElement(video settings.Video) string {
+func profileElement(video camera.Encoder) string {
 	if video.Codec == "MPEG4" {
 		return "Mpeg4Profile"
 	}
 	return "H264Profile"
 }
 
-func newerProfile(video settings.Video) string {
+func newerProfile(video camera.Encoder) string {
 	return cmp.Or(map[string]string{"SP": "Simple", "ASP": "AdvancedSimple"}[video.Profile], video.Profile)
 }
 

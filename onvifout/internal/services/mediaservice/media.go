@@ -36,6 +36,10 @@ func (s service) mediaOperations() soap.Operations {
 		operations["Add"+name] = soap.ForOperator(needing("ConfigurationToken", camera.ErrNoConfig, s.addOlderConfiguration(k)))
 		operations["Remove"+name] = soap.ForOperator(s.removeOlderConfiguration(k))
 	}
+	if s.HasPTZ() {
+		operations["AddPTZConfiguration"] = soap.ForOperator(needing("ConfigurationToken", camera.ErrNoConfig, s.addOlderConfiguration(camera.PTZ)))
+		operations["RemovePTZConfiguration"] = soap.ForOperator(s.removeOlderConfiguration(camera.PTZ))
+	}
 	return operations
 }
 
@@ -66,7 +70,7 @@ func (s service) getAudioSources(r *soap.Request, out soap.Node) error {
 func (s service) getProfiles(r *soap.Request, out soap.Node) error {
 	e := s.effectiveFor(r)
 	for _, p := range e.AllProfiles() {
-		writeProfile(e, out.Add("Profiles"), p, camera.Kinds())
+		writeProfile(e, out.Add("Profiles"), p, camera.ProfileKinds())
 	}
 	return nil
 }
@@ -87,7 +91,7 @@ func (s service) writeOlderProfile(r *soap.Request, out soap.Node, token string)
 	e := s.effectiveFor(r)
 	p, err := e.Profile(token)
 	if err == nil {
-		writeProfile(e, out.Add("Profile"), p, camera.Kinds())
+		writeProfile(e, out.Add("Profile"), p, camera.ProfileKinds())
 	}
 	return err
 }

@@ -38,7 +38,7 @@ func (s service) media2Operations() soap.Operations {
 func (s service) getNewerProfiles(r *soap.Request, out soap.Node) error {
 	e, wanted := s.effectiveFor(r), r.Texts("Type")
 	if slices.Contains(wanted, allKinds) {
-		wanted = camera.Kinds()
+		wanted = camera.ProfileKinds()
 	}
 	profiles := e.AllProfiles()
 	if token := r.Text("Token"); token != "" {
@@ -103,6 +103,9 @@ func (s service) media2Capabilities(out soap.Node) {
 	}
 	if len(s.Effective().Tokens(camera.AudioSource)) > 0 {
 		supported += " AudioSource AudioEncoder"
+	}
+	if s.HasPTZ() {
+		supported += " PTZ"
 	}
 	out.Flags(s.Videos > 0, "SnapshotUri").Flags(false, "Rotation", "VideoSourceMode", "OSD", "Mask")
 	out.Add("ProfileCapabilities").IntAttr("MaximumNumberOfProfiles", camera.MaxProfiles).Attr("ConfigurationsSupported", supported)

@@ -2,11 +2,11 @@ package mediaservice
 
 import (
 	"cmp"
+	"fmt"
 	"strconv"
 
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
@@ -93,23 +93,22 @@ func writeVideoSourceOptions(e *camera.Effective, out soap.Node) {
 	out.Text("tt:VideoSourceTokensAvailable", metadata.VideoSourceToken)
 }
 
-func writeVideoEncoderOptions(e *camera.Effective, out soap.Node, video settings.Video) {
+func writeVideoEncoderOptions(e *camera.Effective, out soap.Node, video camera.Encoder) {
 	if !e.Media1 {
-		rate := strconv.Itoa(video.FrameRate)
-		out.Attr("FrameRatesSupported", rate)
+		out.Attr("FrameRatesSupported", strconv.Itoa(video.FrameRate))
 		if video.Profile != "" {
-			out.Attr("GovLengthRange", rate+" "+rate).Attr("ProfilesSupported", newerProfile(video))
+			out.Attr("GovLengthRange", fmt.Sprintf("%d %[1]d", video.GOP)).Attr("ProfilesSupported", newerProfile(video))
 		}
 		exactly(out.Text("tt:Encoding", encodingOf(video)), "QualityRange", nominalQuality)
-		writeResolution(out.Add("tt:ResolutionsAvailable"), video)
-		exactly(out, "BitrateRange", nominalKilobits(video))
+		writeResolution(out.Add("tt:ResolutionsAvailable"), video.Video)
+		exactly(out, "BitrateRange", video.Kilobits)
 		return
 	}
 
 	codec := exactly(out, "QualityRange", nominalQuality).Add("tt:" + video.Codec)
-	writeResolution(codec.Add("ResolutionsAvailable"), video)
+	writeResolution(codec.Add("ResolutionsAvailable"), video.Video)
 	if video.Profile != "" {
-		exactly(codec, "GovLengthRange", video.FrameRate)
+		exactly(codec, "GovLengthRange", video.GOP)
 	}
 	exactly(exactly(codec, "FrameRateRange", video.FrameRate), "EncodingIntervalRange", 1)
 	if video.Profile != "" {

@@ -15,10 +15,6 @@ import (
 // usableToken is one that can stand in a stream's URL.
 var usableToken = regexp.MustCompile(`^[\w{(][\w .:{}()-]{0,63}$`)
 
-func useCount(e *camera.Effective, k camera.Kind, token string) int {
-	return len(slices.DeleteFunc(e.AllProfiles(), func(p settings.Profile) bool { return p.Configurations[k] != token }))
-}
-
 // A reference names a configuration. With no token it means any of its kind.
 type reference struct {
 	kind  camera.Kind
@@ -86,7 +82,13 @@ func (s service) editProfile(token string, edit func(*camera.Effective, *setting
 		if e.StoredProfile(token) < 0 {
 			e.Profiles = append(e.Profiles, p)
 		}
-		return edit(e, &e.Profiles[e.StoredProfile(token)])
+		stored := &e.Profiles[e.StoredProfile(token)]
+		*stored = p
+		err = edit(e, stored)
+		if camera.IsFixed(token) && s.HasPTZ() {
+			stored.NoPTZ = stored.Configurations[camera.PTZ] == ""
+		}
+		return err
 	})
 }
 
@@ -111,7 +113,7 @@ func writeProfile(e *camera.Effective, out soap.Node, p settings.Profile, wanted
 	if !e.Media1 && len(wanted) > 0 {
 		list = out.Add("Configurations")
 	}
-	for _, k := range camera.Kinds() {
+	for _, k := range camera.ProfileKinds() {
 		if token := p.Configurations[k]; slices.Contains(wanted, k) && e.Has(k, token) {
 			name := k
 			if e.Media1 {

@@ -88,11 +88,16 @@ func writeURI(r *soap.Request, out soap.Node, uri string) {
 	out.Add("MediaUri").Text("tt:Uri", uri).Bool("tt:InvalidAfterConnect", false).Bool("tt:InvalidAfterReboot", false).Text("tt:Timeout", "PT0S")
 }
 
-// synchronizeStream repeats the states. The next key frame comes when the source sends one.
+// synchronizeStream repeats the states. Without `device:`, the next key frame comes when the source sends one.
 func (s service) synchronizeStream(r *soap.Request, _ soap.Node) error {
-	p, err := s.Effective().Profile(r.Text("ProfileToken"))
-	if err == nil {
-		s.Stream.Synchronize(p.Token)
+	e := s.Effective()
+	p, err := e.Profile(r.Text("ProfileToken"))
+	if err != nil {
+		return err
 	}
-	return err
+	s.Stream.Synchronize(p.Token)
+	for _, slot := range e.SlotsOf(p) {
+		s.RequestKeyFrame(slot)
+	}
+	return nil
 }
