@@ -198,3 +198,13 @@ func (a Address) URL() *url.URL {
 	u, _ := url.Parse(a.location) // Parse has checked it.
 	return u
 }
+
+// At returns another URL with the same credentials. The caller sees to it that the host is the same.
+func (a Address) At(location string) (Address, error) {
+	u, err := url.Parse(location)
+	if err != nil {
+		return Address{}, errors.New("this is not a URL")
+	}
+	a.location = u.String()
+	return a, nil
+}

@@ -1,0 +1,64 @@
+package device
+
+import (
+	"context"
+
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
+)
+
+// A Summary is what a camera has, for people.
+type Summary struct {
+	Model string
+	// Profile is the token of the main stream's profile, and OtherViews says that the camera has views besides that one's.
+	Profile    string
+	OtherViews bool
+	// Offers holds those of ptz, imaging, relays and events that the camera has and that are wanted.
+	Offers []string
+	// Source, Substream and Snapshot are as the camera tells them. Each may be zero.
+	Source, Substream, Snapshot endpoint.Address
+}
+
+// Examine describes a camera once.
+func Examine(ctx context.Context, config Config) (Summary, error) {
+	c := newClient(config.Address, config.Fingerprint, config.Timeout)
+	defer c.close()
+	described, err := c.describe(ctx, &config, virtual.DeviceInfo{})
+	if err != nil {
+		return Summary{}, err
+	}
+	return described.summary(&config), nil
+}
+
+// IsRefusal reports whether a camera has answered, and has refused the login.
+func IsRefusal(err error) bool {
+	return is[*refusalError](err)
+}
+
+// Summary is empty until the camera has answered.
+func (d *Device) Summary() Summary {
+	described, _, _ := d.state()
+	if described == nil {
+		return Summary{}
+	}
+	return described.summary(&d.config)
+}
+
+func (d *description) summary(config *Config) Summary {
+	v := &d.view
+	s := Summary{
+		Model: d.model, Profile: v.streams[0].profile.token, OtherViews: len(v.others) > 0,
+		Source: v.streams[0].address, Substream: v.streams[1].address, Snapshot: v.snapshot,
+	}
+	offer := func(name string, has bool) {
+		if has {
+			s.Offers = append(s.Offers, name)
+		}
+	}
+	offer("ptz", d.info.PTZConfiguration != "")
+	offer("imaging", d.info.Imaging)
+	offer("relays", len(d.info.Relays) > 0)
+	offer("events", config.Events && d.services.urls[xmlns.Events] != "")
+	return s
+}
