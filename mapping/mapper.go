@@ -70,6 +70,10 @@ func (m *Mapper) Map(f *vendorin.Frame, at time.Time) (*metadata.Document, error
 	if err := f.Check(); err != nil {
 		return m.finish(), err
 	}
+	if f.Stopped && f.Subscribed {
+		m.alarms.EndSubscription()
+		return m.finish(), nil
+	}
 	if f.Stopped {
 		m.scene.Empty()
 		m.alarms.EndRules()
@@ -108,6 +112,8 @@ func (m *Mapper) UnusedRules() []string {
 // An Outage says which of a camera's connections are down.
 type Outage struct {
 	Video, Metadata bool
+	// Subscription is shown as a loss of metadata, but ends no alarm. A Stopped frame does that.
+	Subscription bool
 }
 
 // SetOutage returns the document for a change in the camera's connections.
@@ -118,7 +124,7 @@ func (m *Mapper) SetOutage(outage Outage, at time.Time) *metadata.Document {
 		m.scene.Empty()
 		m.alarms.Rest()
 	}
-	m.alarms.SetOutage(outage.Video, outage.Metadata)
+	m.alarms.SetOutage(outage.Video, outage.Metadata || outage.Subscription)
 	return m.finish()
 }
 

@@ -34,6 +34,8 @@ type Options struct {
 	// CameraClock lets the documents' time go back when the given time does.
 	CameraClock bool
 
+	// HasSubscription says that Subscribed frames will come too. What comes both in them and in the others counts once.
+	HasSubscription bool
 	// OnUnmapped is called once for each "class" or "rule" that has no ONVIF
 	// meaning by default or in these options.
 	OnUnmapped func(kind, name string)
@@ -95,5 +97,5 @@ func (o *Options) ofAlarms() alarms.Options {
 	for key, rule := range o.Rules {
 		rules[key] = alarms.Rule(rule)
 	}
-	return alarms.Options{Rules: rules, PulsesAsChanged: o.PulsesAsChanged, VMS: o.VMS, OnUnmapped: o.OnUnmapped}
+	return alarms.Options{Rules: rules, PulsesAsChanged: o.PulsesAsChanged, VMS: o.VMS, HasSubscription: o.HasSubscription, OnUnmapped: o.OnUnmapped}
 }

@@ -24,6 +24,9 @@ type Frame struct {
 	Layer string
 	// Stopped says that the engine is not tracking, so there are no objects and no rule is on.
 	Stopped bool
+	// Subscribed says that the frame is from a subscription to the camera's ONVIF
+	// events, beside its format. With Stopped, it says only that the subscription has ended.
+	Subscribed bool
 	// Ended are the tracks that the vendor has declared over.
 	Ended []ID
 	// Signals are states and pulses. A state that is not listed stays as it was.

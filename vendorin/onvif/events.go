@@ -69,7 +69,7 @@ func (d *decoder) readNotification(topic, message *xmltree.Element) error {
 	if path == plateTopic && d.addPlate(&e, message.Child("Data")) {
 		return nil
 	}
-	addClassState(f, path, &e)
+	addClassStates(f, path, &e)
 	s, isStandard := standardTopics[path]
 	if !isStandard {
 		s, isStandard = standardTopics[path[:max(strings.LastIndexByte(path, '/'), 0)]]

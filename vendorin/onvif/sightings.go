@@ -42,11 +42,27 @@ func (d *decoder) addPlate(e *vendorin.Event, data *xmltree.Element) bool {
 	return true
 }
 
-// addClassState reads the states by which some cameras say that a class is in view.
-func addClassState(f *vendorin.Frame, path string, e *vendorin.Event) {
-	step, isRule := strings.CutPrefix(path, "RuleEngine/MyRuleDetector/")
-	class := map[string]string{"PeopleDetect": "Human", "VehicleDetect": "Vehicle", "DogCatDetect": "Animal", "FaceDetect": "HumanFace"}[step]
-	if isRule && class != "" && (e.State.Valid || e.Gone) {
-		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.ClassesInView, ID: step, Active: e.Active, Classes: []string{class}})
+// classStates, which is only read, holds the names by which Reolink, Tapo and
+// others say that a class is in view: of a topic's last step, or of a Data item.
+var classStates = map[string]string{
+	"PeopleDetect": "Human", "HumanShapeDetect": "Human", "IsPeople": "Human", "IsPerson": "Human", "IsHuman": "Human",
+	"VehicleDetect": "Vehicle", "IsVehicle": "Vehicle",
+	"DogCatDetect": "Animal", "IsPet": "Animal", "IsAnimal": "Animal",
+	"FaceDetect": "HumanFace", "IsFace": "HumanFace",
+}
+
+func addClassStates(f *vendorin.Frame, path string, e *vendorin.Event) {
+	add := func(name string, active bool) {
+		id := strings.TrimSpace(name + " " + nameOf(e))
+		f.Signals = append(f.Signals, vendorin.Signal{Kind: vendorin.ClassesInView, ID: id, Active: active, Classes: []string{classStates[name]}})
+	}
+	if step := path[strings.LastIndexByte(path, '/')+1:]; classStates[step] != "" && (e.State.Valid || e.Gone) {
+		add(step, e.Active)
+		return
+	}
+	for _, item := range e.Data {
+		if classStates[item.Name] != "" {
+			add(item.Name, !e.Gone && (strings.EqualFold(item.Value, "true") || item.Value == "1"))
+		}
 	}
 }

@@ -27,8 +27,11 @@ type Alarms struct {
 	derived   derived
 	foreign   foreign
 
-	// These are of the frame being read: its number, its layer, and its time if it has one.
+	hasSubscription bool
+
+	// These are of the frame being read: its number, its way, its layer, and its time if it has one.
 	frame      uint64
+	way        way
 	layer      string
 	vendorTime time.Time
 
@@ -75,6 +78,10 @@ func (a *Alarms) Read(f *vendorin.Frame) (refused error) {
 	a.frame++
 	a.vendorTime = f.Time
 	a.layer = f.Layer
+	a.way = byFormat
+	if f.Subscribed {
+		a.way = bySubscription
+	}
 	a.noteNames(f.Signals)
 	for i := range f.Signals {
 		refused = cmp.Or(a.readSignal(&f.Signals[i], "", f.Signals[i+1:]), refused)
@@ -99,6 +106,7 @@ func (a *Alarms) readSignal(signal *vendorin.Signal, instance string, rest []ven
 		a.remove(d)
 	case signal.Pulse:
 		a.readPulse(d, pulse{cause: a.causeOf(signal), items: signal.Items})
+	case a.isKnownState(d, signal):
 	case d.told && !d.active && !signal.Active && d.key.isSwitch():
 		// Most signals of most frames only say again that all is quiet.
 	default:
@@ -110,6 +118,9 @@ func (a *Alarms) readSignal(signal *vendorin.Signal, instance string, rest []ven
 
 func (a *Alarms) readPulse(d *detector, p pulse) {
 	for _, p.property = range d.properties {
+		if a.isKnown(&p.property.pulses, a.way, p.news()) {
+			continue
+		}
 		if p.property.isPulse() {
 			a.pulses = append(a.pulses, p)
 			continue
@@ -119,6 +130,7 @@ func (a *Alarms) readPulse(d *detector, p pulse) {
 		}
 		d.cause.update(p.cause)
 		d.pulse(a.out.instant)
+		d.pulsedBy = a.way
 		a.touch(d)
 	}
 }
@@ -126,7 +138,9 @@ func (a *Alarms) readPulse(d *detector, p pulse) {
 func (a *Alarms) readState(d *detector, signal *vendorin.Signal, rest []vendorin.Signal) {
 	d.told = true
 	d.setValue(signal.Value)
-	a.derived.noteState(d)
+	if a.way == byFormat {
+		a.derived.noteState(d)
+	}
 	active := signal.Active && !d.key.isCount()
 	if d.key.isLevel() {
 		active = d.value > 0
@@ -142,7 +156,7 @@ func (a *Alarms) readState(d *detector, signal *vendorin.Signal, rest []vendorin
 	for _, p := range d.properties {
 		// A rise is an occurrence too, unless the source tells of that apart.
 		isEcho := signal.Echo && p.ruleType == vendorin.RuleLine
-		if p.isPulse() && active && !d.active && !isEcho && !hasPulse(rest, signal) {
+		if p.isPulse() && active && !d.active && !isEcho && !hasPulse(rest, signal) && !a.isKnown(&p.pulses, d.way, news{}) {
 			a.pulses = append(a.pulses, pulse{property: p, cause: a.causeOf(signal)})
 		}
 	}
@@ -226,18 +240,10 @@ func (a *Alarms) end(d *detector) {
 	}
 }
 
-// Rest ends every alarm. Counters keep their counts.
-func (a *Alarms) Rest() {
-	a.foreign.rest(&a.out)
-	for _, d := range a.detectors {
-		a.end(d)
-	}
-}
-
 // EndRules ends the alarms that objects cause, but lets a pulse run out.
 func (a *Alarms) EndRules() {
 	for _, d := range a.detectors {
-		if d.active && d.key.kind == vendorin.Rule {
+		if d.active && d.key.kind == vendorin.Rule && !d.ways.last[bySubscription].active {
 			a.end(d)
 		}
 	}

@@ -42,7 +42,7 @@ func newCatalogue(format vendorin.Format, options Options, n needs, classes []sc
 		c.declare(meaning{kind: plateKind})
 		c.description.Rules = append(c.description.Rules, metadata.Rule{Name: platesName(options), Topic: c.topicsOf(meaning{kind: plateKind})[0]})
 	}
-	if c.description.Objects {
+	if c.description.Objects || options.HasSubscription {
 		c.declareClasses(classes)
 	}
 	return c

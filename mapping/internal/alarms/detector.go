@@ -31,6 +31,10 @@ type detector struct {
 	// match is the entry under `rules:` that has found it, if one has.
 	match ruleMatch
 
+	// way is the one by which it first came, and pulsedBy that of its last pulse.
+	way, pulsedBy way
+	ways          ways
+
 	// told says that the source has given its state, and active is that state.
 	told, active bool
 	pulsing      bool
@@ -80,6 +84,7 @@ func (d *detector) pulse(now clock.Instant) {
 
 func (d *detector) end() {
 	d.pulsing = false
+	d.ways.last = [2]news{}
 	d.switchTo(false)
 	if d.key.isLevel() {
 		d.value = 0

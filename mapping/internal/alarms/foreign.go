@@ -20,16 +20,21 @@ type foreign struct {
 	owners map[string]uint32
 	// properties holds, by identity, what clients were last told.
 	properties map[string]*foreignProperty
+	// pulses are by the name of a topic that has no properties.
+	pulses map[string]*ways
 }
 
 func newForeign() foreign {
-	return foreign{topics: map[string]*metadata.Topic{}, owners: map[string]uint32{}, properties: map[string]*foreignProperty{}}
+	return foreign{
+		topics: map[string]*metadata.Topic{}, owners: map[string]uint32{}, properties: map[string]*foreignProperty{}, pulses: map[string]*ways{},
+	}
 }
 
 type foreignProperty struct {
 	// given is the source's last word on it, and last is ours.
 	given *vendorin.Event
 	last  metadata.Event
+	ways  ways
 }
 
 func (p *foreignProperty) isOn() bool {
@@ -66,11 +71,16 @@ func (a *Alarms) readForeign(given *vendorin.Event) error {
 	out := metadata.Event{
 		Topic: topic, Time: a.out.now, Operation: a.out.pulseOperation, Source: withOwnTokens(e.Source), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
 	}
-	if !topic.Property {
-		a.out.events = append(a.out.events, out)
-		return nil
+	if topic.Property {
+		return a.updateForeign(out, e)
 	}
-	return a.updateForeign(out, e)
+	if isNew {
+		a.foreign.pulses[topic.Name] = &ways{}
+	}
+	if !a.isKnownEvent(a.foreign.pulses[topic.Name], &out, e) {
+		a.out.events = append(a.out.events, out)
+	}
+	return nil
 }
 
 func (a *Alarms) readAsRule(e *vendorin.Event, signal vendorin.Signal) error {
@@ -127,6 +137,7 @@ func tidy(given *vendorin.Event) *vendorin.Event {
 func (a *Alarms) updateForeign(out metadata.Event, e *vendorin.Event) error {
 	p := a.foreign.properties[out.Identity()]
 	switch {
+	case p != nil && a.isKnownEvent(&p.ways, &out, e):
 	case e.Gone && p == nil, p != nil && !e.Gone && slices.Equal(p.last.Data, out.Data):
 	case e.Gone:
 		p.end(&a.out)
@@ -139,6 +150,7 @@ func (a *Alarms) updateForeign(out metadata.Event, e *vendorin.Event) error {
 	default:
 		p = &foreignProperty{given: e, last: out}
 		a.foreign.properties[out.Identity()] = p
+		a.isKnownEvent(&p.ways, &out, e)
 		p.start(&a.out)
 	}
 	return nil
@@ -178,9 +190,11 @@ func (p *foreignProperty) end(out *outbox) {
 	}
 }
 
-func (f *foreign) rest(out *outbox) {
+func (f *foreign) rest(out *outbox, lost way) {
 	for _, identity := range slices.Sorted(maps.Keys(f.properties)) {
-		f.properties[identity].end(out)
+		if p := f.properties[identity]; !p.ways.outlasts(lost) {
+			p.end(out)
+		}
 	}
 }
 

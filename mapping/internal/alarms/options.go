@@ -9,6 +9,7 @@ type Options struct {
 	Rules           map[string]Rule
 	PulsesAsChanged bool
 	VMS             []string
+	HasSubscription bool
 	OnUnmapped      func(kind, name string)
 }
 

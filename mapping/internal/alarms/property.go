@@ -31,6 +31,7 @@ type property struct {
 	// claim is that of its first detector.
 	claim  claim
 	queued bool
+	pulses ways
 
 	// told is what clients were last told, if known is set.
 	known  bool

@@ -36,6 +36,8 @@ type claim struct {
 	// of is what the detector means, which may also be shown under another meaning.
 	of    meaning
 	owner detectorKey
+	// way is the owner's. One name that comes by both ways is one rule of the camera's.
+	way way
 	// shared says that the name is the user's choice, or that a camera has only one such property.
 	shared bool
 }
@@ -45,7 +47,7 @@ func (c claim) allows(other claim) bool {
 		return false
 	}
 	isValue := c.of.isCount() || c.of.isLevel()
-	return c.owner == other.owner || (c.shared || other.shared) && !isValue
+	return c.owner == other.owner || c.way != other.way || (c.shared || other.shared) && !isValue
 }
 
 // alternative returns the name for the nth try at a property whose own is taken.

@@ -29,6 +29,7 @@ func (a *Alarms) detectorOf(signal *vendorin.Signal, instance string) (*detector
 		return nil, errTooManyProperties
 	}
 	d := newDetector(key)
+	d.way = a.way
 	a.byKey[key] = d
 	a.detectors = append(a.detectors, d)
 	a.connect(d)
@@ -54,6 +55,7 @@ func (a *Alarms) connect(d *detector) {
 
 func (a *Alarms) feed(d *detector, r route) {
 	key := r.propertyKey
+	r.claim.way = d.way
 	for n := 1; a.properties[key] != nil && !a.properties[key].claim.allows(r.claim); n++ {
 		key.name = r.alternative(n)
 	}
@@ -131,6 +133,7 @@ func (a *Alarms) Configure(format vendorin.Format, options Options) {
 	a.router = router{rules: names.FoldKeys(options.Rules), used: map[string]bool{}, names: map[string]bool{}, needs: needs, onUnmapped: options.OnUnmapped}
 	delete(a.router.rules, "")
 	a.catalogue = newCatalogue(format, options, needs, a.scene.Expect(format.Classes))
+	a.hasSubscription = options.HasSubscription
 	a.derived.hasMotionFlag = format.Features&vendorin.HasMotionFlag != 0
 	a.out.pulseOperation = ""
 	if needs.pulsesAsChanged {
