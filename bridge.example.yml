@@ -66,6 +66,12 @@ defaults:
   # The recorders to suit, as one name or a list: home-assistant, milestone,
   # scrypted, synology, unifi, zoneminder. docs/vms.md says what each gets.
   vms: []
+  # With `device:`, what is passed between the VMS and the camera.
+  forward: [ptz, imaging, relays, events]
+  # With `device:`, how long one of the camera's motion or rule alarms lasts if
+  # the camera neither ends nor repeats it. With 0s the bridge waits for the end,
+  # except that it takes 30s for a camera that is seen to send no ends.
+  event_hold: 0s
   # How long after its picture a record from another connection arrives, as
   # from a detector that needs 400ms for a frame. Its boxes are dated back by that.
   delay: 0s
@@ -100,7 +106,13 @@ cameras:
     # A port for this camera alone, or an address of its own: "192.0.2.101:80".
     onvif: ":8001"
 
-    # A smaller stream, offered as a second profile.
+    # The camera's own ONVIF address. The VMS then keeps its PTZ, focus, relays
+    # and events. `source`, `substream` and `snapshot` are found if they are left
+    # out, and `format` is then onvif. docs/device.md has more.
+    # device: http://root:${YARD_PASSWORD}@192.0.2.10
+    # Which of its profiles, by token or name, if it has several views.
+    # device_profile: profile_1_h264
+    # A smaller stream, offered as a second profile. With `device:`, '' means none.
     # substream: rtsp://192.0.2.10/axis-media/media.amp?resolution=640x360
     # The camera's own JPEG URL. Without it, snapshots come from the video.
     # snapshot: http://192.0.2.10/axis-cgi/jpg/image.cgi

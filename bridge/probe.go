@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"sync"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
@@ -48,28 +47,20 @@ func Probe(ctx context.Context, name string, urls []string, options ListenOption
 	if len(urls) != 1 && len(urls) != 2 {
 		return "", errors.New("a camera has one URL or two")
 	}
-	p := &probe.Probe{Formats: Formats(), Duration: duration, Transport: transport}
-	found := make([]*probe.Findings, len(urls))
-	errs := make([]error, len(urls))
-	var listening sync.WaitGroup
+	addresses := make([]source.Address, len(urls))
 	for i, url := range urls {
-		listening.Go(func() {
-			address, err := source.ParseAddress(url, "")
-			errs[i] = err
-			if err != nil {
-				return
-			}
-			found[i], err = p.Examine(ctx, address)
-			if err != nil {
-				errs[i] = fmt.Errorf("%s: %w", address, err)
-			}
-		})
+		addresses[i], err = source.ParseAddress(url, "")
+		if err != nil {
+			return "", err
+		}
 	}
-	listening.Wait()
-	if err := errors.Join(errs...); err != nil {
-		return "", err
-	}
-	return p.Report(name, found)
+	p := &probe.Probe{Formats: Formats(), Duration: duration, Transport: transport}
+	return p.Camera(ctx, name, addresses)
+}
+
+// Discover asks for ONVIF cameras by multicast, listens for so long, and returns a table of those that answer.
+func Discover(ctx context.Context, duration time.Duration) (string, error) {
+	return probe.Discover(ctx, duration)
 }
 
 // Record saves what a source sends, without its address or credentials, in a

@@ -14,6 +14,13 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/dome"
+)
+
+// The simulated dome listens on loopback alone, so its login guards nothing.
+const (
+	domeUser     = "bridge"
+	domePassword = "simulated"
 )
 
 type demo struct {
@@ -25,7 +32,7 @@ func newDemo(logs *logFlags) *cobra.Command {
 	var d demo
 	cmd := &cobra.Command{
 		Use:     "demo",
-		Short:   "Bridge a simulated camera of each format",
+		Short:   "Bridge a simulated camera of each format, and a dome",
 		Example: "  NAME demo\n  NAME demo --listen 192.0.2.5 --password secret   # to try it from a VMS",
 		Args:    cobra.NoArgs,
 		PreRunE: func(*cobra.Command, []string) error {
@@ -40,7 +47,12 @@ func newDemo(logs *logFlags) *cobra.Command {
 				return err
 			}
 			defer cameras.Close()
-			config, err := bridge.ParseConfig([]byte(d.configuration(cameras)))
+			turning, err := dome.Start(dome.Options{Listen: loopback, User: domeUser, Password: domePassword, MetadataTrack: true, Patrol: true})
+			if err != nil {
+				return err
+			}
+			defer turning.Close()
+			config, err := bridge.ParseConfig([]byte(d.configuration(cameras, turning)))
 			if err != nil {
 				return err
 			}
@@ -57,7 +69,7 @@ func newDemo(logs *logFlags) *cobra.Command {
 	return cmd
 }
 
-func (d *demo) configuration(cameras *simulator.Simulator) string {
+func (d *demo) configuration(cameras *simulator.Simulator, turning *dome.Dome) string {
 	var yaml strings.Builder
 	fmt.Fprintf(&yaml, "rtsp: %q\nweb: %q\nstate: ''\n", d.address(8554), d.address(8080))
 	if d.password == "" {
@@ -66,9 +78,12 @@ func (d *demo) configuration(cameras *simulator.Simulator) string {
 		fmt.Fprintf(&yaml, "users: [{name: admin, password: %q}]\n", strings.ReplaceAll(d.password, "${", "$${"))
 	}
 	yaml.WriteString("cameras:\n")
-	for i, camera := range cameras.Cameras(loopback) {
+	fixed := cameras.Cameras(loopback)
+	for i, camera := range fixed {
 		yaml.WriteString(camera.YAML(d.address(firstONVIFPort + i)))
 	}
+	device := strings.Replace(turning.URL(), "://", "://"+domeUser+":"+domePassword+"@", 1)
+	fmt.Fprintf(&yaml, "  - name: dome\n    onvif: %q\n    device: %s\n", d.address(firstONVIFPort+len(fixed)), device)
 	return yaml.String()
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"time"
 
@@ -19,23 +20,38 @@ func listenFlags(cmd *cobra.Command, options *bridge.ListenOptions, duration tim
 
 func newProbe() *cobra.Command {
 	var (
-		options bridge.ListenOptions
-		name    string
-		whole   bool
+		options  bridge.ListenOptions
+		name     string
+		whole    bool
+		discover bool
 	)
 	cmd := &cobra.Command{
 		Use:   "probe URL [METADATA-URL]",
 		Short: "Say what a camera sends, and print its configuration",
 		Long: "Say what a camera sends, and print its configuration.\n\n" +
 			"Give two URLs where the metadata does not come with the video. An http:// or mqtt:// URL without a path\n" +
-			"is tried at each vendor's usual one. The output holds the URLs as given, passwords included.",
-		Example: "  NAME probe 'rtsp://service:secret@192.0.2.10/rtsp_tunnel?vcd=1'\n" +
+			"is tried at each vendor's usual one, and http:// at the camera's ONVIF service too.\n" +
+			"The output holds the URLs as given, passwords included.",
+		Example: "  NAME probe --discover\n" +
+			"  NAME probe http://admin:secret@192.0.2.9\n" +
+			"  NAME probe 'rtsp://service:secret@192.0.2.10/rtsp_tunnel?vcd=1'\n" +
 			"  NAME probe rtsp://admin:secret@192.0.2.11/Streaming/Channels/101 http://admin:secret@192.0.2.11\n" +
 			"  NAME probe --whole --name yard rtsp://root:secret@192.0.2.12/axis-media/media.amp > bridge.yml",
-		Args: cobra.RangeArgs(1, 2),
+		Args: func(cmd *cobra.Command, urls []string) error {
+			if discover && len(urls) > 0 {
+				return errors.New("--discover takes no URL")
+			}
+			if discover {
+				return nil
+			}
+			return cobra.RangeArgs(1, 2)(cmd, urls)
+		},
 		RunE: action(func(cmd *cobra.Command, urls []string) error {
 			if isTerminal(cmd.ErrOrStderr()) {
 				fmt.Fprintf(cmd.ErrOrStderr(), "Listening for %s…\n", options.Duration)
+			}
+			if discover {
+				return listCameras(cmd, options.Duration)
 			}
 			entry, err := bridge.Probe(cmd.Context(), name, urls, options)
 			if err != nil {
@@ -51,5 +67,15 @@ func newProbe() *cobra.Command {
 	listenFlags(cmd, &options, 5*time.Second)
 	cmd.Flags().StringVar(&name, "name", "camera1", "the camera's name")
 	cmd.Flags().BoolVar(&whole, "whole", false, "print a whole configuration, with a user and a new password")
+	cmd.Flags().BoolVar(&discover, "discover", false, "list the ONVIF cameras on this host's networks")
 	return cmd
+}
+
+func listCameras(cmd *cobra.Command, duration time.Duration) error {
+	table, err := bridge.Discover(cmd.Context(), duration)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprint(cmd.OutOrStdout(), table)
+	return err
 }

@@ -31,6 +31,8 @@ type Camera struct {
 	Timeout                               time.Duration
 	Fingerprint                           []byte
 
+	Device Device
+
 	ONVIF      string
 	Advertised virtual.Advertised
 	Multicast  netip.AddrPort
@@ -62,6 +64,7 @@ type Reading struct {
 func newCamera() *Camera {
 	return &Camera{
 		Timeout: source.DefaultTimeout,
+		Device:  Device{Forward: Forward{PTZ: true, Imaging: true, Relays: true, Events: true}},
 		Mapped:  Mapped{Extensions: true, LegacyClasses: true, Classes: map[string]mapping.Class{}, Rules: map[string]mapping.Rule{}},
 		Reading: Reading{Timezone: "UTC"},
 	}
@@ -81,7 +84,7 @@ func (c *Camera) Mapping() mapping.Options {
 	return mapping.Options{
 		Classes: c.Classes, Rules: c.Rules,
 		NoExtensions: !c.Extensions, NoLegacyClasses: !c.LegacyClasses, PulsesAsChanged: c.PulsesAsChanged,
-		VMS: c.VMS, TrackTimeout: c.TrackTimeout, CameraClock: c.CameraClock,
+		VMS: c.VMS, TrackTimeout: c.TrackTimeout, CameraClock: c.CameraClock, HasSubscription: c.HasSubscription(),
 	}
 }
 
@@ -109,7 +112,7 @@ func (c *Camera) sharedFields(d *decoder) fields {
 	return fields{
 		"format":      value(d, &c.Format, d.parseFormat),
 		"source":      d.address(&c.Source),
-		"substream":   d.address(&c.Substream),
+		"substream":   func(n *node) error { return c.readSubstream(d, n) },
 		"metadata":    d.address(&c.Metadata),
 		"snapshot":    d.address(&c.Snapshot),
 		"transport":   func(n *node) error { return c.readTransport(d, n) },
@@ -117,6 +120,11 @@ func (c *Camera) sharedFields(d *decoder) fields {
 		"timeout":     value(d, &c.Timeout, parseTimeout),
 		"fingerprint": value(d, &c.Fingerprint, ParseFingerprint),
 		"advertise":   value(d, &c.Advertised, parseAdvertised),
+
+		"device":         func(n *node) error { return c.readDevice(d, n) },
+		"device_profile": d.text(&c.Device.Profile),
+		"forward":        func(n *node) error { return c.Device.Forward.read(d, n) },
+		"event_hold":     value(d, &c.Device.EventHold, parseEventHold),
 
 		"clock":             d.either(&c.CameraClock, "bridge", "camera"),
 		"classes":           func(n *node) error { return d.each(n, mappingShape, func(n *node) error { return c.readClass(d, n) }) },
@@ -271,14 +279,18 @@ func (d *decoder) checkLive(c *Camera, n *node, format vendorin.Format) {
 	if c.ONVIF == "" {
 		d.failAt(n, "onvif", errors.New(`this key is needed: a port for this camera alone, such as ":8001"`))
 	}
+	d.checkDevice(c, n, format)
+	hasDevice := !c.Device.Address.IsZero()
 	switch {
+	case hasDevice:
 	case c.Source.IsZero() && c.Metadata.IsZero() && !format.Posted:
-		d.failAt(n, "source", errors.New("this key is needed, or `metadata` for a device without video"))
+		d.failAt(n, "source", errors.New("this key is needed, or `device` for an ONVIF camera, or `metadata` for a device without video"))
 	case c.Source.IsZero() && !c.Substream.IsZero():
 		d.failAt(n, "substream", errors.New("a sub stream needs a `source`"))
 	}
 	// These formats never share a connection with the video.
-	if format.Carriers == vendorin.Stream && !format.Posted && c.Metadata.IsZero() && strings.HasPrefix(c.Source.Scheme(), "rtsp") {
+	isRTSP := strings.HasPrefix(c.Source.Scheme(), "rtsp") || hasDevice && c.Source.IsZero()
+	if format.Carriers == vendorin.Stream && !format.Posted && c.Metadata.IsZero() && isRTSP {
 		d.failAt(n, "metadata", errors.New("this key is needed: "+format.Hint))
 	}
 	if !c.Snapshot.IsZero() && !strings.HasPrefix(c.Snapshot.Scheme(), "http") {

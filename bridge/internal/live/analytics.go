@@ -82,6 +82,9 @@ func (a *analytics) start(before *analytics, open func(virtual.Presentation) (vi
 // stop ends every track and alarm.
 func (a *analytics) stop() {
 	a.restart()
+	if a.keys.HasSubscription() {
+		a.endSubscription()
+	}
 	a.run(func() {
 		a.timer.Stop()
 		a.timer = nil
@@ -163,6 +166,18 @@ func (a *analytics) decodePosted(decoder *vendorin.Decoder, p *vendorin.Payload)
 		refused = result.Damage
 	})
 	return refused
+}
+
+// decodeEvent takes one of the camera's own ONVIF notifications. It is dated by its arrival, since cameras' times are often wrong.
+func (a *analytics) decodeEvent(xml []byte) {
+	a.run(func() {
+		a.monitor.Record(xml)
+		a.account(pipeline.Result{Damage: a.pipeline.DecodeEvent(xml, a.clock.now())})
+	})
+}
+
+func (a *analytics) endSubscription() {
+	a.run(func() { a.pipeline.EndSubscription(a.clock.now()) })
 }
 
 func (a *analytics) account(result pipeline.Result) {

@@ -3,20 +3,24 @@
 //	connection ─ input ─┬─ video ─────────────────────────────┬─ virtual camera
 //	                    ├─ payloads ────────────┬─ analytics ─┘  and status page
 //	                    └─ up or down ─ health ─┤
-//	inbox ─ posted records ─────────────────────┘
+//	inbox ─ posted records ─────────────────────┤
+//	device ─ its events, and up or down ────────┘
 //
 // Each connection has a goroutine, which drives its inputs. The analytics are also
-// entered by their timer and by HTTP requests. Locks are taken from left to right.
+// entered by their timer, by HTTP requests and by the device's goroutines. Locks are taken from left to right.
 package live
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/device"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
@@ -46,7 +50,9 @@ type Camera struct {
 	video        videoCount
 	analytics    *analytics
 	health       *health
-	detach       []func()
+	// device is nil without `device:`.
+	device *deviceWatch
+	detach []func()
 }
 
 // A Handover is what a camera leaves to its next run, so that subscribers notice only a break in its alarms.
@@ -61,16 +67,26 @@ type Handover struct {
 // Start starts a camera. Before is the zero Handover unless it has run already.
 func Start(keys *config.Camera, format vendorin.Format, around Surroundings, before Handover) (*Camera, error) {
 	log := around.Log.With().Str("camera", keys.Name).Logger()
-	plans := planSources(keys, format)
+	var behind *device.Device
+	var devicePlans []plan
+	if !keys.Device.Address.IsZero() {
+		behind = device.New(keys.DeviceConfig(), &around.Connections.subscriptions, log)
+		devicePlans = planDevice(keys)
+	}
+	plans := planSources(keys, format, behind)
 	c := &Camera{name: keys.Name, format: keys.Format, keys: keys}
 	c.analytics = newAnalytics(keys, format, &c.video, &c.monitor, log)
-	c.health = newHealth(plans, c.analytics, log)
+	c.health = newHealth(slices.Concat(plans, devicePlans), c.analytics, log)
 
 	err := c.analytics.start(before.analytics, func(presentation virtual.Presentation) (_ virtual.Camera, err error) {
 		settings := c.settings(format, plans, around)
 		settings.Presentation = presentation
 		settings.Legacy = before.Legacy
 		settings.Log = log
+		if behind != nil {
+			settings.Device = behind
+		}
+		settings.Snapshot = snapshotOf(keys, behind)
 		c.out, err = around.Server.AddCamera(settings)
 		return c.out, err
 	})
@@ -78,9 +94,16 @@ func Start(keys *config.Camera, format vendorin.Format, around Surroundings, bef
 		return nil, fmt.Errorf("camera %q: %w", keys.Name, err)
 	}
 
+	if behind != nil {
+		c.device = &deviceWatch{device: behind, address: keys.Device.Address, index: len(plans), out: c.out, analytics: c.analytics, health: c.health, log: log}
+		behind.Start(c.device)
+	}
 	for index, p := range plans {
 		in := &input{plan: p, index: index, out: c.out, monitor: &c.monitor, video: &c.video, analytics: c.analytics, health: c.health}
 		c.detach = append(c.detach, around.Connections.attach(in))
+	}
+	if behind != nil {
+		c.detach = append(c.detach, behind.Close)
 	}
 	if len(plans) == 0 {
 		c.analytics.setOutage(mapping.Outage{}) // A camera that is only posted to has nothing to lose.
@@ -98,17 +121,31 @@ func (c *Camera) settings(format vendorin.Format, plans []plan, around Surroundi
 	settings.Identity.Model = format.Vendor + " bridge"
 	settings.Identity.Firmware = around.Version
 	for _, p := range plans {
-		if p.options.Video {
+		if p.options.Video && !p.isOptional {
 			settings.Videos++
 		}
 	}
 	if format.Posted {
 		settings.Routes = inbox{c.analytics}.routes(around.Guard)
 	}
-	if !keys.Snapshot.IsZero() {
-		settings.Snapshot = func(ctx context.Context) ([]byte, error) { return source.Fetch(ctx, keys.Snapshot, keys.Fingerprint) }
-	}
 	return settings
+}
+
+// snapshotOf returns nil if snapshots can only come from the video.
+func snapshotOf(keys *config.Camera, behind *device.Device) func(context.Context) ([]byte, error) {
+	if keys.Snapshot.IsZero() && behind == nil {
+		return nil
+	}
+	return func(ctx context.Context) ([]byte, error) {
+		address := keys.Snapshot
+		if address.IsZero() {
+			address = behind.Snapshot()
+		}
+		if address.IsZero() {
+			return nil, errors.New("the camera has told no snapshot address")
+		}
+		return source.Fetch(ctx, address, keys.Fingerprint)
+	}
 }
 
 // Name returns the camera's name.

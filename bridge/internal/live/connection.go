@@ -3,6 +3,7 @@ package live
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/device"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -95,9 +97,24 @@ func (c *connection) attempt(ctx context.Context) error {
 	defer hangUp(nil)
 	c.mutex.Lock()
 	c.hangUp = hangUp
+	isRetry := c.failure != nil && !errors.Is(c.failure, device.ErrNoStream)
 	c.mutex.Unlock()
-	err := c.read(ctx, c.plan.address, c.plan.options, c)
+	address, err := c.locate(ctx, isRetry)
+	if err == nil {
+		err = c.read(ctx, address, c.plan.options, c)
+	}
 	return cmp.Or(context.Cause(ctx), err)
+}
+
+func (c *connection) locate(ctx context.Context, isRetry bool) (source.Address, error) {
+	if c.plan.locate == nil {
+		return c.plan.address, nil
+	}
+	address, err := c.plan.locate(ctx, isRetry)
+	if err == nil {
+		c.each(func(in *input) { in.health.expect(in.index, address) })
+	}
+	return address, err
 }
 
 func (c *connection) lost(err error) {

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/device"
 )
 
 // A Reader delivers a source until it fails or ctx ends, as source.Run does.
@@ -17,6 +18,8 @@ type Connections struct {
 	read  Reader
 	mutex sync.Mutex
 	open  []*connection
+
+	subscriptions device.Subscriptions
 }
 
 // NewConnections returns Connections of which none is open.

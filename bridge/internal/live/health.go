@@ -9,6 +9,8 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/device"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
@@ -40,6 +42,8 @@ type sourceState struct {
 	plan      plan
 	tried, up bool
 	failure   error
+	// isExpected says that the camera has turned out to have an optional source.
+	isExpected bool
 }
 
 // hasLostMetadata is false while only the video is wanting.
@@ -60,6 +64,11 @@ func (h *health) set(index int, up bool, failure error) {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	s := &h.sources[index]
+	isGone := errors.Is(failure, device.ErrNoStream) || errors.Is(failure, device.ErrNoEvents)
+	if isGone {
+		h.log.Warn().Str("source", s.plan.key).Msg(failure.Error())
+		failure = nil
+	}
 	h.logChange(s, up, failure)
 	if failure != nil {
 		h.lastFault = newFault(fmt.Errorf("%s: %w", s.plan.key, failure))
@@ -68,6 +77,7 @@ func (h *health) set(index int, up bool, failure error) {
 		h.losses++
 	}
 	s.tried = true
+	s.isExpected = !isGone
 	s.up = up
 	s.failure = failure
 
@@ -78,8 +88,17 @@ func (h *health) set(index int, up bool, failure error) {
 	// device without video, the loss of its one source is the loss of signal.
 	if main := &h.sources[0]; main.tried {
 		lost := slices.ContainsFunc(h.sources, func(s sourceState) bool { return s.hasLostMetadata() })
-		h.analytics.setOutage(mapping.Outage{Video: main.failure != nil, Metadata: lost})
+		isUnsubscribed := slices.ContainsFunc(h.sources, func(s sourceState) bool { return s.plan.key == eventsKey && s.failure != nil })
+		h.analytics.setOutage(mapping.Outage{Video: main.failure != nil, Metadata: lost, Subscription: isUnsubscribed})
 	}
+}
+
+// expect makes the camera's health wait for a source that it has turned out to have.
+func (h *health) expect(index int, address source.Address) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	h.sources[index].plan.address = address
+	h.sources[index].isExpected = true
 }
 
 // logChange says what is new about a source. One that stays away is logged once.
@@ -105,7 +124,8 @@ func (h *health) report(status *web.Camera) {
 	defer h.mutex.Unlock()
 	status.Counts.Reconnects = h.losses
 	h.lastFault.report(status)
-	for _, s := range h.sources {
+	sources := slices.DeleteFunc(slices.Clone(h.sources), func(s sourceState) bool { return s.plan.isOptional && !s.isExpected })
+	for _, s := range sources {
 		shown := web.Source{Key: s.plan.key, Address: s.plan.address.String(), Up: s.up}
 		if s.failure != nil {
 			shown.Error = s.failure.Error()
@@ -114,11 +134,11 @@ func (h *health) report(status *web.Camera) {
 	}
 
 	switch {
-	case len(h.sources) > 0 && h.sources[0].failure != nil:
+	case len(sources) > 0 && sources[0].failure != nil:
 		status.Health = web.Down
-	case slices.ContainsFunc(h.sources, func(s sourceState) bool { return s.failure != nil }):
+	case slices.ContainsFunc(sources, func(s sourceState) bool { return s.failure != nil }):
 		status.Health = web.Degraded
-	case slices.ContainsFunc(h.sources, func(s sourceState) bool { return !s.up }):
+	case slices.ContainsFunc(sources, func(s sourceState) bool { return !s.up }):
 		status.Health = web.Starting
 	default:
 		status.Health = web.Healthy

@@ -1,12 +1,14 @@
 package live
 
 import (
+	"context"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/device"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
@@ -15,7 +17,11 @@ type plan struct {
 	// key is the configuration key that names the source.
 	key     string
 	address source.Address
+	// locate, if set, asks the camera for the address at each attempt.
+	locate  func(ctx context.Context, isRetry bool) (source.Address, error)
 	options source.Options
+	// isOptional marks what the camera may turn out not to have.
+	isOptional bool
 	// stream is the number of the video stream, if options ask for video.
 	stream int
 	// heartbeat is how long the source may be silent once it has sent one.
@@ -26,8 +32,8 @@ func (p *plan) carriesMetadata() bool {
 	return p.options.Format.Carriers != 0
 }
 
-// planSources returns the sources of a camera, the main one first.
-func planSources(c *config.Camera, format vendorin.Format) []plan {
+// planSources returns the sources of a camera, the main one first. Behind is nil without `device:`.
+func planSources(c *config.Camera, format vendorin.Format, behind *device.Device) []plan {
 	video := source.Options{Video: true, UDP: c.UDP, TCP: c.TCP, Timeout: c.Timeout, Fingerprint: c.Fingerprint, Decoding: c.Decoding()}
 	metadataAt := func(key string, address source.Address) plan {
 		p := plan{key: key, address: address.OrPath(format.Path), options: video}
@@ -39,11 +45,14 @@ func planSources(c *config.Camera, format vendorin.Format) []plan {
 
 	var plans []plan
 	main := plan{key: "source", address: c.Source, options: video}
+	if c.Source.IsZero() && behind != nil {
+		main.locate = locator(behind, 0)
+	}
 	switch {
-	case c.Source.IsZero():
-	case !c.Metadata.IsZero(), format.Posted && isVideoURL(c.Source):
+	case c.Source.IsZero() && behind == nil:
+	case !c.Metadata.IsZero(), format.Posted && (isVideoURL(c.Source) || c.Source.IsZero()):
 		plans = append(plans, main)
-	case holdsOnlyMetadata(c.Source, format):
+	case !c.Source.IsZero() && holdsOnlyMetadata(c.Source, format):
 		return []plan{metadataAt("source", c.Source)}
 	default:
 		main.addMetadata(c, format)
@@ -52,10 +61,19 @@ func planSources(c *config.Camera, format vendorin.Format) []plan {
 	if !c.Substream.IsZero() {
 		plans = append(plans, plan{key: "substream", address: c.Substream, options: video, stream: 1})
 	}
+	if c.FindsSubstream() {
+		plans = append(plans, plan{key: "substream", locate: locator(behind, 1), isOptional: true, options: video, stream: 1})
+	}
 	if !c.Metadata.IsZero() {
 		plans = append(plans, metadataAt("metadata", c.Metadata))
 	}
 	return plans
+}
+
+func locator(behind *device.Device, stream int) func(context.Context, bool) (source.Address, error) {
+	return func(ctx context.Context, isRetry bool) (source.Address, error) {
+		return behind.Stream(ctx, stream, isRetry)
+	}
 }
 
 func (p *plan) addMetadata(c *config.Camera, format vendorin.Format) {

@@ -17,6 +17,9 @@ func (c *Camera) Status(host string) web.Camera {
 	status.Counts.VideoFrames = c.video.frames.Load()
 	c.health.report(&status)
 	c.reportOutput(&status, host)
+	if c.device != nil {
+		c.device.report(&status)
+	}
 	c.analytics.report(&status)
 	return status
 }

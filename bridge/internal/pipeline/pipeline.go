@@ -16,6 +16,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/onvif"
 )
 
 // A Clock says what time a frame is to bear. It is all that differs between a live camera and a recording.
@@ -45,7 +46,11 @@ type Pipeline struct {
 	output   Output
 
 	decoder vendorin.Decoder
-	mapper  *mapping.Mapper
+	// eventDecoder is nil until the camera's subscription has brought an event.
+	eventDecoder vendorin.Decoder
+	mapper       *mapping.Mapper
+	// hasOwnRelays says that the format's relays are those that clients can switch.
+	hasOwnRelays bool
 
 	// These belong to the payload being decoded. As fields, they spare a closure for each.
 	moment    source.Moment
@@ -56,7 +61,11 @@ type Pipeline struct {
 
 // New returns the Pipeline for a camera's keys, which have been checked.
 func New(format vendorin.Format, keys *config.Camera, clock Clock, output Output, log zerolog.Logger) *Pipeline {
-	p := &Pipeline{Remarks: &Remarks{log: log}, format: format, clock: clock, output: output}
+	hasOwnRelays := !keys.Device.Address.IsZero() && format.Name == onvif.Format().Name
+	if keys.HasSubscription() {
+		format = withEvents(format)
+	}
+	p := &Pipeline{hasOwnRelays: hasOwnRelays, Remarks: &Remarks{log: log}, format: format, clock: clock, output: output}
 	p.emit = p.mapFrame
 	p.mapper = mapping.New(format, p.optionsOf(keys))
 	p.Reread(keys)
@@ -115,6 +124,9 @@ func (p *Pipeline) mapFrame(f *vendorin.Frame) {
 	p.result.Device = cmp.Or(f.Device, p.result.Device)
 	p.Notice(f.Notice)
 	p.checkPicture(f)
+	if p.hasOwnRelays {
+		keepRelayTokens(f)
+	}
 
 	document, err := p.mapper.Map(f, p.clock.TimeOf(f, p.momentOf(f)))
 	p.report(err)

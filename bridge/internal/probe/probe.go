@@ -1,6 +1,6 @@
 // Package probe finds out what a source sends.
 //
-// It records a sample, and tries every format on it. Examine starts a goroutine
+// It records a sample, and tries every format on it. Camera starts a goroutine
 // for each address that it tries, and waits for them. Each owns its sample and its Findings.
 package probe
 
@@ -34,9 +34,9 @@ type Probe struct {
 	Transport source.Options
 }
 
-// Examine returns the best reading of a source. An HTTP or MQTT address
+// examineAddress returns the best reading of a source. An HTTP or MQTT address
 // without a path is tried at each format's usual one.
-func (p *Probe) Examine(ctx context.Context, address source.Address) (*Findings, error) {
+func (p *Probe) examineAddress(ctx context.Context, address source.Address) (*Findings, error) {
 	var candidates []source.Address
 	for _, format := range p.Formats {
 		usual := address.OrPath(format.Path)

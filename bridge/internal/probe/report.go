@@ -12,29 +12,33 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-// Report returns YAML: what the sources of one camera send, in comments, and
-// the camera's entry. The first source is the video's if there are two.
-func (p *Probe) Report(name string, sources []*Findings) (string, error) {
-	first := sources[0]
-	metadata := sources[len(sources)-1]
+// report returns YAML: what a camera sends, in comments, and its entry.
+func (p *Probe) report(name string, c camera) (string, error) {
+	first, metadata := c.video, c.metadata
+	isFound := c.device != nil && first == c.device.stream
 	switch {
 	case first.videoFailure != nil:
 		return "", fmt.Errorf("%s: %w", first.Address, first.videoFailure)
-	case len(sources) > 1 && first.Video == nil:
+	case first != metadata && first.Video == nil && !isFound:
 		return "", fmt.Errorf("%s sent no video; give the video's URL first, and then the metadata's", first.Address)
 	case metadata.Format.Name == "":
 		return "", p.nothingFound(metadata)
 	}
-
 	r := &report{}
+	if c.device != nil {
+		r.describeDevice(c.device)
+	}
 	r.describe(first, metadata)
 	r.printf("# Classes and rules show only if they occur: walk through the picture, or listen longer with --duration.\n")
 	r.printf("# Into a file that has a line `cameras:`, paste only what follows this one.\n")
 	r.printf("cameras:\n  - name: %s\n    format: %s\n", scalar(name), metadata.Format.Name)
-	if first.Video != nil {
+	if c.device != nil {
+		r.printf("    device: %s\n", scalar(c.device.address.WithPassword()))
+	}
+	if first.Video != nil && !isFound {
 		r.printf("    source: %s\n", scalar(first.Address.WithPassword()))
 	}
-	if first.Video == nil || len(sources) > 1 {
+	if first.Video == nil && !isFound || first != metadata {
 		r.printf("    metadata: %s\n", scalar(metadata.Address.WithPassword()))
 	}
 	r.printf("    onvif: \":8001\"   # Each camera needs a port of its own.\n")
@@ -68,12 +72,17 @@ func (r *report) printf(format string, args ...any) {
 	fmt.Fprintf(r, format, args...)
 }
 
-// comment keeps a camera's text on its line, and from steering a terminal.
 func (r *report) comment(label string, words ...string) {
-	text := strconv.Quote(strings.TrimSpace(strings.Join(words, ", ")))
-	if text != `""` {
-		r.printf("# %-9s %s\n", label+":", strings.ReplaceAll(text[1:len(text)-1], `\"`, `"`))
+	words = slices.DeleteFunc(slices.Clone(words), func(word string) bool { return strings.TrimSpace(word) == "" })
+	if len(words) > 0 {
+		r.printf("# %-9s %s\n", label+":", printable(strings.TrimSpace(strings.Join(words, ", "))))
 	}
+}
+
+// printable keeps a camera's text on its line, and from steering a terminal.
+func printable(text string) string {
+	quoted := strconv.Quote(text)
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
 
 func (r *report) describe(video, f *Findings) {

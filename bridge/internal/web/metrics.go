@@ -40,6 +40,10 @@ func (w metricWriter) camera(c *Camera) {
 	for _, source := range c.Sources {
 		w.gauge("source_up", "1 if the source delivers.", one(source.Up), prometheus.Labels{"camera": c.Name, "source": source.Key})
 	}
+	if c.Device != nil {
+		w.counter("device_calls_total", "Calls that clients have made to the camera behind the bridge.", c.Device.Calls, camera)
+		w.counter("device_lost_calls_total", "Those of them that the camera has not answered.", c.Device.LostCalls, camera)
+	}
 	for _, broker := range c.Brokers {
 		w.gauge("broker_up", "1 if the MQTT broker is connected.", one(broker.Up), prometheus.Labels{"camera": c.Name, "broker": broker.Address})
 	}

@@ -46,6 +46,7 @@ type Camera struct {
 	Video   *Video   `json:"video,omitempty"`
 	Sources []Source `json:"sources,omitempty"`
 	Brokers []Source `json:"brokers,omitempty"`
+	Device  *Device  `json:"device,omitempty"`
 
 	Readers     int    `json:"readers"`
 	Subscribers int    `json:"subscribers"`
@@ -65,9 +66,20 @@ type Video struct {
 	Height int    `json:"height"`
 }
 
+// Device describes the ONVIF camera behind the bridge. Its state and its subscription's are among the sources.
+type Device struct {
+	Model   string `json:"model,omitempty"`
+	Profile string `json:"profile,omitempty"`
+	// Offers holds those of ptz, imaging, relays and events that are passed on.
+	Offers []string `json:"offers,omitempty"`
+	// Calls are those that clients have made to it, and LostCalls those that it has not answered.
+	Calls     uint64 `json:"calls"`
+	LostCalls uint64 `json:"lost_calls"`
+}
+
 // A Source is one of a camera's connections, or one to an MQTT broker.
 type Source struct {
-	// Key is the configuration key that names it.
+	// Key is the configuration key that names it, or "events" for the subscription to a device.
 	Key     string `json:"key"`
 	Address string `json:"address"`
 	Up      bool   `json:"up"`

@@ -4,7 +4,7 @@ import { watch } from "./live.js";
 let cameras = [];
 let watched = { name: null, stop() {} };
 
-const labels = { source: "Source", substream: "Sub stream", metadata: "Metadata", mqtt: "MQTT" };
+const labels = { source: "Source", substream: "Sub stream", metadata: "Metadata", device: "Device", events: "Subscription", mqtt: "MQTT" };
 const plural = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
 const anchor = camera => "#" + encodeURIComponent(camera.name);
 // If the URL names no camera, the page opens on the first one that has boxes.
@@ -19,10 +19,14 @@ function link(camera) {
 }
 
 function facts(camera) {
-  const { video, counts } = camera;
+  const { video, counts, device } = camera;
   const rows = [
     ["Video", video ? `${video.codec}, ${video.width}×${video.height}` : "none"],
     ...[...camera.sources ?? [], ...camera.brokers ?? []].map(s => [labels[s.key], s.error ? `${s.address}: ${s.error}` : s.address, s.error && "down"]),
+    ...device ? [
+      ["Camera", [device.model, device.profile && `profile ${device.profile}`].filter(Boolean).join(", ") || "not known yet"],
+      ["Passed on", `${device.offers?.join(", ") ?? "nothing"}; ${plural(device.calls, "call")}, ${device.lost_calls} unanswered`],
+    ] : [],
     ["Clients", `${plural(camera.readers, "reader")}, ${plural(camera.subscribers, "subscriber")}`],
     ["Lost by clients", `${plural(counts.dropped_frames, "frame")}, ${plural(counts.lost_events, "event")}`],
     ["Decoded", `${plural(counts.metadata_frames, "frame")}, ${plural(counts.events, "event")}, ${counts.damaged_records} damaged`],
