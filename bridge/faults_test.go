@@ -35,6 +35,7 @@ func alarm(t *testing.T, camera *testkit.Camera, raised *atomic.Bool) (stop func
 // checkContinuous checks that a reader has seen one unbroken RTP stream on each track.
 func checkContinuous(t *testing.T, reader *testkit.Reader) {
 	t.Helper()
+	testkit.Eventually(t, "the first key frame", func() bool { return len(reader.Packets(video)) > 0 })
 	select {
 	case <-reader.Ended:
 		t.Error("the session has ended")
