@@ -297,12 +297,19 @@ func TestZeepReceivesEvents(t *testing.T) {
 	testkit.Equal(t, "first event", found.Operations[0], "Initialized")
 }
 
-func TestNpmOnvifAsInProtectAndScrypted(t *testing.T) {
-	t.Parallel()
+// npmOnvif returns the path of a node that has the package.
+func npmOnvif(t *testing.T) string {
+	t.Helper()
 	node := testkit.Tool(t, "node")
 	if exec.Command(node, "-e", "require('onvif')").Run() != nil {
 		testkit.Missing(t, "npm's onvif, in NODE_PATH")
 	}
+	return node
+}
+
+func TestNpmOnvifAsInProtectAndScrypted(t *testing.T) {
+	t.Parallel()
+	node := npmOnvif(t)
 	r := startYAML(t, onLoopback+withUsers+simulated(t, "bosch"))
 	var found struct {
 		Serial, Stream, Snapshot string

@@ -30,7 +30,7 @@ type zeepFindings struct {
 
 func addWithZeep(t *testing.T, url string, more ...string) (found zeepFindings) {
 	t.Helper()
-	args := append([]string{"testdata/zeep_client.py", testkit.Shared(t, "onvif/schema"), url, "admin", password}, more...)
+	args := append([]string{"-B", "testdata/zeep_client.py", testkit.Shared(t, "onvif/schema"), url, "admin", password}, more...)
 	testkit.Check(json.Unmarshal(testkit.Run(t, nil, testkit.Python(t, "zeep"), args...), &found))
 	return found
 }

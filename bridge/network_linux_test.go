@@ -268,3 +268,15 @@ func TestMulticastWithoutASessionLastsUntilItIsStopped(t *testing.T) {
 	testkit.Equal(t, "readers", r.service.cameras[0].Output().Status().Readers, 0)
 	testkit.Validate(t, r.answers.All()...)
 }
+
+func TestProbeDiscoversTheCamerasOnTheNetwork(t *testing.T) {
+	if !inNamespace(t) {
+		return
+	}
+	newLAN(t)
+	twoAddresses(t, "")
+	table := testkit.Must(Discover(t.Context(), 2*time.Second))
+	testkit.Equal(t, "table", strings.Fields(table), strings.Fields(`ADDRESS NAME MODEL
+		http://192.0.2.101 axis Axis bridge
+		http://192.0.2.102 bosch Bosch bridge`))
+}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"os"
 	"reflect"
 	"regexp"
@@ -15,6 +16,8 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/axis"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/hikvision"
+	"github.com/onvif-bridge/onvif-bridge/vendorin/onvif"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vcasys"
 )
 
@@ -51,6 +54,11 @@ func TestBadConfigurations(t *testing.T) {
 		{minimal + "    delay: 400", `cameras[0].delay: "400" is not a duration`},
 		{minimal + "    delay: 31s", `the delay must be at most 30s`},
 		{minimal + "    track_timeout: 5ms", `expected 100ms to 24h`},
+		{minimal + "    device: 192.0.2.10", `b.yml:7: cameras[0].device: expected the camera's ONVIF address, as in http://`},
+		{minimal + "    device: rtsp://192.0.2.10", `cameras[0].device: expected the camera's ONVIF address`},
+		{minimal + "    device: http://cam\n    forward: [ptz, relay]", `b.yml:8: cameras[0].forward[1]: unknown value "relay"; did you mean "relays"?`},
+		{minimal + "    device: http://cam\n    event_hold: 5ms", `expected 1s to 24h`},
+		{minimal + "    device_profile: Profile_2", "b.yml:7: cameras[0].device_profile: this key needs `device:`"},
 		{minimal + "    multicast: 192.0.2.1:5000", `not an IPv4 multicast group`},
 		{minimal + "    camera_id: left", `b.yml:4: cameras[0].format: camera_id is "left"`},
 		{minimal + "    Format: axis", `b.yml:7: cameras[0].Format: this key is set on line 4 already`},
@@ -139,6 +147,20 @@ func TestACamerasVMSReplacesTheDefaults(t *testing.T) {
 defaults: {format: axis, source: a.h264, vms: [Milestone, Home Assistant, milestone]}
 cameras: [{name: a, onvif: 1}, {name: b, onvif: 2, vms: unifi}, {name: c, onvif: 3, vms: []}]`))
 	testkit.Equal(t, "names", [][]string{c.Cameras[0].VMS, c.Cameras[1].VMS, c.Cameras[2].VMS}, [][]string{{"home-assistant", "milestone"}, {"unifi"}, nil})
+}
+
+func TestDeviceStandsForWhatIsLeftOut(t *testing.T) {
+	camera := func(keys string) *Camera {
+		return testkit.Must(Parse("b.yml", []byte("anonymous: true\ncameras: [{name: a, onvif: 1, "+keys+"}]"),
+			[]vendorin.Format{onvif.Format(), hikvision.Format()})).Cameras[0]
+	}
+	alone := camera("device: 'http://u:p@cam:81'")
+	testkit.Equal(t, "alone", fmt.Sprint(alone.Format, alone.FindsSubstream(), alone.HasSubscription()), "onviftrue true")
+	for _, keys := range []string{"format: hikvision, device: 'http://u:p@cam:81/onvif/x'", "device: 'http://u:p@cam:81', format: hikvision"} {
+		testkit.Equal(t, keys, camera(keys).Metadata.WithPassword(), "http://u:p@cam:81")
+	}
+	narrowed := camera("device: 'http://cam', forward: PTZ, substream: ''")
+	testkit.Equal(t, "narrowed", fmt.Sprint(narrowed.Device.Forward, narrowed.FindsSubstream()), "{true false false false} false")
 }
 
 func TestDefaultsAndAnchors(t *testing.T) {
