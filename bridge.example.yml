@@ -50,8 +50,8 @@ mqtt:
   # The SHA-256 of the broker's self-signed certificate; the log tells it.
   # fingerprint: 33949e05fffb5ff3e8aa16f8213a6251b4d9363804ba53233c4da9a46d6f2739
 
-# Camera keys that apply to all cameras. A camera's own keys win; its classes
-# and rules add to these. The values here are the defaults.
+# Camera keys that apply to all cameras. A camera's own keys win; its classes,
+# rules, lines and zones add to these. The values here are the defaults.
 defaults:
   # RTSP sources are read over tcp or udp. auto is tcp, or udp if the camera
   # refuses that.
@@ -86,7 +86,7 @@ defaults:
   legacy_classes: true
   # true marks line crossings and other pulses as Changed. `vms: milestone` includes it.
   pulses_as_changed: false
-  # The zone of sources that send local time.
+  # The zone of sources that send local time, and of counts that are reset daily.
   timezone: UTC
   # INRIA: the axis of an unrotated box's length (x or y), and the unit of
   # world coordinates (m or cm).
@@ -140,6 +140,16 @@ cameras:
     # The vendor's rule, by number or name: a new name, a type, or both. Types are
     # line, field, loitering, abandoned, removed, alarm, motion and drop.
     rules: {1: {name: Yard, type: field}, Tailgating: {type: motion}}
+    # Lines and zones that the bridge evaluates itself, for a format with objects.
+    # Points run from 0 to 1, from the top left. Both take classes, confidence,
+    # anchor (bottom or centre) and motion. docs/rules.md explains them.
+    lines:
+      # direction is left, right or any, for someone who walks along the points.
+      In: {points: [[0.5, 0.9], [0.5, 0.3]], direction: right, classes: [Human], count: true}
+    zones:
+      Door: {points: [[0.6, 0.3], [0.95, 0.3], [0.95, 0.7]], after: 1s, loitering: 30s, motion: true}
+      # ignore hides what is inside from everything.
+      Road: {points: [[0, 0.9], [1, 0.9], [1, 1], [0, 1]], ignore: true}
 
     # The size of the picture, for formats that send pixels without it.
     # picture: 768x576

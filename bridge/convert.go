@@ -15,6 +15,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/pipeline"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
@@ -65,6 +66,9 @@ func Convert(ctx context.Context, in io.Reader, out io.Writer, options ConvertOp
 		}
 		return in.Read(b)
 	}), format, c)
+	if len(camera.OwnRules) > 0 {
+		c.awaitRules()
+	}
 	err = cmp.Or(err, c.out.Flush())
 	switch {
 	case err != nil || c.Frames > 0:
@@ -90,6 +94,21 @@ type conversion struct {
 	clock    recordingClock
 	out      *bufio.Writer
 	xml      []byte
+	// written is the time of the last document.
+	written time.Time
+}
+
+// awaitRules lets a moment pass after the last record, since lines and zones wait that long before they believe a jump.
+func (c *conversion) awaitRules() {
+	end := c.written.Add(rules.JumpDelay)
+	for {
+		wait, isDue := c.pipeline.NextTimeout()
+		next := c.written.Add(wait)
+		if !isDue || wait <= 0 || next.After(end) {
+			return
+		}
+		c.pipeline.Tick(next)
+	}
 }
 
 func (c *conversion) Payload(p *vendorin.Payload, at source.Moment) {
@@ -113,6 +132,7 @@ func (c *conversion) write(d *metadata.Document, _ bool) {
 	if c.clock.last.Before(d.Time.Add(-time.Second)) {
 		c.Notice("the recording's clock goes back, so the documents' time stands still until it has caught up; `clock: camera` keeps it as it is")
 	}
+	c.written = d.Time
 	c.Frames++
 	c.Objects += len(d.Scene.Objects)
 	c.Events += len(d.Events)

@@ -2,6 +2,7 @@
 // the scene. The Mapper keeps the scene, and derives the alarms from it:
 //
 //	frame ─ objects ─ scene ─ motion, classes in view, plates ─┐
+//	      │             └ lines and zones ─────────────────────┤
 //	      └ signals ───────────────────────────────────── detectors ─ properties ─ events
 //
 // docs/mapping.md says what holds over time, and docs/developing.md where each rule is.
@@ -15,6 +16,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/alarms"
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/ruleengine"
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/scene"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -27,6 +29,7 @@ type Mapper struct {
 	clock  clock.Clock
 	scene  *scene.Scene
 	alarms *alarms.Alarms
+	engine *ruleengine.Engine
 	// now is the instant of the current document.
 	now clock.Instant
 
@@ -37,6 +40,7 @@ type Mapper struct {
 func New(format vendorin.Format, options Options) *Mapper {
 	m := &Mapper{scene: scene.New()}
 	m.alarms = alarms.New(m.scene)
+	m.engine = ruleengine.New(m.scene, m.alarms)
 	m.configure(format, options)
 	return m
 }
@@ -48,7 +52,8 @@ func (m *Mapper) configure(format vendorin.Format, options Options) {
 	m.format = format
 	m.clock.AllowGoingBack(options.CameraClock)
 	m.scene.Configure(options.ofScene())
-	m.alarms.Configure(format, options.ofAlarms())
+	m.engine.Configure(options.OwnRules, options.Location, options.Aspect)
+	m.alarms.Configure(format, options.ofAlarms(m.engine.Sensors()))
 }
 
 // Reconfigure returns the document for a change of the options. Tracks and
@@ -78,7 +83,9 @@ func (m *Mapper) Map(f *vendorin.Frame, at time.Time) (*metadata.Document, error
 		m.scene.Empty()
 		m.alarms.EndRules()
 	}
+	m.engine.NotePTZ(f.PTZ)
 	overflow := m.scene.Apply(f, m.now)
+	m.engine.Read()
 	refused := m.alarms.Read(f)
 	for _, read := range m.scene.NewPlates(m.now) {
 		refused = cmp.Or(m.alarms.Recognize(read), refused)
@@ -93,7 +100,7 @@ func (m *Mapper) Tick(at time.Time) *metadata.Document {
 	return m.finish()
 }
 
-// NextTimeout returns how long after the last document a Tick would end a track or an alarm, if any would.
+// NextTimeout returns how long after the last document a Tick would end a track or change an alarm, if any would.
 func (m *Mapper) NextTimeout() (time.Duration, bool) {
 	due := m.nextDeadline()
 	return time.Duration(due - m.now), due != clock.Never
@@ -121,8 +128,7 @@ type Outage struct {
 func (m *Mapper) SetOutage(outage Outage, at time.Time) *metadata.Document {
 	m.begin(at)
 	if outage.Metadata {
-		m.scene.Empty()
-		m.alarms.Rest()
+		m.rest()
 	}
 	m.alarms.SetOutage(outage.Video, outage.Metadata || outage.Subscription)
 	return m.finish()
@@ -131,9 +137,14 @@ func (m *Mapper) SetOutage(outage Outage, at time.Time) *metadata.Document {
 // Restart returns the document for a source that starts again from nothing.
 func (m *Mapper) Restart(at time.Time) *metadata.Document {
 	m.begin(at)
-	m.scene.Empty()
-	m.alarms.Rest()
+	m.rest()
 	return m.finish()
+}
+
+func (m *Mapper) rest() {
+	m.scene.Empty()
+	m.engine.Rest()
+	m.alarms.Rest()
 }
 
 // begin runs what has timed out since the last document, each at its own time,
@@ -144,25 +155,32 @@ func (m *Mapper) begin(at time.Time) {
 	m.scene.Begin()
 	m.alarms.Begin()
 	for due := m.nextDeadline(); due < m.now; due = m.nextDeadline() {
-		m.alarms.SetTime(m.clock.TimeOf(due), due)
+		m.setTime(m.clock.TimeOf(due), due)
 		m.settle(due)
 	}
-	m.alarms.SetTime(m.document.Time, m.now)
+	m.setTime(m.document.Time, m.now)
+}
+
+func (m *Mapper) setTime(at time.Time, now clock.Instant) {
+	m.engine.SetTime(at, now)
+	m.alarms.SetTime(at, now)
 }
 
 func (m *Mapper) nextDeadline() clock.Instant {
-	return min(m.scene.NextDeadline(), m.alarms.NextDeadline())
+	return min(m.scene.NextDeadline(), m.engine.NextDeadline(), m.alarms.NextDeadline())
 }
 
 // settle ends what is due, and tells clients of all that has changed.
 func (m *Mapper) settle(now clock.Instant) {
 	m.scene.Sweep(now)
+	m.engine.Settle()
 	m.alarms.Settle(now)
 }
 
 func (m *Mapper) finish() *metadata.Document {
 	m.scene.Draw(m.now)
 	m.settle(m.now)
+	m.engine.Finish()
 	m.document.Scene = m.scene.Document()
 	m.document.Events = m.alarms.Finish()
 	return &m.document

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/nearest"
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/alarms"
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/scene"
@@ -21,6 +22,14 @@ type Options struct {
 	// Rules are keyed by a rule's number or name, or by a token such as
 	// "window0", "input1", "counter3" or "tamper".
 	Rules map[string]Rule
+
+	// OwnRules are the lines and zones that the mapper evaluates itself. One that
+	// fails its Check, repeats a name or is past the limit on rules is left out.
+	OwnRules []rules.Rule
+	// Location is the time zone of their ResetTimes. Nil means UTC.
+	Location *time.Location
+	// Aspect is the picture's width over its height, for distances from them. Zero means 16:9.
+	Aspect float64
 
 	NoExtensions    bool
 	NoLegacyClasses bool
@@ -89,13 +98,16 @@ func (o *Options) ofScene() scene.Options {
 	}
 	return scene.Options{
 		Classes: classes, NoExtensions: o.NoExtensions, NoLegacyClasses: o.NoLegacyClasses, TrackTimeout: o.TrackTimeout, OnUnmapped: o.OnUnmapped,
+		FindOwners: len(o.OwnRules) > 0,
 	}
 }
 
-func (o *Options) ofAlarms() alarms.Options {
-	rules := map[string]alarms.Rule{}
+func (o *Options) ofAlarms(sensors []alarms.Sensor) alarms.Options {
+	byKey := map[string]alarms.Rule{}
 	for key, rule := range o.Rules {
-		rules[key] = alarms.Rule(rule)
+		byKey[key] = alarms.Rule(rule)
 	}
-	return alarms.Options{Rules: rules, PulsesAsChanged: o.PulsesAsChanged, VMS: o.VMS, HasSubscription: o.HasSubscription, OnUnmapped: o.OnUnmapped}
+	return alarms.Options{
+		Rules: byKey, PulsesAsChanged: o.PulsesAsChanged, VMS: o.VMS, HasSubscription: o.HasSubscription, OnUnmapped: o.OnUnmapped, Sensors: sensors,
+	}
 }

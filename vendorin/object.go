@@ -49,6 +49,9 @@ type Plate struct {
 // An Object is one tracked thing in one frame.
 type Object struct {
 	ID ID
+	// Untracked says that the source gives it no id, so that ID is only a stand-in.
+	// If it has a shape, the mapper finds its track by where it is.
+	Untracked bool
 	// Parent is the object that this one is a part of.
 	Parent Optional[ID]
 

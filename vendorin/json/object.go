@@ -36,6 +36,7 @@ func (d *decoder) readObject(index int, in *object) error {
 		id = loose.ID("plate", in.Plate)
 	}
 	o := d.frame.AddObject(id)
+	o.Untracked = in.ID == ""
 	if in.Parent != "" {
 		o.Parent = vendorin.Some(loose.ID(string(in.Parent)))
 	}

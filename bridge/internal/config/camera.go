@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -51,6 +52,8 @@ type Mapped struct {
 	// VMS is sorted.
 	VMS                 []string
 	Delay, TrackTimeout time.Duration
+	// OwnRules are `lines:` and `zones:`, in the order in which they are written.
+	OwnRules []rules.Rule
 }
 
 // Reading are the keys that the decoder needs.
@@ -85,6 +88,7 @@ func (c *Camera) Mapping() mapping.Options {
 		Classes: c.Classes, Rules: c.Rules,
 		NoExtensions: !c.Extensions, NoLegacyClasses: !c.LegacyClasses, PulsesAsChanged: c.PulsesAsChanged,
 		VMS: c.VMS, TrackTimeout: c.TrackTimeout, CameraClock: c.CameraClock, HasSubscription: c.HasSubscription(),
+		OwnRules: c.OwnRules, Location: c.Decoding().Location, Aspect: c.aspect(),
 	}
 }
 
@@ -135,6 +139,8 @@ func (c *Camera) sharedFields(d *decoder) fields {
 		"vms":               func(n *node) error { return c.readVMS(d, n) },
 		"delay":             value(d, &c.Delay, parseDelay),
 		"track_timeout":     value(d, &c.TrackTimeout, parseTrackTimeout),
+		"lines":             c.ownRules(d, d.line),
+		"zones":             c.ownRules(d, d.zone),
 
 		"picture":     value(d, &c.Picture, parsePicture),
 		"timezone":    value(d, &c.Timezone, parseZone),
@@ -265,6 +271,7 @@ func (d *decoder) checkDecoder(c *Camera, n *node) vendorin.Format {
 				err = fmt.Errorf("%w; --set KEY=VALUE gives it", err)
 			}
 			d.failAt(n, "format", err)
+			d.checkOwnRules(c, n, format)
 			return format
 		}
 	}

@@ -26,6 +26,9 @@ type Alarms struct {
 	byKey     map[detectorKey]*detector
 	derived   derived
 	foreign   foreign
+	// sensors are the detectors of the bridge's own rules.
+	sensors     map[Sensor]*detector
+	sensorOrder []Sensor
 
 	hasSubscription bool
 
@@ -53,7 +56,7 @@ type pulse struct {
 
 // New returns Alarms that are to be configured.
 func New(s *scene.Scene) *Alarms {
-	return &Alarms{scene: s, byKey: map[detectorKey]*detector{}, derived: newDerived(), foreign: newForeign()}
+	return &Alarms{scene: s, byKey: map[detectorKey]*detector{}, sensors: map[Sensor]*detector{}, derived: newDerived(), foreign: newForeign()}
 }
 
 // Begin starts a document.
@@ -104,7 +107,12 @@ func (a *Alarms) readSignal(signal *vendorin.Signal, instance string, rest []ven
 	case err != nil:
 	case signal.Gone:
 		a.remove(d)
+	case signal.Pulse && a.isHidden(signal):
 	case signal.Pulse:
+		if d.hidden { // What can be seen outweighs what cannot.
+			d.hidden = false
+			d.causes = d.causes[:0]
+		}
 		a.readPulse(d, pulse{cause: a.causeOf(signal), items: signal.Items})
 	case a.isKnownState(d, signal):
 	case d.told && !d.active && !signal.Active && d.key.isSwitch():
@@ -138,6 +146,7 @@ func (a *Alarms) readPulse(d *detector, p pulse) {
 func (a *Alarms) readState(d *detector, signal *vendorin.Signal, rest []vendorin.Signal) {
 	d.told = true
 	d.setValue(signal.Value)
+	d.noteCauses(signal)
 	if a.way == byFormat {
 		a.derived.noteState(d)
 	}
@@ -156,7 +165,8 @@ func (a *Alarms) readState(d *detector, signal *vendorin.Signal, rest []vendorin
 	for _, p := range d.properties {
 		// A rise is an occurrence too, unless the source tells of that apart.
 		isEcho := signal.Echo && p.ruleType == vendorin.RuleLine
-		if p.isPulse() && active && !d.active && !isEcho && !hasPulse(rest, signal) && !a.isKnown(&p.pulses, d.way, news{}) {
+		isRise := active && !d.active && !isEcho && !hasPulse(rest, signal) && !a.isHidden(signal)
+		if p.isPulse() && isRise && !a.isKnown(&p.pulses, d.way, news{}) {
 			a.pulses = append(a.pulses, pulse{property: p, cause: a.causeOf(signal)})
 		}
 	}
@@ -193,6 +203,7 @@ func (a *Alarms) causeOf(signal *vendorin.Signal) cause {
 	for _, object := range signal.Objects {
 		id, class, isLive := a.scene.Find(object)
 		switch {
+		case isLive && a.scene.IsHidden(object):
 		case isLive:
 			c.objects = append(c.objects, id)
 			c.classes = append(c.classes, class)
@@ -264,6 +275,7 @@ func (a *Alarms) Settle(now clock.Instant) {
 		if d.deadline <= now {
 			a.end(d)
 		}
+		a.followCauses(d)
 	}
 	a.derive()
 	a.flush()

@@ -78,7 +78,7 @@ func (a *Alarms) derive() {
 func (a *Alarms) deriveClassStates() {
 	inView := a.derived.inView
 	for _, d := range a.detectors {
-		if d.key.kind == vendorin.ClassesInView && d.isOn() && len(d.properties) > 0 {
+		if d.key.kind == vendorin.ClassesInView && d.isShown() && len(d.properties) > 0 {
 			inView = append(inView, d.cause.classes...)
 		}
 	}

@@ -45,6 +45,7 @@ func newCatalogue(format vendorin.Format, options Options, n needs, classes []sc
 	if c.description.Objects || options.HasSubscription {
 		c.declareClasses(classes)
 	}
+	c.declareSensors(options.Sensors)
 	return c
 }
 

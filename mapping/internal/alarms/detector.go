@@ -48,6 +48,9 @@ type detector struct {
 
 	value int64
 	cause cause
+	// causes are the objects of its state, by the vendor's ids, and hidden says that the scene hides them all.
+	causes []vendorin.ID
+	hidden bool
 }
 
 // A cause is what is known of why a signal is on.

@@ -11,6 +11,8 @@ type Options struct {
 	VMS             []string
 	HasSubscription bool
 	OnUnmapped      func(kind, name string)
+	// Sensors are those of the bridge's own rules.
+	Sensors []Sensor
 }
 
 // A Rule is mapping.Rule.

@@ -54,7 +54,7 @@ func (p *property) current() facts {
 		if p.isLevel() || p.isCount() {
 			now.value = d.value
 		}
-		if !d.isOn() || p.isLevel() {
+		if !d.isShown() || p.isLevel() {
 			continue
 		}
 		if !now.on || d.cause.since.Before(now.cause.since) {

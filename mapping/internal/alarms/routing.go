@@ -40,10 +40,12 @@ type claim struct {
 	way way
 	// shared says that the name is the user's choice, or that a camera has only one such property.
 	shared bool
+	// ofSensor says that it is for a rule of the bridge's own, which shares with nothing.
+	ofSensor bool
 }
 
 func (c claim) allows(other claim) bool {
-	if c.of != other.of {
+	if c.of != other.of || c.ofSensor || other.ofSensor {
 		return false
 	}
 	isValue := c.of.isCount() || c.of.isLevel()

@@ -54,6 +54,9 @@ func (a *Alarms) connect(d *detector) {
 }
 
 func (a *Alarms) feed(d *detector, r route) {
+	if p := a.properties[r.propertyKey]; p != nil && p.claim.ofSensor && !r.claim.ofSensor {
+		r.name += namesakeMark
+	}
 	key := r.propertyKey
 	r.claim.way = d.way
 	for n := 1; a.properties[key] != nil && !a.properties[key].claim.allows(r.claim); n++ {
@@ -148,6 +151,7 @@ func (a *Alarms) Configure(format vendorin.Format, options Options) {
 			a.remove(d) // It stood for a topic of the source's own, which now passes as it is.
 		}
 	}
+	a.setSensors(options.Sensors)
 	a.reconnect()
 	for _, class := range a.catalogue.classStates {
 		a.addClassState(class)
@@ -160,6 +164,7 @@ func (a *Alarms) reconnect() {
 	before := a.properties
 	a.properties = map[propertyKey]*property{}
 	a.changed = a.changed[:0]
+	a.connectSensors()
 	a.startConfigured()
 	for _, d := range a.allDetectors() {
 		a.connect(d)

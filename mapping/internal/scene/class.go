@@ -21,10 +21,12 @@ const (
 	other   = "Other"
 	animal  = "Animal"
 	face    = "HumanFace"
+
+	licensePlate = "LicensePlate"
 )
 
 func objectTypes() []string {
-	return []string{human, face, animal, vehicle, "Bicycle", "Bike", "LicensePlate", "Barcode", "Fire", "Smoke", other}
+	return []string{human, face, animal, vehicle, "Bicycle", "Bike", licensePlate, "Barcode", "Fire", "Smoke", other}
 }
 
 func vehicleTypes() []string {
@@ -97,7 +99,7 @@ func defaultClass(name string) (Class, bool) {
 	case "nonmotor", "nonmotorvehicle":
 		return Class{Type: "Bike"}, true
 	case "plate":
-		return Class{Type: "LicensePlate"}, true
+		return Class{Type: licensePlate}, true
 	case "pet", "dog", "cat", "bird", "horse", "sheep", "cow", "elephant", "bear", "zebra", "giraffe",
 		"deer", "fox", "raccoon", "squirrel", "goat", "rabbit", "skunk", "kangaroo", "possum", "rodent":
 		return Class{Type: animal}, true

@@ -12,13 +12,13 @@ func (s *Scene) relate() {
 	for i, t := range s.listed {
 		in := s.sources[i]
 		t.parent = nil
-		if parent := s.byVendor[in.Parent.Value]; in.Parent.Valid && parent != nil && parent != t {
+		if parent := s.shown(in.Parent.Value); in.Parent.Valid && parent != nil && parent != t {
 			t.parent = parent
 			t.object.Parent = parent.id
 			t.object.HasParent = true
 		}
 		for _, id := range in.SplitFrom {
-			s.addSplit(s.byVendor[id], t)
+			s.addSplit(s.shown(id), t)
 		}
 		if len(in.MergedFrom) > 0 {
 			s.addMerge(in.MergedFrom, t)
@@ -32,7 +32,7 @@ func (s *Scene) relate() {
 	}
 }
 
-func (s *Scene) addSplit(from, to *track) {
+func (s *Scene) addSplit(from, to *Track) {
 	if from == nil || from == to || to.splitFrom == vendorin.Some(from.id) {
 		return
 	}
@@ -49,10 +49,10 @@ func (s *Scene) addSplit(from, to *track) {
 	s.out.Splits[at].To = append(s.out.Splits[at].To, to.id)
 }
 
-func (s *Scene) addMerge(ids []vendorin.ID, into *track) {
+func (s *Scene) addMerge(ids []vendorin.ID, into *Track) {
 	var from []int
 	for _, id := range ids {
-		if t := s.byVendor[id]; t != nil && t != into && t.mergedInto != vendorin.Some(into.id) {
+		if t := s.shown(id); t != nil && t != into && t.mergedInto != vendorin.Some(into.id) {
 			t.mergedInto = vendorin.Some(into.id)
 			from = append(from, t.id)
 		}

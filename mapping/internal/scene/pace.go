@@ -15,6 +15,9 @@ const (
 	shortestIdleTimeout = 10 * time.Second
 )
 
+// shortestSilence is the least that tells a source that has fallen silent from one that is late.
+const shortestSilence = 500 * time.Millisecond
+
 // A pace is how often a source lists its objects.
 type pace struct {
 	// intervals are the last few, as a ring.

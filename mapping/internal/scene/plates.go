@@ -34,7 +34,7 @@ func (s *Scene) NewPlates(now clock.Instant) (reads []*metadata.Recognition) {
 }
 
 // newRead returns the plate of a track that has just been seen, unless its vehicle has had one.
-func (ps *plates) newRead(t *track, now clock.Instant) *metadata.Recognition {
+func (ps *plates) newRead(t *Track, now clock.Instant) *metadata.Recognition {
 	number := t.object.Plate.Number
 	if number == "" {
 		return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -32,17 +33,40 @@ func (s *Scene) Find(vendorID vendorin.ID) (id int, class string, isLive bool) {
 
 // IsMoving reports whether any live track is not idle.
 func (s *Scene) IsMoving() bool {
-	return slices.ContainsFunc(s.live, func(t *track) bool { return !t.object.Idle })
+	return slices.ContainsFunc(s.live, func(t *Track) bool { return !t.object.Idle && !t.hidden })
 }
 
 // AppendClasses appends those of the live tracks, each once.
 func (s *Scene) AppendClasses(classes []string) []string {
 	for _, t := range s.live {
-		if t.class != "" && !slices.Contains(classes, t.class) {
+		if t.class != "" && !t.hidden && !slices.Contains(classes, t.class) {
 			classes = append(classes, t.class)
 		}
 	}
 	return classes
+}
+
+// Live returns all tracks, the hidden ones too.
+func (s *Scene) Live() []*Track {
+	return s.live
+}
+
+// Listed returns the tracks of the frame just applied, but for the hidden ones.
+func (s *Scene) Listed() []*Track {
+	return s.listed
+}
+
+// IsPresent reports whether a track's object can be taken to be where it was last seen. It
+// cannot once a whole frame has left it out, or a source that keeps a pace has fallen silent.
+func (s *Scene) IsPresent(t *Track, now clock.Instant) bool {
+	switch usual := t.layer.pace.usual; {
+	case t.hold > 0 || t.saidIdle:
+		return true
+	case !t.isInView():
+		return false
+	default:
+		return s.trackTimeout > 0 || usual == 0 || now <= t.lastSeen.Add(max(missedIntervals*usual, shortestSilence))
+	}
 }
 
 // TypeOf returns the ONVIF type of a vendor's class name, or "".

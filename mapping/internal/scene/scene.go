@@ -4,6 +4,7 @@ package scene
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -26,6 +27,8 @@ type Options struct {
 	NoExtensions, NoLegacyClasses bool
 	TrackTimeout                  time.Duration
 	OnUnmapped                    func(kind, name string)
+	// FindOwners is for the rules, which must not count a face beside its person.
+	FindOwners bool
 }
 
 // A Scene is the live tracks of one camera.
@@ -33,18 +36,21 @@ type Scene struct {
 	describer describer
 	// trackTimeout, if set, replaces the one that follows the source's pace.
 	trackTimeout time.Duration
+	findsOwners  bool
+	mask         Mask
 
 	ids      ids
-	byVendor map[vendorin.ID]*track
+	byVendor map[vendorin.ID]*Track
 	// live is in order of appearance.
-	live   []*track
+	live   []*Track
 	layers map[string]*layer
 	// frame numbers the current frame.
-	frame  uint64
-	plates plates
+	frame   uint64
+	plates  plates
+	matcher matcher
 
 	// These belong to the current document. Listed are the frame's tracks, and sources their objects in it.
-	listed  []*track
+	listed  []*Track
 	sources []*vendorin.Object
 	out     metadata.Scene
 	ptz     metadata.PTZ
@@ -55,20 +61,28 @@ type Scene struct {
 type layer struct {
 	// wholeFrame numbers its last frame that was not partial.
 	wholeFrame uint64
-	pace       pace
+	// wholeFrames counts those frames.
+	wholeFrames uint64
+	pace        pace
 }
 
 // New returns an empty Scene, which is to be configured.
 func New() *Scene {
-	return &Scene{ids: ids{taken: map[int]struct{}{}}, byVendor: map[vendorin.ID]*track{}, layers: map[string]*layer{"": {}}}
+	return &Scene{ids: ids{taken: map[int]struct{}{}}, byVendor: map[vendorin.ID]*Track{}, layers: map[string]*layer{"": {}}}
 }
 
 // Configure leaves the tracks alive.
 func (s *Scene) Configure(options Options) {
+	isRenamed := !maps.Equal(s.describer.classifier.overrides, names.FoldKeys(options.Classes))
 	s.describer = newDescriber(options)
 	s.trackTimeout = options.TrackTimeout
+	s.findsOwners = options.FindOwners
+	if !isRenamed {
+		return
+	}
 	for _, t := range s.live {
 		t.votes = t.votes[:0] // Its class may have another name now.
+		t.vehicle.Likelihood = 0
 	}
 }
 
@@ -94,14 +108,31 @@ func (s *Scene) layerOf(name string) *layer {
 func (s *Scene) Apply(f *vendorin.Frame, now clock.Instant) (overflow error) {
 	s.frame++
 	in := s.layerOf(f.Layer)
+	lastWhole := in.wholeFrame
+	s.matcher.match(f.Objects, s.live, in, now)
 	if !f.Partial {
 		in.wholeFrame = s.frame
+		in.wholeFrames++
 		in.pace.note(now, len(f.Objects) > 0 || slices.ContainsFunc(f.Signals, recursWithObjects))
 	}
 	for i := range f.Objects {
-		if err := s.see(&f.Objects[i], in, f.Partial, now); err != nil {
+		o := &f.Objects[i]
+		t, err := s.see(s.matcher.idOf(i, o), o, in, f.Partial, now)
+		if err != nil {
 			overflow = err
 		}
+		if t != nil {
+			t.wasMissed = t.lastFrame < lastWhole && t.hold == 0
+			t.lastFrame = s.frame
+			t.noteDetection(o)
+		}
+	}
+	if s.findsOwners {
+		s.findOwners()
+	}
+	if s.mask != nil {
+		s.hide(s.listed)
+		s.unlistHidden()
 	}
 	s.relate()
 	for _, id := range f.Ended {
@@ -127,20 +158,21 @@ func recursWithObjects(signal vendorin.Signal) bool {
 	return signal.Recurs == vendorin.WithObjects
 }
 
-func (s *Scene) see(o *vendorin.Object, in *layer, partial bool, now clock.Instant) error {
-	t := s.byVendor[o.ID]
+// see returns the object's track, or nil if it is not to be listed.
+func (s *Scene) see(id vendorin.ID, o *vendorin.Object, in *layer, partial bool, now clock.Instant) (*Track, error) {
+	t := s.byVendor[id]
 	if t != nil && t.lastFrame == s.frame {
-		return nil // The frame lists it twice.
+		return nil, nil // The frame lists it twice.
 	}
 	if !s.describer.describe(&s.scratch, o) {
-		return nil
+		return nil, nil
 	}
 	if t == nil {
 		if len(s.live) >= maxTracks {
-			return errTooManyTracks
+			return nil, errTooManyTracks
 		}
-		t = &track{vendorID: o.ID, id: s.ids.take(o.ID), firstFrame: s.frame}
-		s.byVendor[o.ID] = t
+		t = &Track{vendorID: id, id: s.ids.take(id), firstFrame: s.frame}
+		s.byVendor[id] = t
 		s.live = append(s.live, t)
 	}
 
@@ -148,9 +180,9 @@ func (s *Scene) see(o *vendorin.Object, in *layer, partial bool, now clock.Insta
 	t.object, s.scratch = s.scratch, t.object
 	t.object.ID = t.id
 	t.layer = in
-	t.lastFrame = s.frame
 	t.lastSeen = now
 	t.hold = o.Hold
+	t.saidIdle = o.Idle
 	t.vote()
 	if partial {
 		keepUnsaid(&t.object, &s.scratch, o)
@@ -158,7 +190,7 @@ func (s *Scene) see(o *vendorin.Object, in *layer, partial bool, now clock.Insta
 	t.watchPlace(now)
 	s.listed = append(s.listed, t)
 	s.sources = append(s.sources, o)
-	return nil
+	return t, nil
 }
 
 // keepUnsaid gives an object the shape and classes that it had, where the news about it has none.
@@ -193,7 +225,7 @@ func (s *Scene) timeout(in *layer) time.Duration {
 	return in.pace.timeout()
 }
 
-func (s *Scene) deadlineOf(t *track) clock.Instant {
+func (s *Scene) deadlineOf(t *Track) clock.Instant {
 	limit := s.timeout(t.layer)
 	switch {
 	case t.hold > 0:
@@ -208,20 +240,25 @@ func (s *Scene) deadlineOf(t *track) clock.Instant {
 func (s *Scene) NextDeadline() clock.Instant {
 	next := clock.Never
 	for _, t := range s.live {
-		next = min(next, s.deadlineOf(t))
+		next = min(next, s.deadlineOf(t), s.hiddenDeadline(t))
 	}
 	return next
 }
 
 // Sweep deletes the tracks that have ended or timed out.
 func (s *Scene) Sweep(now clock.Instant) {
-	s.live = slices.DeleteFunc(s.live, func(t *track) bool {
+	s.live = slices.DeleteFunc(s.live, func(t *Track) bool {
 		if !t.ended && now < s.deadlineOf(t) {
+			if now >= s.hiddenDeadline(t) {
+				s.unpublish(t)
+			}
 			return false
 		}
 		delete(s.byVendor, t.vendorID)
 		s.ids.release(t.id)
-		s.out.Deleted = append(s.out.Deleted, t.id)
+		if t.published {
+			s.out.Deleted = append(s.out.Deleted, t.id)
+		}
 		t.ended = true
 		t.parent = nil
 		return true
@@ -231,13 +268,19 @@ func (s *Scene) Sweep(now clock.Instant) {
 // Draw puts in the document the frame's objects, and then the others that are still in view.
 func (s *Scene) Draw(now clock.Instant) {
 	for _, t := range s.listed {
-		s.out.Objects = append(s.out.Objects, t.object)
+		s.draw(t, now)
 	}
 	for _, t := range s.live {
 		isListed := len(s.listed) > 0 && t.lastFrame == s.frame
-		if !isListed && !t.ended && t.isInView() && now < s.deadlineOf(t) {
-			t.object.HasParent = t.parent != nil && !t.parent.ended
-			s.out.Objects = append(s.out.Objects, t.object)
+		if !isListed && !t.ended && !t.hidden && t.isInView() && now < s.deadlineOf(t) {
+			t.object.HasParent = t.parent != nil && !t.parent.ended && !t.parent.hidden
+			s.draw(t, now)
 		}
 	}
+}
+
+func (s *Scene) draw(t *Track, now clock.Instant) {
+	s.out.Objects = append(s.out.Objects, t.object)
+	t.published = true
+	t.lastDrawn = now
 }

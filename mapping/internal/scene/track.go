@@ -22,8 +22,8 @@ const (
 	maxVotes = 16
 )
 
-// A track is the life of one ObjectId.
-type track struct {
+// A Track is the life of one ObjectId.
+type Track struct {
 	vendorID vendorin.ID
 	id       int
 	layer    *layer
@@ -35,11 +35,26 @@ type track struct {
 	ended bool
 	// object is how it was last seen.
 	object metadata.Object
-	parent *track
+	parent *Track
+	// saidIdle says that the source itself has called it idle, and wasMissed that a whole frame had left it out before it was last seen.
+	saidIdle, wasMissed bool
+
+	// owner is what it is a part of, whether or not the source says so. It is known only with Options.FindOwners.
+	owner  *Track
+	hidden bool
+	// published says that clients know its id. They last had its box at lastDrawn.
+	published bool
+	lastDrawn clock.Instant
+	// detection is set if its source gives it no id.
+	detection *detection
 
 	// class is its likeliest so far, and votes the sum of each class's likelihoods.
 	class string
 	votes []metadata.Class
+	// confidence is the greatest likelihood that its class has had.
+	confidence float64
+	// vehicle is its usual vehicle type. Its Likelihood is by how much that leads the others.
+	vehicle metadata.Class
 	// place is where it has been since placeSince.
 	place      vendorin.Optional[metadata.Box]
 	placeSince clock.Instant
@@ -51,12 +66,12 @@ type track struct {
 }
 
 // isInView reports whether the track is drawn: no whole frame has left it out since it was seen.
-func (t *track) isInView() bool {
+func (t *Track) isInView() bool {
 	return t.lastFrame >= t.layer.wholeFrame || t.hold > 0
 }
 
 // vote keeps the track's class steady while that of single frames flips.
-func (t *track) vote() {
+func (t *Track) vote() {
 	for _, guess := range t.object.Classes {
 		if len(t.votes) < maxVotes || t.votesFor(guess.Type) > 0 {
 			t.votes = addClass(t.votes, guess, math.Inf(1))
@@ -69,11 +84,30 @@ func (t *track) vote() {
 	for _, candidate := range t.votes {
 		if candidate.Type != t.class && (t.class == "" || candidate.Likelihood > t.votesFor(t.class)+lead) {
 			t.class = candidate.Type
+			t.confidence = 0
 		}
+	}
+	for _, guess := range t.object.Classes {
+		if guess.Type == t.class {
+			t.confidence = max(t.confidence, guess.Likelihood)
+		}
+	}
+	t.voteVehicle(t.object.Vehicle)
+}
+
+func (t *Track) voteVehicle(guess metadata.Class) {
+	switch {
+	case guess.Type == "":
+	case guess.Type == t.vehicle.Type:
+		t.vehicle.Likelihood += guess.Likelihood
+	case guess.Likelihood > t.vehicle.Likelihood || t.vehicle.Type == "" || t.hold > 0:
+		t.vehicle = guess
+	default:
+		t.vehicle.Likelihood -= guess.Likelihood
 	}
 }
 
-func (t *track) votesFor(class string) float64 {
+func (t *Track) votesFor(class string) float64 {
 	if at := slices.IndexFunc(t.votes, func(c metadata.Class) bool { return c.Type == class }); at >= 0 {
 		return t.votes[at].Likelihood
 	}
@@ -81,7 +115,7 @@ func (t *track) votesFor(class string) float64 {
 }
 
 // watchPlace makes an object idle that has been seen in one place for long enough.
-func (t *track) watchPlace(now clock.Instant) {
+func (t *Track) watchPlace(now clock.Instant) {
 	o := &t.object
 	if !o.HasShape {
 		return
