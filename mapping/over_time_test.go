@@ -1,8 +1,10 @@
 package mapping_test
 
 import (
+	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -10,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
+	own "github.com/onvif-bridge/onvif-bridge/internal/rules"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -22,6 +25,8 @@ const (
 	// The face comes in side records, and the stranger in another camera's view.
 	face     vendorin.ID = 3
 	stranger vendorin.ID = 4
+	// The ghost is in a zone that is ignored.
+	ghost vendorin.ID = 5
 )
 
 // A play feeds a random scene to a mapper. It keeps what the source has said
@@ -49,6 +54,23 @@ type play struct {
 	tracks map[int]metadata.Object
 	states map[string]bool
 	inView string
+
+	// side is that of the line on which the person was last seen, and crossings how often that has changed.
+	side, crossings int
+	// wasMissed says that a frame has left the person out.
+	wasMissed bool
+	// What the recorder knows of the bridge's own rules.
+	crossed, count int
+	loiterers      string
+}
+
+// ownRules are a line between the person's two places, a zone round the car, and a zone that hides the ghost.
+func ownRules() []own.Rule {
+	return []own.Rule{
+		{Name: "Gate", Type: own.LineCounting, SendCrossings: true, Classes: []string{"Human"}, Segments: [][]own.Point{points(0.4, 1, 0.4, 0)}},
+		{Name: "Bay", Type: own.FieldDetector, Loitering: own.Duration(8 * time.Second), Field: points(0.5, 0.5, 0.6, 0.5, 0.6, 0.7, 0.5, 0.7)},
+		{Name: "Road", Type: own.Ignore, Field: points(0.9, 0, 1, 0, 1, 1, 0.9, 1)},
+	}
 }
 
 // Each member of the cast has a speed that tells it, whatever ObjectId it is given.
@@ -81,6 +103,9 @@ func (p *play) check(d *metadata.Document, f *vendorin.Frame) (drawn []vendorin.
 	}
 	for _, id := range d.Scene.Deleted {
 		p.checkEnd(whoIs(p.tracks[id]), f)
+		if whoIs(p.tracks[id]) == person {
+			p.side = 0
+		}
 		delete(p.tracks, id)
 	}
 	for _, o := range d.Scene.Objects {
@@ -94,6 +119,14 @@ func (p *play) check(d *metadata.Document, f *vendorin.Frame) (drawn []vendorin.
 	}
 	for _, o := range f.Objects {
 		p.seen[o.ID] = p.now
+		if o.ID != person {
+			continue
+		}
+		side := cmp.Compare(o.Box.Value.Left, 0.4)
+		if p.side == -side {
+			p.crossings++
+		}
+		p.side = side
 	}
 	for i := range d.Events {
 		p.checkEvent(&d.Events[i])
@@ -122,9 +155,20 @@ func (p *play) checkEvent(e *metadata.Event) {
 	}
 	p.last = e.Time
 	name := e.Topic.Name[strings.LastIndexByte(e.Topic.Name, '/')+1:] + " " + e.Source[len(e.Source)-1].Value
+	if e.Operation == metadata.Deleted && name == "ObjectIsLoitering Bay" {
+		p.loiterers = ""
+		return
+	}
 	value := e.Data[0].Value
-	if strings.HasPrefix(name, "Object ") {
+	switch name {
+	case "Object Objects":
 		p.inView = value
+	case "ObjectIsLoitering Bay":
+		p.loiterers = value
+	case "Crossed Gate":
+		p.crossed++
+	case "Counter Gate":
+		p.count = testkit.Must(strconv.Atoi(value))
 	}
 	if value != "true" && value != "false" {
 		return
@@ -149,6 +193,9 @@ func (p *play) checkStates() {
 	want("9 and 12", "ObjectsInside Yard", p.switched["1"])
 	want("9 and 12", "ObjectsInside Yard (2)", p.switched["2"])
 
+	want("9, for a zone", "ObjectsInside Bay", p.isLive(car))
+	p.checkOwnRules()
+
 	moving := false
 	var classes []string
 	for _, o := range p.tracks {
@@ -162,6 +209,18 @@ func (p *play) checkStates() {
 	slices.Sort(classes)
 	if p.inView != strings.Join(classes, " ") {
 		p.t.Fatalf("rule 10: %q are in view, and the tracks are %q", p.inView, classes)
+	}
+}
+
+func (p *play) checkOwnRules() {
+	mustLoiter := p.isLive(car) && p.seen[car].Sub(p.parkedSince) >= 8*time.Second
+	mayLoiter := p.isLive(car) && p.now.Sub(p.parkedSince) >= 8*time.Second
+	if loiters := p.loiterers != ""; loiters && !mayLoiter || !loiters && mustLoiter {
+		p.t.Fatalf("%q loiter, and the car came at %v", p.loiterers, p.parkedSince)
+	}
+	// In quick frames, leaps to and fro are a box that trembles. An id that turns up far behind is another's.
+	if p.count != p.crossed || p.count > p.crossings || p.pace >= time.Second && !p.wasMissed && p.count != p.crossings {
+		p.t.Fatalf("the count is %d after %d events and %d crossings", p.count, p.crossed, p.crossings)
 	}
 }
 
@@ -186,6 +245,8 @@ func (p *play) wholeFrame() {
 			class = "car"
 		}
 		p.add(f, person, class, p.stride(person))
+	} else {
+		p.wasMissed = true
 	}
 	if rapid.IntRange(0, 9).Draw(p.t, "car") > 0 {
 		p.add(f, car, "car", 0.5+rapid.Float64Range(0, 0.005).Draw(p.t, "tremble"))
@@ -194,6 +255,9 @@ func (p *play) wholeFrame() {
 	p.listed = nil
 	for _, o := range f.Objects {
 		p.listed = append(p.listed, o.ID)
+	}
+	if len(p.listed) > 0 && rapid.Bool().Draw(p.t, "ghost") {
+		p.add(f, ghost, "bike", 0.88)
 	}
 
 	drawn := slices.DeleteFunc(p.take(f), func(id vendorin.ID) bool { return id == stranger })
@@ -286,7 +350,7 @@ func (p *play) wholeFrameAfterGap() {
 func TestTheRulesHoldOverTime(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		p := &play{
-			t: t, mapper: mapping.New(vendorin.Format{}, mapping.Options{}), now: at(0),
+			t: t, mapper: mapping.New(vendorin.Format{}, mapping.Options{OwnRules: ownRules()}), now: at(0),
 			pace: rapid.SampledFrom([]time.Duration{40 * time.Millisecond, 400 * time.Millisecond, time.Second, 3 * time.Second, 7 * time.Second}).Draw(t, "pace"),
 			seen: map[vendorin.ID]time.Time{}, switched: map[string]bool{}, tracks: map[int]metadata.Object{}, states: map[string]bool{},
 		}
@@ -297,6 +361,11 @@ func TestTheRulesHoldOverTime(t *testing.T) {
 			p.wholeFrame()
 			if rapid.Bool().Draw(t, "aside") {
 				p.sideRecord()
+			}
+			if step%7 == 0 {
+				list := ownRules()
+				list[0], list[step%3] = list[step%3], list[0]
+				p.check(p.mapper.Reconfigure(vendorin.Format{}, mapping.Options{OwnRules: list}, p.now), &vendorin.Frame{})
 			}
 			if step%40 == 39 {
 				p.upset()

@@ -21,7 +21,7 @@ func main() {
 	flag.DurationVar(&s.duration, "duration", 10*time.Second, "how long each relay is measured in a round")
 	flag.IntVar(&s.rounds, "rounds", 3, "the number of rounds, of which the median counts")
 	flag.StringVar(&s.profile, "profile", "", "write each relay's CPU and heap profiles to files that start with this `prefix`")
-	only := flag.String("run", "", "a `regexp` that chooses among relay, frame, xml and convert")
+	only := flag.String("run", "", "a `regexp` that chooses among relay, frame, rules, xml and convert")
 	role := flag.String("role", "", "used by the benchmark, to start the processes that it measures")
 	flag.Parse()
 
@@ -46,7 +46,7 @@ func measure(s settings, only string) error {
 	for _, part := range []struct {
 		name string
 		run  func(settings) error
-	}{{"relay", measureRelaying}, {"frame", measureFrame}, {"xml", measureXML}, {"convert", measureConvert}} {
+	}{{"relay", measureRelaying}, {"frame", measureFrame}, {"rules", measureRules}, {"xml", measureXML}, {"convert", measureConvert}} {
 		if !chosen.MatchString(part.name) {
 			continue
 		}

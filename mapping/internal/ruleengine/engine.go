@@ -51,6 +51,7 @@ func New(s *scene.Scene, a *alarms.Alarms) *Engine {
 func (e *Engine) SetTime(wall time.Time, now clock.Instant) {
 	e.wall = wall
 	e.now = now
+	e.resumeIfStill()
 }
 
 // Read takes the frame that the scene has just applied.
@@ -94,7 +95,9 @@ func (e *Engine) Settle() {
 	if len(e.rules) == 0 {
 		return
 	}
-	e.resumeIfStill()
+	if m := &e.movement; m.resting && !m.told {
+		e.deadline = m.stoppedAt.Add(settlingTime)
+	}
 	e.sweep()
 	motion := false
 	for i, r := range e.rules {

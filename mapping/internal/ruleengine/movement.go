@@ -72,7 +72,7 @@ func (e *Engine) suspend() {
 
 func (e *Engine) resumeIfStill() {
 	m := &e.movement
-	if m.resting && !m.told && e.isDue(m.stoppedAt.Add(settlingTime)) {
+	if m.resting && !m.told && e.now >= m.stoppedAt.Add(settlingTime) {
 		m.resting = false
 		e.setMask()
 		e.adopt(m.stoppedAt)

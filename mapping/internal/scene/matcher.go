@@ -17,8 +17,9 @@ const (
 	maxCandidates = 8
 	// leastSize keeps a tiny box from having next to no reach.
 	leastSize = 0.03
-	// longestPrediction is in frames.
-	longestPrediction = 25
+	// A track that has been missed for more than both of these is no longer followed on its way.
+	longestMiss      = 400 * time.Millisecond
+	mostMissedFrames = 2
 )
 
 // A detection is how an object without an id was last seen.
@@ -109,7 +110,7 @@ func (m *matcher) addCandidates(object int, seen *detection, live []*Track, in *
 		if t.detection == nil || t.layer != in {
 			continue
 		}
-		cost, isNear := t.detection.costOf(seen, interval)
+		cost, isNear := t.detection.costOf(seen, interval, time.Duration(now-t.lastSeen))
 		if !isNear {
 			continue
 		}
@@ -128,11 +129,16 @@ func (m *matcher) idOf(index int, o *vendorin.Object) vendorin.ID {
 }
 
 // costOf says how badly a new detection fits this one, and whether it can be the same object at all.
-func (d *detection) costOf(seen *detection, interval time.Duration) (cost float64, isNear bool) {
+func (d *detection) costOf(seen *detection, interval, unseen time.Duration) (cost float64, isNear bool) {
 	if d.plate != "" && seen.plate != "" {
 		return -1, d.plate == seen.plate
 	}
-	frames := float64(min(seen.frame-d.frame, longestPrediction))
+	frames := float64(seen.frame - d.frame)
+	if frames-1 > mostMissedFrames && unseen > longestMiss {
+		// Whoever turns up further on is as likely to be another, and the leap would cross lines.
+		shared := overlap(d.box, seen.box)
+		return 3 - shared, shared >= 0.5 && d.class == seen.class
+	}
 	dx, dy := d.velocity.Value.X*frames, d.velocity.Value.Y*frames
 	expected := vendorin.Box{Left: d.box.Left + dx, Top: d.box.Top + dy, Right: d.box.Right + dx, Bottom: d.box.Bottom + dy}
 
