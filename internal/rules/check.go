@@ -149,7 +149,8 @@ func checkPoints(points []Point, shape string, least int) error {
 	}
 	different := 0
 	for i, p := range points {
-		switch low, high := min(p.X, p.Y), max(p.X, p.Y); {
+		low, high := min(p.X, p.Y), max(p.X, p.Y)
+		switch {
 		case math.IsNaN(low) || math.IsInf(low, 0) || math.IsInf(high, 0):
 			return fmt.Errorf("the point [%g, %g] is not a pair of numbers", p.X, p.Y)
 		case high >= 2:
