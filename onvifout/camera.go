@@ -104,7 +104,7 @@ func (c *virtualCamera) Status() virtual.Status {
 		Address: c.Addresses.ONVIF, Video: c.Stream.Track(rtsp.MainVideo),
 		Readers: c.Stream.Readers(), Subscribers: c.Broker.Subscribers(),
 		Dropped: c.Losses.Total(loss.SlowReader), LostEvents: c.Losses.Total(loss.SlowSubscriber) + c.Losses.Total(loss.Undelivered),
-		Restrictions: c.Restrictions(),
+		Restrictions: c.Restrictions(), Unsaved: c.Store.Unsaved(c.Name),
 	}
 	status.LastLoss, status.LastLossTime = c.Losses.Last()
 	return status

@@ -50,6 +50,7 @@ func NewServer(config virtual.ServerConfig) (virtual.Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("state: %w", err)
 	}
+	s.store.Log = config.Log
 	s.rtsp, err = rtsp.NewServer(rtsp.Config{
 		Address: config.RTSP, RTPPort: config.RTPPort, Listen: s.listenOptions(maxRTSPConnections), Guard: config.Guard, Log: config.Log,
 	})
@@ -71,6 +72,9 @@ func (s *server) Close() {
 		s.discovery.Close()
 	}
 	s.rtsp.Close()
+	if err := s.store.Close(); err != nil {
+		s.config.Log.Error().Err(err).Msg("the last counts are lost")
+	}
 }
 
 func addrPort(address *net.TCPAddr) netip.AddrPort {

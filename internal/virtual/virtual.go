@@ -6,6 +6,7 @@ package virtual
 import (
 	"context"
 	"crypto/tls"
+	"errors"
 	"net"
 	"net/http"
 	"net/netip"
@@ -17,6 +18,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/mqtt"
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
 
@@ -67,6 +69,13 @@ type Camera interface {
 	SetSource(SourceInfo)
 	// SetDevice says what the Device has. Clients wait a moment for the first call.
 	SetDevice(DeviceInfo)
+	// StoredRules returns the lines and zones that clients have made, less those whose names the configuration has taken.
+	StoredRules() []rules.Rule
+	// EditRules changes a copy of those, checks and stores it, and returns once it is in effect.
+	EditRules(edit func([]rules.Rule) ([]rules.Rule, error)) error
+	// Counts returns what SaveCounts was last given, also in an earlier run. SaveCounts does not wait for the disk.
+	Counts() map[string]rules.Count
+	SaveCounts(map[string]rules.Count)
 	// SetEventBroker sends the events to a broker too, beside those that clients have set. Nil means none.
 	SetEventBroker(*EventBroker)
 
@@ -90,6 +99,8 @@ type Legacy interface {
 type Presentation struct {
 	// Description says what the documents can hold.
 	Description metadata.Description
+	// Rules are the configuration's lines and zones, which clients cannot change.
+	Rules []rules.Rule
 	// H265AsH264 makes the first Media service, which has no word for H.265, call it H.264.
 	H265AsH264 bool
 	// NoUnsignedProfiles answers an unsigned CreateProfile as if there were no room for one.
@@ -116,6 +127,8 @@ type CameraConfig struct {
 	Snapshot func(context.Context) ([]byte, error)
 	// Reboot is called when a client asks for one. It must not wait for Close.
 	Reboot func()
+	// RulesChanged is called when StoredRules has changed. It may call the Camera.
+	RulesChanged func()
 	// Routes are further handlers on the camera's port, by pattern.
 	Routes map[string]http.Handler
 	Log    zerolog.Logger
@@ -155,6 +168,15 @@ type Status struct {
 	// LastLoss tells of the latest loss of any kind, unless LastLossTime is zero.
 	LastLoss     string
 	LastLossTime time.Time
+	// Unsaved says why the counts are not in the state file, or is nil.
+	Unsaved error
 	// Restrictions say what clients have switched off for all readers.
 	Restrictions []string
 }
+
+// The errors of EditRules, beside those of its function and of the disk.
+var (
+	// ErrInvalidRule wraps what rules.CheckAll has found.
+	ErrInvalidRule = errors.New("the rule cannot be used")
+	ErrNoObjects   = errors.New("the camera's format has no objects, which lines and zones need")
+)

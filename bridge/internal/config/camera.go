@@ -96,6 +96,7 @@ func (c *Camera) Mapping() mapping.Options {
 func (c *Camera) Presentation(description metadata.Description) virtual.Presentation {
 	return virtual.Presentation{
 		Description:        description,
+		Rules:              c.OwnRules,
 		H265AsH264:         slices.Contains(c.VMS, "scrypted") || slices.Contains(c.VMS, "zoneminder"),
 		NoUnsignedProfiles: slices.Contains(c.VMS, "synology"),
 	}

@@ -41,6 +41,7 @@ type analytics struct {
 	clock    clock
 	silence  silenceWatch
 	damage   damageLog
+	own      ownRules
 	// timer is nil unless the analytics run. It prompts a document at nextTick.
 	timer    *time.Timer
 	nextTick time.Time
@@ -71,9 +72,15 @@ func (a *analytics) start(before *analytics, open func(virtual.Presentation) (vi
 		return err
 	}
 	a.timer = time.AfterFunc(idleInterval, func() { a.run(a.keepTime) })
-	if before != nil {
+	a.own.stored = a.out.StoredRules()
+	a.own.saved = a.out.Counts()
+	switch {
+	case before != nil:
 		a.clock.follow(&before.clock)
-		a.pipeline.Continue(before.pipeline, a.keys, a.clock.now())
+		a.pipeline.Continue(before.pipeline, a.mappedKeys(), a.clock.now())
+		a.present()
+	case len(a.own.stored)+len(a.own.saved) > 0:
+		a.renewPipeline()
 		a.present()
 	}
 	return nil
@@ -82,10 +89,12 @@ func (a *analytics) start(before *analytics, open func(virtual.Presentation) (vi
 // stop ends every track and alarm.
 func (a *analytics) stop() {
 	a.restart()
-	if a.keys.HasSubscription() {
+	if !a.keys.Device.Address.IsZero() {
 		a.endSubscription()
+		a.setMoving(false)
 	}
 	a.run(func() {
+		a.saveCounts()
 		a.timer.Stop()
 		a.timer = nil
 	})
@@ -112,7 +121,7 @@ func (a *analytics) afterPanic(cause error) {
 	a.damage.note(cause)
 
 	// The mapper knows which alarms and tracks to end, so it is replaced only if it is what broke.
-	defer panics.Recover(func(error) { a.pipeline = pipeline.New(a.format, a.keys, &a.clock, a.publish, a.log) })
+	defer panics.Recover(func(error) { a.renewPipeline() })
 	a.pipeline.Restart(a.clock.now())
 }
 
@@ -128,10 +137,10 @@ func (a *analytics) become(keys *config.Camera) {
 			a.pipeline.Reread(keys)
 			a.pipeline.Restart(a.clock.now())
 		}
-		if !reflect.DeepEqual(keys.Mapped, before.Mapped) {
+		// The mapper has the time zone and the picture's shape too.
+		if !reflect.DeepEqual(keys.Mapped, before.Mapped) || keys.Reading != before.Reading {
 			a.clock.configure(&keys.Mapped)
-			a.pipeline.Remap(keys, a.clock.now())
-			a.present()
+			a.remap()
 		}
 	})
 }
@@ -227,7 +236,9 @@ func (a *analytics) publish(d *metadata.Document, decoded bool) {
 	if timeout, isDue := a.pipeline.NextTimeout(); isDue {
 		wait = min(wait, max(timeout+d.Time.Sub(a.clock.now()), shortestWait))
 	}
-	a.nextTick = time.Now().Add(wait)
+	now := time.Now()
+	a.keepCounts(now)
+	a.nextTick = now.Add(wait)
 	a.timer.Reset(wait)
 
 	a.events += uint64(len(d.Events))

@@ -40,7 +40,7 @@ type Surroundings struct {
 	Log    zerolog.Logger
 }
 
-// A Camera joins the parts of one running camera. Status and Monitor are for
+// A Camera joins the parts of one running camera. Status, Monitor, Rules and EditRules are for
 // any goroutine, and the other methods for the one that started it.
 type Camera struct {
 	name, format string
@@ -115,7 +115,7 @@ func (c *Camera) settings(format vendorin.Format, plans []plan, around Surroundi
 	keys := c.keys
 	settings := virtual.CameraConfig{
 		Name: keys.Name, Path: keys.Path, Address: keys.ONVIF, Advertised: keys.Advertised, Multicast: keys.Multicast, Identity: keys.Identity,
-		Reboot: func() { around.Reboot(keys.Name) },
+		Reboot: func() { around.Reboot(keys.Name) }, RulesChanged: c.analytics.rulesChanged,
 	}
 	settings.Identity.Manufacturer = "onvif-bridge"
 	settings.Identity.Model = format.Vendor + " bridge"

@@ -69,6 +69,14 @@ func (w *deviceWatch) EventsMissed(cause error) {
 	w.analytics.damaged(cause)
 }
 
+func (w *deviceWatch) WantsMovement() bool {
+	return w.analytics.hasOwnRules()
+}
+
+func (w *deviceWatch) MovementChanged(isMoving bool) {
+	w.analytics.setMoving(isMoving)
+}
+
 func (w *deviceWatch) CallLost(cause error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()

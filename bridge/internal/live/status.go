@@ -40,6 +40,9 @@ func (c *Camera) reportOutput(status *web.Camera, host string) {
 		status.Brokers = append(status.Brokers, web.Source{Key: "mqtt", Address: address, Up: brokers[address] == "", Error: brokers[address]})
 	}
 	fault{text: out.LastLoss, time: out.LastLossTime}.reportLoss(status)
+	if out.Unsaved != nil {
+		newFault(out.Unsaved).reportLoss(status)
+	}
 }
 
 // report makes the fault the camera's last error, unless there is a later one.

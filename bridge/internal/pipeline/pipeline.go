@@ -62,6 +62,9 @@ type Pipeline struct {
 // New returns the Pipeline for a camera's keys, which have been checked.
 func New(format vendorin.Format, keys *config.Camera, clock Clock, output Output, log zerolog.Logger) *Pipeline {
 	hasOwnRelays := !keys.Device.Address.IsZero() && format.Name == onvif.Format().Name
+	if format.Features&vendorin.HasObjects != 0 {
+		format = withOwnRules(format)
+	}
 	if keys.HasSubscription() {
 		format = withEvents(format)
 	}

@@ -1,11 +1,13 @@
 package testkit
 
 import (
+	"errors"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 )
@@ -78,12 +80,19 @@ func (c outputCamera) WriteUnit(int, *media.Unit) {
 	c.units++
 }
 
+func (outputCamera) EditRules(func([]rules.Rule) ([]rules.Rule, error)) error {
+	return errors.ErrUnsupported
+}
+
 func (c outputCamera) Suspend() virtual.Legacy           { return c }
 func (outputCamera) ClosePort()                          {}
 func (outputCamera) Restart(int, *media.Track)           {}
 func (outputCamera) Present(virtual.Presentation)        {}
 func (outputCamera) SetSource(virtual.SourceInfo)        {}
 func (outputCamera) SetDevice(virtual.DeviceInfo)        {}
+func (outputCamera) StoredRules() []rules.Rule           { return nil }
+func (outputCamera) Counts() map[string]rules.Count      { return nil }
+func (outputCamera) SaveCounts(map[string]rules.Count)   {}
 func (outputCamera) SetEventBroker(*virtual.EventBroker) {}
 func (outputCamera) URLs(string) (device, stream string) { return "", "" }
 func (outputCamera) Status() virtual.Status              { return virtual.Status{} }

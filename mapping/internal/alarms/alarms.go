@@ -52,6 +52,7 @@ type pulse struct {
 	cause       cause
 	items       []vendorin.Item
 	recognition *metadata.Recognition
+	way         way
 }
 
 // New returns Alarms that are to be configured.
@@ -113,7 +114,7 @@ func (a *Alarms) readSignal(signal *vendorin.Signal, instance string, rest []ven
 			d.hidden = false
 			d.causes = d.causes[:0]
 		}
-		a.readPulse(d, pulse{cause: a.causeOf(signal), items: signal.Items})
+		a.readPulse(d, pulse{cause: a.causeOf(signal), items: signal.Items, way: a.way})
 	case a.isKnownState(d, signal):
 	case d.told && !d.active && !signal.Active && d.key.isSwitch():
 		// Most signals of most frames only say again that all is quiet.
@@ -126,7 +127,7 @@ func (a *Alarms) readSignal(signal *vendorin.Signal, instance string, rest []ven
 
 func (a *Alarms) readPulse(d *detector, p pulse) {
 	for _, p.property = range d.properties {
-		if a.isKnown(&p.property.pulses, a.way, p.news()) {
+		if a.isKnown(&p.property.pulses, p.way, p.news()) {
 			continue
 		}
 		if p.property.isPulse() {
@@ -138,7 +139,7 @@ func (a *Alarms) readPulse(d *detector, p pulse) {
 		}
 		d.cause.update(p.cause)
 		d.pulse(a.out.instant)
-		d.pulsedBy = a.way
+		d.pulsedBy = p.way
 		a.touch(d)
 	}
 }
@@ -229,7 +230,7 @@ func (a *Alarms) startOf(signal *vendorin.Signal) time.Time {
 func (a *Alarms) Recognize(read *metadata.Recognition) error {
 	d, err := a.detectorOf(&vendorin.Signal{Kind: plateKind}, "")
 	if err == nil {
-		a.readPulse(d, pulse{recognition: read})
+		a.readPulse(d, pulse{recognition: read, way: a.way})
 	}
 	return err
 }

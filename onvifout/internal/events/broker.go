@@ -65,6 +65,17 @@ func (b *Broker) Declare(topics []*metadata.Topic, rules []metadata.Rule) {
 	}
 }
 
+// Learn adds rules that Declare has made it forget.
+func (b *Broker) Learn(rules []metadata.Rule) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	for _, rule := range rules {
+		if !slices.ContainsFunc(b.rules, func(r metadata.Rule) bool { return r.Name == rule.Name && r.Topic.Name == rule.Topic.Name }) {
+			b.learnRule(rule)
+		}
+	}
+}
+
 // Publish records events and queues them for the subscribers.
 func (b *Broker) Publish(events []metadata.Event) {
 	b.mutex.Lock()

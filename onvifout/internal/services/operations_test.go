@@ -41,7 +41,7 @@ func newCamera(t *testing.T) (*camera.State, testkit.Client) {
 		CameraConfig: virtual.CameraConfig{
 			Name: "cam", Path: "cam", Videos: 2, Identity: virtual.Identity{Model: "m"}.Derive("cam"),
 			Presentation: virtual.Presentation{Description: mapper.Describe()},
-			Multicast:    netip.MustParseAddrPort("239.0.1.1:5000"), Reboot: func() {},
+			Multicast:    netip.MustParseAddrPort("239.0.1.1:5000"), Reboot: func() {}, RulesChanged: func() {},
 		},
 		Producer:  camera.NewProducer(zerolog.Nop()),
 		Addresses: camera.Addresses{RTSP: netip.MustParseAddrPort("0.0.0.0:8554")}, Announce: func() {}, Discovery: true,
@@ -212,14 +212,14 @@ tan:ModifyAnalyticsModules | CONFIG <AnalyticsModule Name="Two" Type="br:SceneDe
 tan:GetAnalyticsModules | CONFIG | Name="Two"
 tan:GetAnalyticsModules | ConfigurationToken{x} | ter:NoConfig
 tan:GetSupportedRules | CONFIG | tt:LineDetector
-tan:GetRuleOptions | CONFIG RuleType{tt:LineDetector} | Response/>
+tan:GetRuleOptions | CONFIG RuleType{tt:LineDetector} | Any Left Right
 tan:GetRuleOptions | CONFIG RuleType{tt:Nothing} | ter:RuleNotExistent
 tan:GetRules | CONFIG | Name="Gate" Type="tt:LineDetector"
 tan:GetRules | CONFIG | Name="&lt;a> &amp; &quot;b&quot; ]]>"
 tan:ModifyRules | CONFIG <Rule Name="Gate"/> | Response
-tan:ModifyRules | CONFIG <Rule Name="Other"/> | ter:InvalidRule
-tan:CreateRules | CONFIG | ter:FixedRules
-tan:DeleteRules | CONFIG | ter:FixedRules
+tan:ModifyRules | CONFIG <Rule Name="Other"/> | ter:RuleNotExistent
+tan:CreateRules | CONFIG <Rule Name="Own" Type="tt:FieldDetector"/> | Response
+tan:DeleteRules | CONFIG RuleName{Gate} | ter:FixedRules
 tev:AddEventBroker | <EventBroker>Address{nowhere}</EventBroker> | ter:InvalidAddress
 tev:DeleteEventBroker | Address{nowhere} | ter:InvalidAddress
 tev:GetEventBrokers || Response

@@ -1,7 +1,7 @@
 // Package settings owns what ONVIF clients have changed, and keeps it in the state file.
 //
-// Any goroutine may call a Store, and it starts none. A change is made to a
-// copy, so the settings that Get has returned never change.
+// Any goroutine may call a Store, and only a timer for the counts runs beside them.
+// A change is made to a copy, so the settings that Get has returned never change.
 package settings
 
 import (
@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 )
 
@@ -31,6 +32,9 @@ type Settings struct {
 	// Brokers are the MQTT brokers that clients have added.
 	Brokers []Broker `json:"brokers,omitempty"`
 
+	// Rules are the lines and zones that clients have made. Counts are those of the configuration's too, by name.
+	Rules  []rules.Rule           `json:"rules,omitempty"`
+	Counts map[string]rules.Count `json:"counts,omitempty"`
 	// Videos are the streams as last seen, to describe a camera that is down at start.
 	Videos [2]Video `json:"videos,omitzero"`
 	// Device is the camera behind this one as last seen, for the same reason.

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"reflect"
 	"sync"
+
+	"github.com/rs/zerolog"
 )
 
 // version is that of the file's format.
@@ -22,17 +24,21 @@ type file struct {
 
 // A Store holds the settings of all cameras, those no longer configured included.
 type Store struct {
+	// Log is told when the counts cannot be written. It is set before the first use.
+	Log zerolog.Logger
+
 	path string
 
-	// writing serialises changes; mutex guards only the map, so reads never wait for the disk.
+	// writing serialises changes; mutex guards only the map and the counts, so reads never wait for the disk.
 	writing sync.Mutex
 	mutex   sync.Mutex
 	cameras map[string]*Settings
+	counts  unsavedCounts
 }
 
 // Open reads a state file, which need not exist. With an empty path nothing is stored.
 func Open(path string) (*Store, error) {
-	s := &Store{path: path, cameras: map[string]*Settings{}}
+	s := &Store{Log: zerolog.Nop(), path: path, cameras: map[string]*Settings{}}
 	data, err := os.ReadFile(path)
 	if path == "" || errors.Is(err, fs.ErrNotExist) {
 		return s, nil

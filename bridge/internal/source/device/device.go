@@ -3,7 +3,7 @@
 // the camera's login, and sees to it that neither that nor the address gets out.
 //
 // Any goroutine may call a Device. Each has one that keeps its description
-// fresh, one that asks for key frames, and one while a Stop has not got through.
+// fresh, one that asks for key frames, one while a Stop has not got through, and one while it moves.
 // Each subscription has one too. The Observer is called from these, and from Forward.
 package device
 
@@ -57,6 +57,9 @@ type Observer interface {
 	DeviceChanged(failure error)
 	// Subscribing says that the camera has events, before the first attempt to subscribe.
 	Subscribing()
+	// MovementChanged tells when a client's move begins and ends. Finding its end takes calls, so it is told only while it WantsMovement.
+	WantsMovement() bool
+	MovementChanged(isMoving bool)
 	// CallLost is for a client's call that may not have reached the camera.
 	CallLost(error)
 	Listener
@@ -77,6 +80,7 @@ type Device struct {
 	isStale atomic.Bool
 
 	controls  controls
+	movement  movement
 	keyFrames keyFrames
 	events    events
 
@@ -127,10 +131,22 @@ func (d *Device) Recall(stored virtual.DeviceInfo) virtual.DeviceInfo {
 // Start begins to talk to the camera. A client's call that comes before it waits.
 func (d *Device) Start(observer Observer) {
 	d.mutex.Lock()
-	defer d.mutex.Unlock()
 	d.observer = observer
-	d.routines.Go(d.watch)
-	d.routines.Go(d.sendKeyFrameRequests)
+	d.mutex.Unlock()
+	d.start(d.watch)
+	d.start(d.sendKeyFrameRequests)
+}
+
+// start runs a task until the Device is closed. A panic ends that task alone.
+func (d *Device) start(task func()) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	if d.ctx.Err() == nil {
+		d.routines.Go(func() {
+			defer panics.Contain(d.log, func() {})
+			task()
+		})
+	}
 }
 
 // Close gives the subscription back, and waits for the Device's goroutines.

@@ -11,6 +11,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
+	"github.com/onvif-bridge/onvif-bridge/internal/xmlns"
 )
 
 const (
@@ -49,7 +50,7 @@ func (q *queue) leave() {
 }
 
 // change gives up on a call that has waited for as long as an answer may take. By then it would surprise its operator.
-func (d *Device) change(operation *etree.Element, effect virtual.Effect) (*etree.Element, error) {
+func (d *Device) change(operation *etree.Element, effect virtual.Effect) (response *etree.Element, err error) {
 	q := d.controls.queues[operation.NamespaceURI()]
 	if effect == virtual.Stops {
 		return d.stop(q, operation)
@@ -65,7 +66,14 @@ func (d *Device) change(operation *etree.Element, effect virtual.Effect) (*etree
 	if isMove {
 		d.repeatStops(ctx, q)
 	}
-	response, err := d.send(ctx, operation, effect != virtual.ActsOnce && effect != virtual.MovesOnce)
+	isTurn := isMove && operation.NamespaceURI() == xmlns.PTZ
+	if isTurn {
+		d.beginMove(operation)
+	}
+	response, err = d.send(ctx, operation, effect != virtual.ActsOnce && effect != virtual.MovesOnce)
+	if isTurn && isDeclined(err) {
+		d.movement.expect(0)
+	}
 	if isMove && err == nil {
 		q.stops = nil // They would now end this move.
 	}
@@ -98,7 +106,11 @@ func (d *Device) sendStop(ctx context.Context, operation *etree.Element) (*etree
 	wait := max(stopWait, d.config.Timeout-endpoint.DefaultTimeout+stopWait)
 	ctx, cancel := context.WithTimeoutCause(ctx, wait, timeoutError(wait))
 	defer cancel()
-	return d.send(ctx, operation, true)
+	response, err := d.send(ctx, operation, true)
+	if err == nil && operation.NamespaceURI() == xmlns.PTZ {
+		d.movement.expect(0)
+	}
+	return response, err
 }
 
 func isStopLost(err error) bool {
@@ -112,11 +124,9 @@ func (d *Device) keepStop(q *queue, operation *etree.Element) {
 	q.stops = append(slices.DeleteFunc(q.stops, isSame), operation)
 	q.stops = q.stops[max(len(q.stops)-kinds, 0):]
 
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if !q.isRetrying && d.ctx.Err() == nil {
+	if !q.isRetrying {
 		q.isRetrying = true
-		d.routines.Go(func() { d.retryStops(q) })
+		d.start(func() { d.retryStops(q) })
 	}
 }
 

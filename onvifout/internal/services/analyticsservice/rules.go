@@ -2,8 +2,10 @@ package analyticsservice
 
 import (
 	"slices"
+	"strings"
 
-	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -37,10 +39,10 @@ func ruleTypeOf(topic *metadata.Topic) (ruleType, bool) {
 	return t, ok
 }
 
-// rulesOf returns the rules that are configured or have been seen, one of each name.
-func rulesOf(broker *events.Broker) []metadata.Rule {
+// sourceRules returns the source's rules that ONVIF has a type for, one of each name.
+func sourceRules(state *camera.State) []metadata.Rule {
 	seen := map[string]bool{}
-	return slices.DeleteFunc(broker.Rules(), func(rule metadata.Rule) bool {
+	return slices.DeleteFunc(state.SourceRules(), func(rule metadata.Rule) bool {
 		_, isRule := ruleTypeOf(rule.Topic)
 		repeated := seen[rule.Name]
 		seen[rule.Name] = repeated || isRule
@@ -48,17 +50,30 @@ func rulesOf(broker *events.Broker) []metadata.Rule {
 	})
 }
 
-// getSupportedRules lists only the types that have a rule: to ONVIF, a fixed type is one that is always there.
+// ownTypeOf returns the type of the bridge's own rules that has a qualified name, if clients can make those.
+func (s service) ownTypeOf(name string) (rules.Type, bool) {
+	local, isStandard := strings.CutPrefix(name, "tt:")
+	t := rules.Type(local)
+	return t, isStandard && s.Description().Objects && t != rules.Ignore && slices.Contains(rules.Types(), t)
+}
+
+// getSupportedRules lists a type of the source's only once it has a rule: to ONVIF, a fixed type is one that is always there.
 func (s service) getSupportedRules(_ *soap.Request, out soap.Node) error {
-	const maxInstances = 2000
-	supported, rules := out.Add("SupportedRules"), rulesOf(s.Broker)
+	const maxFixed = 2000
+	supported, ofSource := out.Add("SupportedRules"), sourceRules(s.State)
 	for _, topic := range s.Broker.Topics() {
-		if !slices.ContainsFunc(rules, func(rule metadata.Rule) bool { return rule.Topic.Name == topic.Name }) {
+		t, _ := ruleTypeOf(topic)
+		own, canMake := s.ownTypeOf(t.name)
+		fixed := len(slices.DeleteFunc(slices.Clone(ofSource), func(rule metadata.Rule) bool { return rule.Topic.Name != topic.Name }))
+		if fixed == 0 && !canMake {
 			continue
 		}
-		t, _ := ruleTypeOf(topic)
-		description := supported.Add("tt:RuleDescription").Attr("Name", t.name).Flags(true, "fixed").IntAttr("maxInstances", maxInstances)
-		if parameters := description.Add("Parameters"); t.geometry != "" {
+		description := supported.Add("tt:RuleDescription").Attr("Name", t.name).Flags(!canMake, "fixed").IntAttr("maxInstances", maxFixed)
+		parameters := description.Add("Parameters")
+		if canMake {
+			description.IntAttr("maxInstances", fixed+rules.MaxRules) // The source's own take no room.
+			describeParameters(parameters, own)
+		} else if t.geometry != "" {
 			parameters.Add("ElementItemDescription").Attr("Name", t.geometry).Attr("Type", t.geometryType)
 		}
 		messages := description.Add("Messages")
@@ -68,43 +83,75 @@ func (s service) getSupportedRules(_ *soap.Request, out soap.Node) error {
 	return nil
 }
 
-// getRuleOptions lists none, since no parameter can be changed.
-func (s service) getRuleOptions(r *soap.Request, _ soap.Node) error {
+// getRuleOptions lists none for the source's types, since no parameter of those can be changed.
+func (s service) getRuleOptions(r *soap.Request, out soap.Node) error {
 	given := r.Child("RuleType")
-	if given.Exists() && !slices.ContainsFunc(s.Broker.Topics(), func(topic *metadata.Topic) bool {
-		t, ok := ruleTypeOf(topic)
-		return ok && t.name == given.Resolve(given.Value())
-	}) {
+	isKnown := !given.Exists()
+	for _, topic := range s.Broker.Topics() {
+		t, isRule := ruleTypeOf(topic)
+		if !isRule || given.Exists() && t.name != given.Resolve(given.Value()) {
+			continue
+		}
+		isKnown = true
+		if own, canMake := s.ownTypeOf(t.name); canMake {
+			writeOptions(out, own, s.Description().Classes)
+		}
+	}
+	if !isKnown {
 		return soap.InvalidValue("there is no such type of rule", "ter:RuleNotExistent")
 	}
 	return nil
 }
 
 func (s service) getRules(_ *soap.Request, out soap.Node) error {
-	WriteRules(s.Broker, out)
+	WriteRules(s.State, out)
 	return nil
 }
 
-// WriteRules adds a Rule element for each of a camera's rules.
-func WriteRules(broker *events.Broker, out soap.Node) {
-	for _, rule := range rulesOf(broker) {
+// WriteRules adds a Rule element for each of a camera's rules. ONVIF has no type for a zone that is ignored.
+func WriteRules(state *camera.State, out soap.Node) {
+	for _, rule := range sourceRules(state) {
 		t, _ := ruleTypeOf(rule.Topic)
 		out.Add("Rule").Attr("Name", rule.Name).Attr("Type", t.name).Add("tt:Parameters")
 	}
-}
-
-func (s service) modifyRules(r *soap.Request, _ soap.Node) error {
-	return CheckRules(s.Broker, r.All("Rule"), soap.InvalidValue("rules are set up in the source", "ter:InvalidRule"))
+	for _, rule := range state.OwnRules() {
+		if rule.Type != rules.Ignore {
+			writeParameters(out.Add("Rule").Attr("Name", rule.Name).Attr("Type", "tt:"+string(rule.Type)).Add("tt:Parameters"), &rule)
+		}
+	}
 }
 
 // CheckRules accepts rules that are sent back as they were read.
-func CheckRules(broker *events.Broker, given []soap.Field, refusal error) error {
-	rules := rulesOf(broker)
+func CheckRules(state *camera.State, given []soap.Field, refusal error) error {
 	for _, rule := range given {
-		known := slices.ContainsFunc(rules, func(r metadata.Rule) bool { return r.Name == rule.Attr("Name") })
-		if !known || len(rule.Child("Parameters").Children()) > 0 {
+		if !isUnchanged(state, rule) {
 			return refusal
 		}
 	}
 	return nil
+}
+
+func isUnchanged(state *camera.State, given soap.Field) bool {
+	own := state.OwnRules()
+	if at := indexOf(own, given.Attr("Name")); at >= 0 {
+		sent := own[at].Clone()
+		return readParameters(given.Child("Parameters"), &sent) == nil && written(&sent) == written(&own[at])
+	}
+	return isSourceRule(state, given.Attr("Name")) && len(given.Child("Parameters").Children()) == 0
+}
+
+func isSourceRule(state *camera.State, name string) bool {
+	return slices.ContainsFunc(sourceRules(state), func(r metadata.Rule) bool { return r.Name == name })
+}
+
+// indexOf finds a rule that ONVIF lists.
+func indexOf(list []rules.Rule, name string) int {
+	return slices.IndexFunc(list, func(r rules.Rule) bool { return r.Name == name && r.Type != rules.Ignore })
+}
+
+// written returns a rule as clients see it, to the digits that they are told.
+func written(rule *rules.Rule) string {
+	m := soap.NewMessage(soap.V12)
+	writeParameters(m.Body.Add("tt:Parameters"), rule)
+	return string(m.Bytes())
 }

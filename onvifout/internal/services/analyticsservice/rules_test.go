@@ -8,8 +8,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/mapping"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
+	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/settings"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 	"github.com/onvif-bridge/onvif-bridge/vendorin/vivotek"
@@ -17,9 +19,12 @@ import (
 
 func TestARuleTypeIsSupportedOnceItHasARule(t *testing.T) {
 	mapper := mapping.New(vivotek.Format(), mapping.Options{})
-	c := service{&camera.State{Config: camera.Config{Producer: camera.NewProducer(zerolog.Nop())}}}
+	c := service{camera.New(camera.Config{
+		CameraConfig: virtual.CameraConfig{Presentation: virtual.Presentation{Description: mapper.Describe()}},
+		Producer:     camera.NewProducer(zerolog.Nop()), Store: testkit.Must(settings.Open("")),
+	})}
 	defer c.Producer.Close()
-	c.Broker.Declare(mapper.Describe().Topics, nil)
+	defer c.Close()
 	supported := func() string {
 		answer := soap.NewMessage(soap.V12)
 		testkit.Check(c.getSupportedRules(nil, answer.Body.Add("tan:GetSupportedRulesResponse")))

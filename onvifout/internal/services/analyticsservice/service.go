@@ -22,7 +22,6 @@ func New(state *camera.State) soap.Service {
 }
 
 func (s service) operations() soap.Operations {
-	errFixedRules := soap.Sender("rules are set up in the source", "ter:Action", "ter:FixedRules")
 	return soap.Operations{
 		"GetServiceCapabilities": soap.AnswerCapabilities(s.capabilities),
 
@@ -37,15 +36,15 @@ func (s service) operations() soap.Operations {
 		"GetSupportedRules": soap.ForViewer(inConfiguration(s.getSupportedRules)),
 		"GetRuleOptions":    soap.ForViewer(inConfiguration(s.getRuleOptions)),
 		"GetRules":          soap.ForViewer(inConfiguration(s.getRules)),
-		"CreateRules":       soap.ForOperator(inConfiguration(soap.Refuse(errFixedRules))),
-		"DeleteRules":       soap.ForOperator(inConfiguration(soap.Refuse(errFixedRules))),
+		"CreateRules":       soap.ForOperator(inConfiguration(s.createRules)),
+		"DeleteRules":       soap.ForOperator(inConfiguration(s.deleteRules)),
 		"ModifyRules":       soap.ForOperator(inConfiguration(s.modifyRules)),
 	}
 }
 
 func (s service) capabilities(out soap.Node) {
 	out.Flags(true, "RuleSupport", "AnalyticsModuleSupport", "SupportedMetadata").Flags(s.Description().Grids, "CellBasedSceneDescriptionSupported").
-		Flags(false, "RuleOptionsSupported", "AnalyticsModuleOptionsSupported")
+		Flags(s.Description().Objects, "RuleOptionsSupported").Flags(false, "AnalyticsModuleOptionsSupported")
 }
 
 func inConfiguration(next soap.AnswerFunc) soap.AnswerFunc {

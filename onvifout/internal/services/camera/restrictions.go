@@ -23,6 +23,9 @@ func (e *Effective) restrictions() []string {
 	note(offered.Position && !config.GeoLocation, "switched GeoLocation off in the metadata configuration", "no reader gets positions")
 	note(offered.Polygons && !config.Polygons, "switched ShapePolygon off in the metadata configuration", "no reader gets outlines")
 	note(config.Gzip, "set GZIP in the metadata configuration", "new readers get compressed metadata")
+	if e.Camera.hasTooManyRules(e.Rules) {
+		found = append(found, "the configuration leaves no room for some of the lines and zones that were drawn, so they do not apply")
+	}
 	for _, p := range e.AllProfiles() {
 		if IsFixed(p.Token) {
 			note(p.Configurations[Metadata] == "", "taken the metadata out of the profile "+p.Token, "its readers get no boxes")

@@ -44,10 +44,12 @@ type State struct {
 	Stream *rtsp.Stream
 
 	// changing keeps a change and its effects together.
-	changing  sync.Mutex
-	source    atomic.Pointer[virtual.SourceInfo]
-	presented atomic.Pointer[virtual.Presentation]
-	controls  atomic.Pointer[Controls]
+	changing sync.Mutex
+	// editingRules lets one edit take effect before the next begins.
+	editingRules sync.Mutex
+	source       atomic.Pointer[virtual.SourceInfo]
+	presented    atomic.Pointer[virtual.Presentation]
+	controls     atomic.Pointer[Controls]
 	// deviceTried is closed once clients need not wait for the camera behind this one.
 	deviceTried     <-chan struct{}
 	markDeviceTried func()

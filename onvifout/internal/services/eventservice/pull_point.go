@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/xsd"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -33,7 +34,7 @@ func (s service) pullMessages(r *soap.Request, out soap.Node) error {
 	if err != nil {
 		return err
 	}
-	timeout, ok := soap.ParseDuration(r.Text("Timeout"))
+	timeout, ok := xsd.ParseDuration(r.Text("Timeout"))
 	limit, err := strconv.ParseInt(r.Text("MessageLimit"), 10, 64)
 	if !ok || err != nil || limit < 1 || subscription.Terms().Pushed {
 		return soap.InvalidValue("a pull needs a pull point, a duration as Timeout and a MessageLimit of at least 1")

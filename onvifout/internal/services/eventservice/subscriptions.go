@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/access"
+	"github.com/onvif-bridge/onvif-bridge/internal/xsd"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventfilter"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/soap"
@@ -54,7 +55,7 @@ func readTerms(r *soap.Request) (events.Terms, error) {
 // readExpiry takes a duration, a time or nothing.
 func readExpiry(text, faultName string) (time.Time, error) {
 	now := time.Now()
-	life, isDuration := soap.ParseDuration(text)
+	life, isDuration := xsd.ParseDuration(text)
 	at, err := access.ParseTime(text)
 	switch {
 	case text == "":

@@ -37,7 +37,7 @@ func writeConfiguration(e *camera.Effective, out soap.Node, k camera.Kind, token
 		writeAudioEncoder(e, out)
 	case camera.Analytics:
 		analyticsservice.WriteModules(e, out.Add("tt:AnalyticsEngineConfiguration"))
-		analyticsservice.WriteRules(e.Camera.Broker, out.Add("tt:RuleEngineConfiguration"))
+		analyticsservice.WriteRules(e.Camera, out.Add("tt:RuleEngineConfiguration"))
 	case camera.Metadata:
 		writeMetadata(e, out)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strconv"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/xsd"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/analyticsservice"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/camera"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/services/eventfilter"
@@ -56,7 +57,7 @@ func apply(e *camera.Effective, k camera.Kind, given soap.Field) error {
 			return errFixedValue("the audio source")
 		}
 	case camera.Analytics:
-		return analyticsservice.CheckRules(e.Camera.Broker, given.Child("RuleEngineConfiguration").All("Rule"), errFixedValue("the source's rules"))
+		return analyticsservice.CheckRules(e.Camera, given.Child("RuleEngineConfiguration").All("Rule"), errFixedValue("rules here; ModifyRules does that"))
 	case camera.Metadata:
 		return applyMetadata(e, given)
 	}
@@ -68,7 +69,7 @@ func applyMetadata(e *camera.Effective, given soap.Field) error {
 	if compression != "None" && compression != "GZIP" {
 		return soap.InvalidValue("the compression must be None or GZIP", "ter:ConfigModify")
 	}
-	if _, ok := soap.ParseDuration(cmp.Or(given.Text("SessionTimeout"), sessionTimeout)); !ok {
+	if _, ok := xsd.ParseDuration(cmp.Or(given.Text("SessionTimeout"), sessionTimeout)); !ok {
 		return soap.InvalidValue("SessionTimeout is not a duration", "ter:ConfigModify")
 	}
 	filter, _, err := eventfilter.Read(given.Child("Events").Child("Filter"))

@@ -1,4 +1,5 @@
-package soap
+// Package xsd reads the values of XML Schema that Go has no parser for. It keeps no state.
+package xsd
 
 import (
 	"regexp"
