@@ -36,7 +36,11 @@ func TestEveryQuirkOfTheDome(t *testing.T) {
 
 func worksAsAnyCamera(t *testing.T, quirk dome.Quirk) {
 	t.Helper()
-	r := beforeDome(t, dome.Options{Quirks: []dome.Quirk{quirk}, NoSubStream: true}, ", event_hold: "+map[bool]string{true: "1s", false: "0s"}[quirk == dome.NeverSendsFalse])
+	keys := ""
+	if quirk == dome.NeverSendsFalse {
+		keys = ", event_hold: 1s"
+	}
+	r := beforeDome(t, dome.Options{Quirks: []dome.Quirk{quirk}, NoSubStream: true}, keys)
 	c := r.client()
 	pullPoint := subscribe(t, c, "")
 	r.dome.SetMotion(true)

@@ -156,7 +156,7 @@ func TestControlsReachTheCameraWithItsOwnTokens(t *testing.T) {
 	events := pullUntil(t, pullPoint, "Trigger/Relay", "active")
 	testkit.Equal(t, "the event's token", events[len(events)-1].Source["RelayToken"], dome.GateRelay)
 
-	for _, operation := range []string{"tptz:GetNodes", "tptz:GetConfigurations", "tptz:GetServiceCapabilities", "tmd:GetRelayOutputOptions", "tds:GetCapabilities"} {
+	for operation := range strings.FieldsSeq("tptz:GetNodes tptz:GetConfigurations tptz:GetServiceCapabilities tmd:GetRelayOutputOptions tds:GetCapabilities") {
 		c.Call(t, operation, "")
 	}
 	services(t, c)
@@ -202,7 +202,8 @@ func TestServicesAreWhatTheCameraHasAndForwardAllows(t *testing.T) {
 	} {
 		c := r.client()
 		profiles := c.Call(t, "trt:GetProfiles", "")
-		testkit.Equal(t, name, fmt.Sprint(strings.Contains(services(t, c), "ptz"), profiles.Texts("Profiles/@token"), len(profiles.All("PTZConfiguration"))), "false [main] 0")
+		testkit.Equal(t, name, strings.Contains(services(t, c)+string(profiles.Body), "ptz"), false)
+		testkit.Equal(t, name, profiles.Texts("Profiles/@token"), []string{"main"})
 		testkit.Equal(t, name, c.Try("tptz:ContinuousMove", turnRight).Fault(), "ter:ActionNotSupported")
 		testkit.Equal(t, name, c.Try("tds:SetRelayOutputState", openGate).Fault(), "ter:RelayToken")
 		testkit.Equal(t, name, len(c.Call(t, "timg:GetImagingSettings", ofSource).All("ImagingSettings/*")), 0)
@@ -252,7 +253,8 @@ func TestACameraThatIsDownAtStartKeepsItsControls(t *testing.T) {
 	d.Intercept(func(_ string, w http.ResponseWriter, _ *http.Request) bool { return isDown.Load() && hangUp(w) })
 	second := startYAML(t, head+entry("cam", deviceKey(d.URL())))
 	second.awaitHealth(t, web.Down)
-	testkit.Equal(t, "a move", second.client().Try("tptz:ContinuousMove", turnRight).Text("Reason/Text"), "the camera cannot be reached; the bridge's log has the cause")
+	refused := second.client().Try("tptz:ContinuousMove", turnRight)
+	testkit.Equal(t, "a move", refused.Text("Reason/Text"), "the camera cannot be reached; the bridge's log has the cause")
 	testkit.Equal(t, "offer while down", offer(second), want)
 	isDown.Store(false)
 	second.awaitSource(t, "device", true)

@@ -14,13 +14,15 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
-// The file is as its release wrote it, with every field set. Never edit it: add one for a new version.
+// The files are as their releases wrote them, and between them set every field. Never edit one: add another.
 func TestVersion1OpensWhole(t *testing.T) {
-	original := testkit.Must(os.ReadFile("testdata/version1.json"))
-	path := testkit.WriteFile(t, "state", original)
-	store := testkit.Must(Open(path))
-	testkit.Check(store.save(store.cameras))
-	testkit.Equal(t, "rewritten", string(testkit.Must(os.ReadFile(path))), string(original))
+	for _, name := range []string{"version1.json", "version1_rules_and_device.json"} {
+		original := testkit.Must(os.ReadFile("testdata/" + name))
+		path := testkit.WriteFile(t, "state", original)
+		store := testkit.Must(Open(path))
+		testkit.Check(store.save(store.cameras))
+		testkit.Equal(t, name, string(testkit.Must(os.ReadFile(path))), string(original))
+	}
 }
 
 func TestFilesThatCannotBeOpened(t *testing.T) {

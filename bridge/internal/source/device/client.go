@@ -41,13 +41,17 @@ type client struct {
 	dropsConnections atomic.Bool
 }
 
-func newClient(address endpoint.Address, fingerprint []byte, timeout time.Duration) *client {
-	c := &client{address: address.OrPath("http:" + usualPath), timeout: timeout}
+func newClient(config *Config) *client {
+	address := config.Address
+	c := &client{address: address.OrPath("http:" + usualPath), timeout: config.Timeout}
 	c.login.method = method{token: address.HasUser()}
 	c.secrets.start(address)
 	c.kept = &http.Transport{
-		DialContext: c.dial, TLSClientConfig: trust.Config(fingerprint), DisableCompression: true,
+		DialContext: c.dial, TLSClientConfig: trust.Config(config.Fingerprint), DisableCompression: true,
 		IdleConnTimeout: idleLife, MaxIdleConnsPerHost: maxReads + 2, MaxResponseHeaderBytes: 64 << 10,
+	}
+	if config.dial != nil {
+		c.kept.DialContext = config.dial
 	}
 	c.fresh = c.kept.Clone()
 	c.fresh.DisableKeepAlives = true

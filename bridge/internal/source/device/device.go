@@ -9,6 +9,7 @@ package device
 
 import (
 	"context"
+	"net"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -47,6 +48,9 @@ type Config struct {
 	PTZ, Imaging, Relays, Events bool
 	// EventHold, if set, ends a detector's alarm that the camera has not repeated for so long.
 	EventHold time.Duration
+
+	// dial lets a test on a fake clock do without sockets.
+	dial func(ctx context.Context, network, hostPort string) (net.Conn, error)
 }
 
 // An Observer is told what becomes of a Device.
@@ -99,7 +103,7 @@ type Device struct {
 // New returns a Device that is to be started.
 func New(config Config, subscriptions *Subscriptions, log zerolog.Logger) *Device {
 	d := &Device{
-		config: config, client: newClient(config.Address, config.Fingerprint, config.Timeout), log: log,
+		config: config, client: newClient(&config), log: log,
 		doubted: make(chan struct{}, 1), changed: make(chan struct{}),
 		controls: newControls(), keyFrames: keyFrames{wake: make(chan struct{}, 1)}, events: events{shared: subscriptions},
 	}

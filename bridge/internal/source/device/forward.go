@@ -3,6 +3,7 @@ package device
 import (
 	"context"
 	"fmt"
+	"strings"
 	"sync/atomic"
 
 	"github.com/beevik/etree"
@@ -91,13 +92,13 @@ func (d *Device) read(ctx context.Context, operation *etree.Element) (*etree.Ele
 // tokensOnly keeps a viewer from sending more than a question. Some cameras carry out whatever operation they find named in a request.
 func tokensOnly(operation *etree.Element) *etree.Element {
 	prefix := xmlns.Prefix(operation.NamespaceURI()) + ":"
-	arguments := ""
+	var arguments strings.Builder
 	for _, name := range []string{"ProfileToken", "VideoSourceToken", "NodeToken", "ConfigurationToken", "PTZConfigurationToken", "PresetTourToken"} {
 		if given := find(operation, name); given != nil {
-			arguments += argument(prefix+name, text(given))
+			arguments.WriteString(argument(prefix+name, text(given)))
 		}
 	}
-	return newOperation(prefix+operation.Tag, arguments)
+	return newOperation(prefix+operation.Tag, arguments.String())
 }
 
 func (d *Device) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {

@@ -46,20 +46,20 @@ func newNotification(e *etree.Element) *notification {
 		isInitial: operation == "Initialized", isDeleted: operation == "Deleted",
 	}
 
-	identity := n.topic
+	identity := []string{n.topic}
 	for _, item := range slices.Concat(items(message, "Source"), items(message, "Key")) {
-		identity += fmt.Sprintf(" %q", attribute(item, "Value"))
+		identity = append(identity, attribute(item, "Value"))
 		if viewName.MatchString(attribute(item, "Name")) {
 			n.views = append(n.views, attribute(item, "Value"))
 		}
 	}
 	if state := stateOf(message); state != nil {
-		identity += " " + attribute(state, "Name") // Tapo sends each class under one topic.
+		identity = append(identity, attribute(state, "Name")) // Tapo sends each class under one topic.
 		n.isOn = opposites[strings.ToLower(attribute(state, "Value"))] != "" && !n.isDeleted
 		n.isOff = !n.isOn
 	}
 	if operation != "" || n.isOn || n.isOff {
-		n.identity = identity
+		n.identity = fmt.Sprintf("%q", identity)
 	}
 	return n
 }

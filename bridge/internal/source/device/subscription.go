@@ -46,7 +46,7 @@ type subscription struct {
 func startSubscription(config *Config, url string, first *member, log zerolog.Logger) *subscription {
 	ctx, cancel := context.WithCancel(context.Background())
 	s := &subscription{log: log, cancel: cancel, done: make(chan struct{}), members: []*member{first}, properties: newProperties(config.EventHold)}
-	s.puller = puller{client: newClient(config.Address, config.Fingerprint, config.Timeout), url: url}
+	s.puller = puller{client: newClient(config), url: url}
 	go s.run(ctx)
 	return s
 }

@@ -22,7 +22,7 @@ type Summary struct {
 
 // Examine describes a camera once.
 func Examine(ctx context.Context, config Config) (Summary, error) {
-	c := newClient(config.Address, config.Fingerprint, config.Timeout)
+	c := newClient(&config)
 	defer c.close()
 	described, err := c.describe(ctx, &config, virtual.DeviceInfo{})
 	if err != nil {
