@@ -113,10 +113,6 @@ func (c *cameras) prepare() error {
 	return nil
 }
 
-func (c *cameras) packetsPerSecond() int {
-	return c.cameras * c.frameRate * (len(c.pictures[1]) + len(c.records[1]))
-}
-
 // run spreads the cameras evenly over each frame's interval, as independent ones are.
 func (c *cameras) run() {
 	start := time.Now()

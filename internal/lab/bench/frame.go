@@ -77,7 +77,7 @@ func measureFrame(s settings) error {
 		_, _ = document.WriteTo(out) // A buffer takes anything.
 	})
 	ratio := float64(times[0]) / float64(times[1])
-	report(fmt.Sprintf("a Bosch frame of %d objects (%d kB)", len(parsed.FindElements("//Object")), len(xml)/1000),
+	report("frame", fmt.Sprintf("a Bosch frame of %d objects (%d kB)", len(parsed.FindElements("//Object")), len(xml)/1000),
 		fmt.Sprintf("%.2f of etree's time (%s and %s); %d allocations", ratio, times[0], times[1], allocations), "0.25; 2", ratio <= 0.25 && allocations <= 2)
 	return err
 }

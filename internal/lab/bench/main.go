@@ -3,33 +3,72 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
-	"regexp"
+	"slices"
+	"strings"
 	"time"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/bench/child"
 )
 
 type settings struct {
 	duration time.Duration
 	rounds   int
+	alarms   int
 	profile  string
+	// folder is for the files of the process that is being measured.
+	folder string
+}
+
+// profileOf returns the prefix of one row's profiles, or "" if none are wanted.
+func (s settings) profileOf(name string) string {
+	if s.profile == "" {
+		return ""
+	}
+	return s.profile + name
+}
+
+// A part prints the rows of one name by itself.
+type part struct {
+	name string
+	run  func(settings) error
+}
+
+func parts() []part {
+	return []part{
+		{"alarms", measureAlarms}, {"move", measureMove}, {"frame", measureFrame}, {"rules", measureRules}, {"xml", measureXML}, {"convert", measureConvert},
+	}
+}
+
+func rowNames() (names []string) {
+	for _, row := range streamRows() {
+		names = append(names, row.name)
+	}
+	for _, p := range parts() {
+		names = append(names, p.name)
+	}
+	return names
 }
 
 func main() {
 	var s settings
-	flag.DurationVar(&s.duration, "duration", 10*time.Second, "how long each relay is measured in a round")
+	flag.DurationVar(&s.duration, "duration", 5*time.Second, "how long each process is measured in a round")
 	flag.IntVar(&s.rounds, "rounds", 3, "the number of rounds, of which the median counts")
-	flag.StringVar(&s.profile, "profile", "", "write each relay's CPU and heap profiles to files that start with this `prefix`")
-	only := flag.String("run", "", "a `regexp` that chooses among relay, frame, rules, xml and convert")
+	flag.IntVar(&s.alarms, "alarms", 100_000, "the number of alarms in the row of that name")
+	flag.StringVar(&s.profile, "profile", "", "write the CPU and heap profiles of each row's process to `PREFIX`NAME.cpu and .heap")
+	only := flag.String("run", strings.Join(rowNames(), ","), "the `names` of the rows to measure")
 	role := flag.String("role", "", "used by the benchmark, to start the processes that it measures")
 	flag.Parse()
 
 	var err error
 	if *role != "" {
-		err = playRole(*role, s.profile)
+		err = child.Play(roleOf(*role))
 	} else {
-		err = measure(s, *only)
+		err = measure(s, strings.Split(*only, ","))
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -37,27 +76,49 @@ func main() {
 	}
 }
 
-func measure(s settings, only string) error {
-	chosen, err := regexp.Compile(only)
+func measure(s settings, chosen []string) (err error) {
+	for _, name := range chosen {
+		if !slices.Contains(rowNames(), name) {
+			return fmt.Errorf("-run: there is no row %q; the rows are %s", name, strings.Join(rowNames(), ","))
+		}
+	}
+	if s.rounds < 1 || s.alarms < 1 || s.duration <= 0 {
+		return errors.New("-rounds, -alarms and -duration must be more than 0")
+	}
+	s.folder, err = os.MkdirTemp("", "bench")
 	if err != nil {
 		return err
 	}
-	fmt.Println("| Work | Measured | Target | |\n|---|---|---|---|")
-	for _, part := range []struct {
-		name string
-		run  func(settings) error
-	}{{"relay", measureRelaying}, {"frame", measureFrame}, {"rules", measureRules}, {"xml", measureXML}, {"convert", measureConvert}} {
-		if !chosen.MatchString(part.name) {
+	fmt.Println("| Row | Work | Measured | Target | |\n|---|---|---|---|---|")
+	failures := measureStreams(s, slices.DeleteFunc(streamRows(), func(row streamRow) bool { return !slices.Contains(chosen, row.name) }))
+	for _, p := range parts() {
+		if !slices.Contains(chosen, p.name) {
 			continue
 		}
-		if err := part.run(s); err != nil {
-			return fmt.Errorf("%s: %w", part.name, err)
+		if err := p.run(s); err != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", p.name, err))
 		}
 	}
-	return nil
+	return errors.Join(failures, os.RemoveAll(s.folder))
 }
 
 // report prints a row of the table.
-func report(work, measured, target string, met bool) {
-	fmt.Printf("| %s | %s | %s | %s |\n", work, measured, target, map[bool]string{true: "met", false: "missed"}[met])
+func report(name, work, measured, target string, met bool) {
+	verdict := map[bool]string{true: "met", false: "missed"}[met]
+	if target == "" {
+		verdict = ""
+	}
+	fmt.Printf("| %s | %s | %s | %s | %s |\n", name, work, measured, target, verdict)
+}
+
+func median[T cmp.Ordered](values []T) T {
+	return slices.Sorted(slices.Values(values))[len(values)/2]
+}
+
+func medianOf[Round any, T cmp.Ordered](rounds []Round, field func(Round) T) T {
+	var values []T
+	for _, round := range rounds {
+		values = append(values, field(round))
+	}
+	return median(values)
 }

@@ -2,110 +2,124 @@ package main
 
 import (
 	"context"
+	"crypto/tls"
 	"encoding/binary"
-	"net"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
-	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/pion/rtp"
 
-	"github.com/onvif-bridge/onvif-bridge/internal/socket"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/bench/client"
 )
-
-// connect sets up every track of a stream, over TCP.
-func connect(url string, adjust ...func(*gortsplib.Client)) (*gortsplib.Client, *description.Session, error) {
-	location, err := base.ParseURL(url)
-	if err != nil {
-		return nil, nil, err
-	}
-	client := &gortsplib.Client{Scheme: location.Scheme, Host: location.Host, Protocol: new(gortsplib.ProtocolTCP)}
-	for _, change := range adjust {
-		change(client)
-	}
-	if err := client.Start(); err != nil {
-		return nil, nil, err
-	}
-	offer, _, err := client.Describe(location)
-	if err == nil {
-		err = client.SetupAll(offer.BaseURL, offer.Medias)
-	}
-	if err != nil {
-		client.Close()
-	}
-	return client, offer, err
-}
 
 // A tally is what the readers have received.
 type tally struct {
-	packets, documents int
+	documents, metadataBytes int
 	// lost counts the gaps in sequence numbers, and the pictures that timestamps show to be missing.
-	lost   int
+	lost int
+	// delays has one for each picture.
 	delays []time.Duration
+	// playing counts the readers that have had a picture.
+	playing int
 }
 
-// readers play streams, and keep one tally.
+// readers play the streams of a trial, and keep one tally.
 type readers struct {
+	trial   trial
+	trust   *tls.Config
 	clients []*gortsplib.Client
-	mutex   sync.Mutex
-	tally   tally
+	pulling sync.WaitGroup
+
+	mutex sync.Mutex
+	tally tally
+	// taken counts the tallies.
+	taken int
+	// pullFailure is why a pull point has ended.
+	pullFailure error
 }
 
-func (r *readers) play(url string, frameRate int) error {
-	client, _, err := connect(url, func(c *gortsplib.Client) {
-		c.DialContext = dialBuffered
-		c.OnPacketsLost = func(n uint64) {
-			r.mutex.Lock()
-			defer r.mutex.Unlock()
-			r.tally.lost += int(n)
-		}
-	})
-	if err != nil {
+func (r *readers) play(url string) error {
+	reader := &gortsplib.Client{DialContext: client.DialBuffered, OnPacketsLost: func(n uint64) {
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		r.tally.lost += int(n)
+	}}
+	if r.trial.udp {
+		reader.Protocol = new(gortsplib.ProtocolUDP)
+	}
+	if r.trial.tls {
+		reader.TLSConfig = r.trust.Clone()
+		url = strings.Replace(url, "rtsp:", "rtsps:", 1)
+	}
+	if _, err := client.Connect(reader, url, r.trial.eventsOnly); err != nil {
 		return err
 	}
 	var previous uint32
-	client.OnPacketRTPAny(func(m *description.Media, _ format.Format, p *rtp.Packet) {
+	countedIn := -1
+	reader.OnPacketRTPAny(func(m *description.Media, _ format.Format, p *rtp.Packet) {
 		r.mutex.Lock()
 		defer r.mutex.Unlock()
-		r.tally.packets++
 		switch {
-		case !p.Marker:
-		case m.Type == description.MediaTypeVideo:
+		case m.Type != description.MediaTypeVideo:
+			r.tally.metadataBytes += p.MarshalSize()
+			if p.Marker {
+				r.tally.documents++
+			}
+		case p.Marker:
 			sent := time.Unix(0, int64(binary.BigEndian.Uint64(p.Payload[len(p.Payload)-8:])))
 			r.tally.delays = append(r.tally.delays, time.Since(sent))
 			if previous != 0 {
-				r.tally.lost += max(int(p.Timestamp-previous)*frameRate/90000-1, 0)
+				r.tally.lost += max(int(p.Timestamp-previous)*r.trial.load.frameRate/90000-1, 0)
 			}
 			previous = p.Timestamp
-		default:
-			r.tally.documents++
+			if countedIn != r.taken {
+				countedIn = r.taken
+				r.tally.playing++
+			}
 		}
 	})
-	r.clients = append(r.clients, client)
-	_, err = client.Play(nil)
+	r.clients = append(r.clients, reader)
+	_, err := reader.Play(nil)
 	return err
 }
 
+// pull keeps a PullMessages waiting at a camera until ctx ends.
+func (r *readers) pull(ctx context.Context, device string) error {
+	subscription, err := client.New(device, "", "").Subscribe(ctx, "")
+	if err != nil {
+		return err
+	}
+	r.pulling.Go(func() {
+		defer subscription.Close()
+		var err error
+		for err == nil {
+			_, err = subscription.Pull(ctx)
+		}
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		r.pullFailure = err
+	})
+	return nil
+}
+
 // take returns the tally, and starts a new one.
-func (r *readers) take() tally {
+func (r *readers) take() (tally, error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	taken := r.tally
 	r.tally = tally{}
-	return taken
+	r.taken++
+	return taken, r.pullFailure
 }
 
+// close must follow the end of the pull points' context.
 func (r *readers) close() {
-	for _, client := range r.clients {
-		client.Close()
+	for _, reader := range r.clients {
+		reader.Close()
 	}
-}
-
-// dialBuffered keeps the readers cheap, so that they leave the cores to what is measured.
-func dialBuffered(ctx context.Context, network, address string) (net.Conn, error) {
-	conn, err := new(net.Dialer).DialContext(ctx, network, address)
-	return socket.Buffered(conn), err
+	r.pulling.Wait()
 }

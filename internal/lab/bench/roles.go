@@ -3,117 +3,80 @@ package main
 import (
 	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
+	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
 	"os"
-	"runtime/pprof"
+	"path/filepath"
 	"strconv"
 
+	"github.com/bluenviron/gortsplib/v5"
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/pion/rtp"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/bench/child"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/bench/client"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
 )
 
-// A role does a task, and calls ready when there is something to measure.
-type role func(ctx context.Context, task []string, ready func(urls []string)) error
-
-func playRole(name, profile string) error {
-	play := map[string]role{"relay": relay, "bridge": runBridge, "convert": convert}[name]
-	var task []string
-	if err := json.NewDecoder(os.Stdin).Decode(&task); err != nil || play == nil {
-		return fmt.Errorf("there is no task for the role %q", name)
-	}
-	stopProfile, err := startProfile(profile)
-	if err != nil {
-		return err
-	}
-
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	go func() {
-		_, _ = io.Copy(io.Discard, os.Stdin) // However the input ends, the role does.
-		stopProfile()
-		cancel()
-	}()
-	err = play(ctx, task, func(urls []string) { _ = json.NewEncoder(os.Stdout).Encode(urls) }) // The parent notices a failure.
-	if err == nil {
-		<-ctx.Done()
-	}
-	return err
+func roleOf(name string) child.Role {
+	return map[string]child.Role{"relay": relay, "bridge": child.Bridge, "convert": convert}[name]
 }
 
-func startProfile(prefix string) (stop func(), err error) {
-	if prefix == "" {
-		return func() {}, nil
+// startBridge runs a bridge on loopback with the given keys.
+func startBridge(s settings, keys string) (*child.Process, error) {
+	path := filepath.Join(s.folder, "bridge.yml")
+	if err := os.WriteFile(path, []byte("rtsp: 127.0.0.1:0\nweb: 127.0.0.1:0\nstate: ''\ndiscovery: false\n"+keys), 0o600); err != nil {
+		return nil, err
 	}
-	cpu, errCPU := os.Create(prefix + ".cpu")
-	heap, errHeap := os.Create(prefix + ".heap")
-	return func() {
-		pprof.StopCPUProfile()
-		if err := errors.Join(pprof.WriteHeapProfile(heap), cpu.Close(), heap.Close()); err != nil {
-			fmt.Fprintln(os.Stderr, err)
-		}
-	}, errors.Join(errCPU, errHeap, pprof.StartCPUProfile(cpu))
+	return child.Start("bridge", path)
 }
 
-// relay is the least that passes streams on with gortsplib.
-func relay(_ context.Context, sources []string, ready func([]string)) error {
+// relay is the least that passes streams on with gortsplib. Its task is a certificate's file or "", and then the sources.
+func relay(_ context.Context, task []string, ready func(bridge.Addresses)) error {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return err
+	}
+	if task[0] != "" {
+		certificate, err := tls.LoadX509KeyPair(task[0], task[0])
+		if err != nil {
+			return err
+		}
+		listener = tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{certificate}})
 	}
 	server, err := simulator.NewRTSPServer(listener)
 	if err != nil {
 		return err
 	}
-	var urls []string
-	for i, source := range sources {
+	var addresses bridge.Addresses
+	for i, url := range task[1:] {
 		path := "/" + strconv.Itoa(i)
-		client, offer, err := connect(source)
+		source := &gortsplib.Client{}
+		medias, err := client.Connect(source, url, false)
 		if err != nil {
 			return err
 		}
-		stream, err := server.Add(path, offer.Medias...)
+		stream, err := server.Add(path, medias...)
 		if err != nil {
 			return err
 		}
-		client.OnPacketRTPAny(func(m *description.Media, _ format.Format, p *rtp.Packet) {
+		source.OnPacketRTPAny(func(m *description.Media, _ format.Format, p *rtp.Packet) {
 			_ = stream.WritePacketRTP(m, p) // The reader counts what is lost.
 		})
-		if _, err := client.Play(nil); err != nil {
+		if _, err := source.Play(nil); err != nil {
 			return err
 		}
-		urls = append(urls, "rtsp://"+listener.Addr().String()+path)
+		addresses.Cameras = append(addresses.Cameras, bridge.CameraAddresses{RTSP: fmt.Sprintf("rtsp://%s%s", listener.Addr(), path)})
 	}
-	ready(urls)
+	ready(addresses)
 	return nil
 }
 
-func runBridge(ctx context.Context, sources []string, ready func([]string)) error {
-	yaml := []byte("rtsp: 127.0.0.1:0\nweb: 127.0.0.1:0\nstate: ''\ndiscovery: false\nanonymous: true\ncameras:\n")
-	for i, source := range sources {
-		yaml = fmt.Appendf(yaml, "  - {name: camera%d, format: bosch, source: '%s', onvif: '127.0.0.1:0'}\n", i, source)
-	}
-	config, err := bridge.ParseConfig(yaml)
-	if err != nil {
-		return err
-	}
-	return bridge.Run(ctx, config, bridge.Options{Ready: func(addresses bridge.Addresses) {
-		var urls []string
-		for _, camera := range addresses.Cameras {
-			urls = append(urls, camera.RTSP)
-		}
-		ready(urls)
-	}})
-}
-
-func convert(ctx context.Context, task []string, ready func([]string)) error {
+func convert(ctx context.Context, task []string, ready func(bridge.Addresses)) error {
 	frames, err := strconv.Atoi(task[0])
 	if err != nil {
 		return err
@@ -128,7 +91,7 @@ func convert(ctx context.Context, task []string, ready func([]string)) error {
 	}
 	_, err = bridge.Convert(ctx, io.MultiReader(loops...), io.Discard, bridge.ConvertOptions{Set: []string{"format=vcasys"}})
 	if err == nil {
-		ready(nil)
+		ready(bridge.Addresses{})
 	}
 	return err
 }

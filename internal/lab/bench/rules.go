@@ -68,6 +68,6 @@ func measureRules(s settings) error {
 		return errors.New("nobody has crossed a line")
 	}
 	added := float64(times[0])/float64(times[1]) - 1
-	report("10 lines and zones on such frames", fmt.Sprintf("add %.2f of the time (%s and %s)", added, times[0], times[1]), "0.25", added <= 0.25)
+	report("rules", "10 lines and zones on such frames", fmt.Sprintf("add %.2f of the time (%s and %s)", added, times[0], times[1]), "0.25", added <= 0.25)
 	return failure
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/bench/child"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator"
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/simulator/scene"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
@@ -62,7 +63,7 @@ func compareDecoding[Record vcasysRecord | inriaRecord](s settings, format vendo
 	times, _ := timeEach(s, func() { errOurs = decoder.Decode(&payload, count) }, func() { errTheirs = xml.Unmarshal(payload.Data, new(Record)) })
 
 	ratio := float64(times[1]) / float64(times[0])
-	report(fmt.Sprintf("decoding %s, %d objects (%d kB)", format.Vendor, objects, len(payload.Data)/1000),
+	report("xml", fmt.Sprintf("decoding %s, %d objects (%d kB)", format.Vendor, objects, len(payload.Data)/1000),
 		fmt.Sprintf("%.1f times as fast as encoding/xml (%s and %s)", ratio, times[0], times[1]), "3", ratio >= 3)
 	return errors.Join(errOurs, errTheirs)
 }
@@ -71,27 +72,28 @@ func measureConvert(s settings) error {
 	const frames = 20000
 	small, errSmall := convertFrames(s, frames)
 	large, errLarge := convertFrames(s, 10*frames)
-	ratio := float64(large.cpu) / float64(small.cpu)
-	report("`convert`, 200,000 frames against 20,000", fmt.Sprintf("%.1f times the time (%s); %.0f and %.0f MB", ratio, large.cpu, large.peak, small.peak),
-		"11; the same", ratio <= 11 && large.peak <= 1.1*small.peak)
+	ratio := float64(large.CPU) / float64(small.CPU)
+	report("convert", "`convert`, 200,000 frames against 20,000",
+		fmt.Sprintf("%.1f times the time (%s); %.0f and %.0f MB", ratio, large.CPU, large.Peak, small.Peak),
+		"11; the same", ratio <= 11 && large.Peak <= 1.1*small.Peak)
 	return errors.Join(errSmall, errLarge)
 }
 
-func convertFrames(s settings, frames int) (usage, error) {
+func convertFrames(s settings, frames int) (child.Usage, error) {
 	var times []time.Duration
 	var peaks []float64
 	for range s.rounds {
-		p, err := startProcess("convert", "", []string{strconv.Itoa(frames)})
+		p, err := child.Start("convert", strconv.Itoa(frames))
 		if err != nil {
-			return usage{}, err
+			return child.Usage{}, err
 		}
-		used, err := p.usage()
-		p.stop()
+		used, err := p.Usage()
+		p.Stop()
 		if err != nil {
-			return usage{}, err
+			return child.Usage{}, err
 		}
-		times = append(times, used.cpu)
-		peaks = append(peaks, used.peak)
+		times = append(times, used.CPU)
+		peaks = append(peaks, used.Peak)
 	}
-	return usage{median(times), median(peaks)}, nil
+	return child.Usage{CPU: median(times), Peak: median(peaks)}, nil
 }
