@@ -78,6 +78,9 @@ defaults:
   # How long an object may go unseen before its track ends. 0s follows the
   # source's pace: three of its intervals, at least 2s and at most 30s.
   track_timeout: 0s
+  # At most this many frames of boxes a second, such as 10 or 0.5. Events, rules
+  # and counts still see every frame. 0 keeps the source's rate.
+  max_rate: 0
   # Whose clock dates the metadata: bridge or camera.
   clock: bridge
   # false leaves out the details that ONVIF has no word for.

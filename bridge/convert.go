@@ -66,9 +66,7 @@ func Convert(ctx context.Context, in io.Reader, out io.Writer, options ConvertOp
 		}
 		return in.Read(b)
 	}), format, c)
-	if len(camera.OwnRules) > 0 {
-		c.awaitRules()
-	}
+	c.finish(camera)
 	err = cmp.Or(err, c.out.Flush())
 	switch {
 	case err != nil || c.Frames > 0:
@@ -96,18 +94,20 @@ type conversion struct {
 	xml      []byte
 	// written is the time of the last document.
 	written time.Time
+	// isOver says that only frames are still wanted. What times out after a recording's end has not happened.
+	isOver bool
 }
 
-// awaitRules lets a moment pass after the last record, since lines and zones wait that long before they believe a jump.
-func (c *conversion) awaitRules() {
-	end := c.written.Add(rules.JumpDelay)
-	for {
-		wait, isDue := c.pipeline.NextTimeout()
-		next := c.written.Add(wait)
-		if !isDue || wait <= 0 || next.After(end) {
-			return
-		}
-		c.pipeline.Tick(next)
+// finish lets a moment pass after the last record, for what is still waiting.
+func (c *conversion) finish(camera *config.Camera) {
+	if len(camera.OwnRules) > 0 {
+		// Lines and zones wait that long before they believe a jump.
+		c.pipeline.TickUntil(c.written.Add(rules.JumpDelay + 1))
+	}
+	if camera.MaxRate > 0 {
+		// The last frame may wait for two intervals, and the Deletes of its objects for one more.
+		c.isOver = true
+		c.pipeline.TickUntil(c.written.Add(time.Duration(3*float64(time.Second)/camera.MaxRate) + 1))
 	}
 }
 
@@ -133,8 +133,16 @@ func (c *conversion) write(d *metadata.Document, _ bool) {
 		c.Notice("the recording's clock goes back, so the documents' time stands still until it has caught up; `clock: camera` keeps it as it is")
 	}
 	c.written = d.Time
-	c.Frames++
-	c.Objects += len(d.Scene.Objects)
+	if c.isOver {
+		d = &metadata.Document{Time: d.Time, Scene: d.Scene}
+	}
+	if d.Scene == nil && len(d.Events) == 0 {
+		return
+	}
+	if d.Scene != nil {
+		c.Frames++
+		c.Objects += len(d.Scene.Objects)
+	}
 	c.Events += len(d.Events)
 	c.xml = append(d.Append(c.xml[:0]), '\n')
 	_, _ = c.out.Write(c.xml) // The next Flush returns the error.

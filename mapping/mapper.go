@@ -100,9 +100,10 @@ func (m *Mapper) Tick(at time.Time) *metadata.Document {
 	return m.finish()
 }
 
-// NextTimeout returns how long after the last document a Tick would end a track or change an alarm, if any would.
+// NextTimeout returns how long after the last document a Tick would end a track, change an alarm
+// or send a frame that Options.MaxRate has kept back, if any would.
 func (m *Mapper) NextTimeout() (time.Duration, bool) {
-	due := m.nextDeadline()
+	due := min(m.nextDeadline(), m.scene.NextFrame(m.now))
 	return time.Duration(due - m.now), due != clock.Never
 }
 
@@ -181,7 +182,7 @@ func (m *Mapper) finish() *metadata.Document {
 	m.scene.Draw(m.now)
 	m.settle(m.now)
 	m.engine.Finish()
-	m.document.Scene = m.scene.Document()
+	m.document.Scene = m.scene.Finish(m.now)
 	m.document.Events = m.alarms.Finish()
 	return &m.document
 }

@@ -40,6 +40,10 @@ type Options struct {
 	VMS []string
 	// TrackTimeout, if set, is how long a track may go unseen, whatever the source's pace.
 	TrackTimeout time.Duration
+	// MaxRate, if above zero, is the most frames a second. The other documents have
+	// no Scene, and perhaps no events either. What must not be lost goes with the
+	// next frame, for which a Tick is due at NextTimeout if the source says no more.
+	MaxRate float64
 	// CameraClock lets the documents' time go back when the given time does.
 	CameraClock bool
 
@@ -98,8 +102,15 @@ func (o *Options) ofScene() scene.Options {
 	}
 	return scene.Options{
 		Classes: classes, NoExtensions: o.NoExtensions, NoLegacyClasses: o.NoLegacyClasses, TrackTimeout: o.TrackTimeout, OnUnmapped: o.OnUnmapped,
-		FindOwners: len(o.OwnRules) > 0,
+		FindOwners: len(o.OwnRules) > 0, FrameInterval: o.frameInterval(),
 	}
+}
+
+func (o *Options) frameInterval() time.Duration {
+	if o.MaxRate > 0 {
+		return time.Duration(min(float64(time.Second)/o.MaxRate, float64(24*time.Hour)))
+	}
+	return 0
 }
 
 func (o *Options) ofAlarms(sensors []alarms.Sensor) alarms.Options {

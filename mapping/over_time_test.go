@@ -35,6 +35,7 @@ const (
 type play struct {
 	t      *rapid.T
 	mapper *mapping.Mapper
+	twin   *twin
 	pace   time.Duration
 	now    time.Time
 
@@ -92,9 +93,16 @@ func (p *play) isLive(id vendorin.ID) bool {
 // take checks the document of a frame, which is nil for a tick.
 func (p *play) take(f *vendorin.Frame) (drawn []vendorin.ID) {
 	if f == nil {
-		return p.check(p.mapper.Tick(p.now), &vendorin.Frame{})
+		return p.call(&vendorin.Frame{}, func(m *mapping.Mapper, _ float64) *metadata.Document { return m.Tick(p.now) })
 	}
-	return p.check(testkit.Must(p.mapper.Map(f, p.now)), f)
+	return p.call(f, func(m *mapping.Mapper, _ float64) *metadata.Document { return testkit.Must(m.Map(f, p.now)) })
+}
+
+// call checks the same call of the mapper and of its twin, which has a max_rate.
+func (p *play) call(f *vendorin.Frame, call func(m *mapping.Mapper, maxRate float64) *metadata.Document) (drawn []vendorin.ID) {
+	d := call(p.mapper, 0)
+	p.twin.follow(d, call)
+	return p.check(d, f)
 }
 
 func (p *play) check(d *metadata.Document, f *vendorin.Frame) (drawn []vendorin.ID) {
@@ -327,7 +335,7 @@ func (p *play) upset() {
 		clear(p.switched)
 		p.tagged = false
 		p.pulsed = time.Time{}
-		p.check(p.mapper.Restart(p.now), &vendorin.Frame{Stopped: true})
+		p.call(&vendorin.Frame{Stopped: true}, func(m *mapping.Mapper, _ float64) *metadata.Document { return m.Restart(p.now) })
 	default:
 		p.take(&vendorin.Frame{Partial: true, Ended: []vendorin.ID{person}})
 		if p.isLive(person) {
@@ -351,6 +359,7 @@ func TestTheRulesHoldOverTime(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		p := &play{
 			t: t, mapper: mapping.New(vendorin.Format{}, mapping.Options{OwnRules: ownRules()}), now: at(0),
+			twin: newTwin(t, mapping.Options{OwnRules: ownRules()}),
 			pace: rapid.SampledFrom([]time.Duration{40 * time.Millisecond, 400 * time.Millisecond, time.Second, 3 * time.Second, 7 * time.Second}).Draw(t, "pace"),
 			seen: map[vendorin.ID]time.Time{}, switched: map[string]bool{}, tracks: map[int]metadata.Object{}, states: map[string]bool{},
 		}
@@ -365,12 +374,15 @@ func TestTheRulesHoldOverTime(t *testing.T) {
 			if step%7 == 0 {
 				list := ownRules()
 				list[0], list[step%3] = list[step%3], list[0]
-				p.check(p.mapper.Reconfigure(vendorin.Format{}, mapping.Options{OwnRules: list}, p.now), &vendorin.Frame{})
+				p.call(&vendorin.Frame{}, func(m *mapping.Mapper, maxRate float64) *metadata.Document {
+					return m.Reconfigure(vendorin.Format{}, mapping.Options{OwnRules: list, MaxRate: maxRate}, p.now)
+				})
 			}
 			if step%40 == 39 {
 				p.upset()
 			}
 		}
+		p.twin.end(p.mapper)
 	})
 }
 

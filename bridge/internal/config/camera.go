@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -52,6 +53,8 @@ type Mapped struct {
 	// VMS is sorted.
 	VMS                 []string
 	Delay, TrackTimeout time.Duration
+	// MaxRate is in frames a second, and zero for the source's rate.
+	MaxRate float64
 	// OwnRules are `lines:` and `zones:`, in the order in which they are written.
 	OwnRules []rules.Rule
 }
@@ -88,7 +91,7 @@ func (c *Camera) Mapping() mapping.Options {
 		Classes: c.Classes, Rules: c.Rules,
 		NoExtensions: !c.Extensions, NoLegacyClasses: !c.LegacyClasses, PulsesAsChanged: c.PulsesAsChanged,
 		VMS: c.VMS, TrackTimeout: c.TrackTimeout, CameraClock: c.CameraClock, HasSubscription: c.HasSubscription(),
-		OwnRules: c.OwnRules, Location: c.Decoding().Location, Aspect: c.aspect(),
+		OwnRules: c.OwnRules, Location: c.Decoding().Location, Aspect: c.aspect(), MaxRate: c.MaxRate,
 	}
 }
 
@@ -140,6 +143,7 @@ func (c *Camera) sharedFields(d *decoder) fields {
 		"vms":               func(n *node) error { return c.readVMS(d, n) },
 		"delay":             value(d, &c.Delay, parseDelay),
 		"track_timeout":     value(d, &c.TrackTimeout, parseTrackTimeout),
+		"max_rate":          value(d, &c.MaxRate, parseMaxRate),
 		"lines":             c.ownRules(d, d.line),
 		"zones":             c.ownRules(d, d.zone),
 
@@ -186,6 +190,15 @@ func parseTrackTimeout(s string) (time.Duration, error) {
 		return 0, errors.New("expected 100ms to 24h, or 0s to follow the source's pace")
 	}
 	return timeout, err
+}
+
+func parseMaxRate(s string) (float64, error) {
+	rate, err := strconv.ParseFloat(s, 64)
+	isInRange := rate == 0 || rate >= 0.01 && rate <= 1000
+	if err != nil || !isInRange {
+		return 0, errors.New("expected frames a second, from 0.01 to 1000, or 0 for the source's rate")
+	}
+	return rate, nil
 }
 
 func (d *decoder) parseFormat(s string) (string, error) {

@@ -42,9 +42,12 @@ type analytics struct {
 	silence  silenceWatch
 	damage   damageLog
 	own      ownRules
+	rates    bitRates
 	// timer is nil unless the analytics run. It prompts a document at nextTick.
 	timer    *time.Timer
 	nextTick time.Time
+	// lastSent is when the last document went out.
+	lastSent time.Time
 	// lost is the outage of the sources, and told what the mapper knows, silence included.
 	lost, told vendorin.Optional[mapping.Outage]
 	device     vendorin.Device
@@ -55,6 +58,7 @@ type analytics struct {
 func newAnalytics(keys *config.Camera, format vendorin.Format, video *videoCount, monitor *web.Monitor, log zerolog.Logger) *analytics {
 	a := &analytics{format: format, monitor: monitor, log: log, keys: keys}
 	a.clock.video = video
+	a.rates.video = video
 	a.clock.configure(&keys.Mapped)
 	a.silence.limit = longestSilence(keys, format)
 	a.damage.log = log
@@ -88,6 +92,7 @@ func (a *analytics) start(before *analytics, open func(virtual.Presentation) (vi
 
 // stop ends every track and alarm.
 func (a *analytics) stop() {
+	a.run(a.liftMaxRate)
 	a.restart()
 	if !a.keys.Device.Address.IsZero() {
 		a.endSubscription()
@@ -98,6 +103,15 @@ func (a *analytics) stop() {
 		a.timer.Stop()
 		a.timer = nil
 	})
+}
+
+// liftMaxRate sends what has been kept back, since no later frame will.
+func (a *analytics) liftMaxRate() {
+	if a.keys.MaxRate > 0 {
+		keys := *a.mappedKeys()
+		keys.MaxRate = 0
+		a.pipeline.Remap(&keys, a.clock.now())
+	}
 }
 
 // run does a step, unless the analytics have stopped. A panic in it restarts
@@ -232,15 +246,24 @@ func (a *analytics) tellOutage() {
 
 // publish is the pipeline's output. It puts the timer off, so a camera that keeps talking is never woken.
 func (a *analytics) publish(d *metadata.Document, decoded bool) {
-	wait := idleInterval
+	now := time.Now()
+	isSent := d.Scene != nil || len(d.Events) > 0 || now.Sub(a.lastSent) >= idleInterval
+	if isSent {
+		a.lastSent = now
+	}
+	wait := idleInterval - now.Sub(a.lastSent)
 	if timeout, isDue := a.pipeline.NextTimeout(); isDue {
 		wait = min(wait, max(timeout+d.Time.Sub(a.clock.now()), shortestWait))
 	}
-	now := time.Now()
 	a.keepCounts(now)
 	a.nextTick = now.Add(wait)
 	a.timer.Reset(wait)
+	if !isSent {
+		a.monitor.Skip(decoded)
+		return
+	}
 
+	a.rates.note(d, now)
 	a.events += uint64(len(d.Events))
 	taken := a.clock.onBridge(d.Time)
 	a.monitor.Document(d, taken, decoded)
@@ -273,6 +296,7 @@ func (a *analytics) report(status *web.Camera) {
 		status.Notices = slices.Concat(status.Notices, a.pipeline.Notices())
 		status.UnmappedClasses, status.UnmappedRules = a.pipeline.Unmapped()
 		status.UnusedRules = a.pipeline.UnusedRules()
+		a.rates.report(status)
 		a.damage.last.reportLoss(status)
 		if a.silence.silent && status.Health != web.Down {
 			status.Health = web.Degraded

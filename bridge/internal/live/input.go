@@ -41,7 +41,7 @@ type input struct {
 
 // A videoCount follows the main video, which takes no lock.
 type videoCount struct {
-	frames atomic.Uint64
+	frames, bytes atomic.Uint64
 	// last is the time of the last frame, in Unix nanoseconds.
 	last atomic.Int64
 }
@@ -63,6 +63,7 @@ func (in *input) unit(u *media.Unit) {
 	if isPicture && in.plan.stream == 0 {
 		in.video.last.Store(u.Time.UnixNano())
 		in.video.frames.Add(1)
+		in.video.bytes.Add(uint64(u.Size()))
 		in.monitor.Unit(u)
 	}
 	in.out.WriteUnit(in.plan.stream, u)

@@ -35,7 +35,11 @@ type attempt struct {
 }
 
 func (a *attempt) say(text string) {
-	a.Payload(&vendorin.Payload{Carrier: vendorin.Stream, Data: []byte(text)}, source.Moment{Time: time.Now()})
+	a.Payload(streamed(text))
+}
+
+func streamed(text string) (*vendorin.Payload, source.Moment) {
+	return &vendorin.Payload{Carrier: vendorin.Stream, Data: []byte(text)}, source.Moment{Time: time.Now()}
 }
 
 func (a *attempt) end(cause string) {

@@ -33,5 +33,5 @@ func (p *Pipeline) RuleStates() []rules.State {
 
 // SetMoving says whether the camera is moving, so that its lines and zones mean nothing.
 func (p *Pipeline) SetMoving(isMoving bool, at time.Time) {
-	p.output(p.mapper.SetMoving(isMoving, at), false)
+	p.send(p.mapper.SetMoving(isMoving, at), false)
 }

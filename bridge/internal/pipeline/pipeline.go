@@ -25,6 +25,7 @@ type Clock interface {
 }
 
 // An Output takes each document. Decoded says that a record has prompted it.
+// Under `max_rate:` a document may be empty.
 type Output func(d *metadata.Document, decoded bool)
 
 // A Result is what a payload has held.
@@ -51,6 +52,9 @@ type Pipeline struct {
 	mapper       *mapping.Mapper
 	// hasOwnRelays says that the format's relays are those that clients can switch.
 	hasOwnRelays bool
+	hasMaxRate   bool
+	// last is the time of the last document.
+	last time.Time
 
 	// These belong to the payload being decoded. As fields, they spare a closure for each.
 	moment    source.Moment
@@ -78,6 +82,7 @@ func New(format vendorin.Format, keys *config.Camera, clock Clock, output Output
 // optionsOf also forgets what was unmapped, which the mapper finds anew.
 func (p *Pipeline) optionsOf(keys *config.Camera) mapping.Options {
 	p.unmapped = map[string][]string{}
+	p.hasMaxRate = keys.MaxRate > 0
 	options := keys.Mapping()
 	options.OnUnmapped = p.noteUnmapped
 	return options
@@ -92,7 +97,7 @@ func (p *Pipeline) Reread(keys *config.Camera) {
 
 // Remap takes new keys for the mapper. Tracks and alarms go on under their new names.
 func (p *Pipeline) Remap(keys *config.Camera, at time.Time) {
-	p.output(p.mapper.Reconfigure(p.format, p.optionsOf(keys), at), false)
+	p.send(p.mapper.Reconfigure(p.format, p.optionsOf(keys), at), false)
 }
 
 // Continue goes on from where another Pipeline has stopped, so that no property starts twice.
@@ -131,9 +136,13 @@ func (p *Pipeline) mapFrame(f *vendorin.Frame) {
 		keepRelayTokens(f)
 	}
 
-	document, err := p.mapper.Map(f, p.clock.TimeOf(f, p.momentOf(f)))
+	at := p.clock.TimeOf(f, p.momentOf(f))
+	if p.hasMaxRate {
+		p.TickUntil(at) // What was kept back belongs before a gap, and a recording has no timer to send it.
+	}
+	document, err := p.mapper.Map(f, at)
 	p.report(err)
-	p.output(document, true)
+	p.send(document, true)
 }
 
 // momentOf allows for a frame whose last packet was lost, which comes out with the next one's first.
@@ -180,17 +189,17 @@ func (p *Pipeline) report(err error) {
 // Restart is for a source that starts again from nothing. It ends all tracks and alarms.
 func (p *Pipeline) Restart(at time.Time) {
 	p.decoder = p.NewDecoder()
-	p.output(p.mapper.Restart(at), false)
+	p.send(p.mapper.Restart(at), false)
 }
 
 // Tick is for a moment at which the source has said nothing.
 func (p *Pipeline) Tick(at time.Time) {
-	p.output(p.mapper.Tick(at), false)
+	p.send(p.mapper.Tick(at), false)
 }
 
 // SetOutage says which of the camera's connections are down.
 func (p *Pipeline) SetOutage(outage mapping.Outage, at time.Time) {
-	p.output(p.mapper.SetOutage(outage, at), false)
+	p.send(p.mapper.SetOutage(outage, at), false)
 }
 
 // NextTimeout returns how long after the last document a Tick would end a track or an alarm, if any would.

@@ -29,7 +29,7 @@ func (p *Pipeline) DecodeEvent(xml []byte, at time.Time) (damage []error) {
 		keepRelayTokens(f)
 		document, err := p.mapper.Map(f, at)
 		p.report(err)
-		p.output(document, true)
+		p.send(document, true)
 	}))
 	return p.result.Damage
 }
@@ -38,7 +38,7 @@ func (p *Pipeline) DecodeEvent(xml []byte, at time.Time) (damage []error) {
 func (p *Pipeline) EndSubscription(at time.Time) {
 	p.eventDecoder = nil
 	document, _ := p.mapper.Map(&vendorin.Frame{Subscribed: true, Stopped: true}, at) // It exceeds no limit.
-	p.output(document, false)
+	p.send(document, false)
 }
 
 // keepRelayTokens names a relay in events as GetRelayOutputs does, also where its token is a number.

@@ -27,6 +27,7 @@ type Findings struct {
 	// score counts the frames that speak for the format, less the damage that speaks against it.
 	score  int
 	frames int
+	rate   frameRate
 	device vendorin.Device
 	// picture is the size that was assumed, if the format needs one.
 	picture                                [2]int
@@ -40,6 +41,8 @@ type reading struct {
 	*Findings
 	decoder vendorin.Decoder
 	mapper  *mapping.Mapper
+	// arrival is that of the current payload, if the recording tells it.
+	arrival time.Time
 }
 
 func read(recording []byte, format vendorin.Format, video *media.Track) *Findings {
@@ -63,7 +66,8 @@ func read(recording []byte, format vendorin.Format, video *media.Track) *Finding
 	return r.Findings
 }
 
-func (r *reading) Payload(p *vendorin.Payload, _ source.Moment) {
+func (r *reading) Payload(p *vendorin.Payload, at source.Moment) {
+	r.arrival = at.Time
 	if r.decoder.Decode(p, r.take) != nil {
 		r.score--
 	}
@@ -73,6 +77,7 @@ func (r *reading) take(f *vendorin.Frame) {
 	// A format that rides in the video gives a frame for every picture, even an empty one.
 	ownRecords := r.Format.Carriers&^(vendorin.Stream|vendorin.Packet) == 0
 	r.frames++
+	r.rate.note(f, r.arrival)
 	if ownRecords || len(f.Signals) > 0 || !f.Time.IsZero() || f.Device != (vendorin.Device{}) {
 		r.score += 2
 	}

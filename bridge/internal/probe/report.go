@@ -52,6 +52,9 @@ func (p *Probe) report(name string, c camera) (string, error) {
 	if p.Transport.Timeout > source.DefaultTimeout {
 		r.printf("    timeout: %s\n", p.Transport.Timeout)
 	}
+	if rate := metadata.rate.perSecond(); rate > 1.1*proposedRate && metadata.Format.Features&vendorin.HasObjects != 0 {
+		r.printf("    max_rate: %d   # It sends about %.0f frames of boxes a second, and the recorder would store them all.\n", proposedRate, rate)
+	}
 	size := metadata.picture
 	if size[0] > 0 {
 		if first.Video != nil && first.Video.Width > 0 {

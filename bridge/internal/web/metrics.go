@@ -29,6 +29,8 @@ func (w metricWriter) camera(c *Camera) {
 	w.gauge("camera_up", "1 if all the camera's sources deliver.", one(c.Health == Healthy), camera)
 	w.gauge("readers", "RTSP sessions that are playing.", c.Readers, camera)
 	w.gauge("subscribers", "Event subscriptions, MQTT brokers included.", c.Subscribers, camera)
+	w.gauge("video_bytes_per_second", "The main stream's rate over the last ten seconds.", c.BitRates.Video/8, camera)
+	w.gauge("metadata_bytes_per_second", "The estimated rate of the XML for one reader, over the last ten seconds.", c.BitRates.Metadata/8, camera)
 	w.counter("video_frames_total", "Frames of the main stream.", c.Counts.VideoFrames, camera)
 	w.counter("metadata_frames_total", "Frames of metadata decoded.", c.Counts.MetadataFrames, camera)
 	w.counter("events_total", "ONVIF events made.", c.Counts.Events, camera)

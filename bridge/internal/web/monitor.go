@@ -61,6 +61,16 @@ func (m *Monitor) Record(piece []byte) {
 	m.record = append(m.record, piece[:min(len(piece), longestRecord-len(m.record))]...)
 }
 
+// Skip stands for Document where that is not sent. It forgets its record.
+func (m *Monitor) Skip(decoded bool) {
+	if !decoded || !m.watched.Load() {
+		return
+	}
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.record = m.record[:0]
+}
+
 // Document shows a document with the video of the given time. Decoded says
 // that it was made of a record, and not by a timer.
 func (m *Monitor) Document(d *metadata.Document, at time.Time, decoded bool) {

@@ -116,8 +116,9 @@ func fullCamera() Camera {
 		Sources: []Source{{Key: "source", Address: "rtsp://b", Up: true}},
 		Brokers: []Source{{Key: "mqtt", Address: "mqtt://c", Error: "refused"}},
 		Readers: 2, Subscribers: 3,
-		Counts:  Counts{VideoFrames: 4, MetadataFrames: 5, Events: 6, Damaged: 7, Dropped: 8, LostEvents: 9, Reconnects: 10, Restarts: 11},
-		Notices: []string{"n"}, UnmappedClasses: []string{"c"}, UnmappedRules: []string{"r"}, UnusedRules: []string{"u"},
+		BitRates: BitRates{Video: 96, Metadata: 104},
+		Counts:   Counts{VideoFrames: 4, MetadataFrames: 5, Events: 6, Damaged: 7, Dropped: 8, LostEvents: 9, Reconnects: 10, Restarts: 11},
+		Notices:  []string{"n"}, UnmappedClasses: []string{"c"}, UnmappedRules: []string{"r"}, UnusedRules: []string{"u"},
 	}
 }
 
@@ -129,10 +130,12 @@ func TestStatusJSON(t *testing.T) {
 		"onvif":"http://a","rtsp":"rtsp://a","video":{"codec":"H264","width":640,"height":360},
 		"sources":[{"key":"source","address":"rtsp://b","up":true}],
 		"brokers":[{"key":"mqtt","address":"mqtt://c","up":false,"error":"refused"}],"readers":2,"subscribers":3,
-		"counts":{"video_frames":4,"metadata_frames":5,"events":6,"damaged_records":7,"dropped_frames":8,"lost_events":9,"source_losses":10,"restarts":11},
+		"counts":{"video_frames":4,"metadata_frames":5,"events":6,"damaged_records":7,"dropped_frames":8,"lost_events":9,"source_losses":10,"restarts":11},` +
+		`"bit_rates":{"video":96,"metadata":104},
 		"notices":["n"],"unmapped_classes":["c"],"unmapped_rules":["r"],"unused_rules":["u"]},
 		{"name":"new","format":"","health":"starting","objects":false,"onvif":"","rtsp":"","readers":0,"subscribers":0,
-		"counts":{"video_frames":0,"metadata_frames":0,"events":0,"damaged_records":0,"dropped_frames":0,"lost_events":0,"source_losses":0,"restarts":0}}]}`
+		"counts":{"video_frames":0,"metadata_frames":0,"events":0,"damaged_records":0,"dropped_frames":0,"lost_events":0,"source_losses":0,"restarts":0},` +
+		`"bit_rates":{"video":0,"metadata":0}}]}`
 	testkit.Equal(t, "status", get(t, b, "/status.json").Body.String(), strings.Join(strings.Fields(want), "")+"\n")
 }
 
@@ -169,12 +172,14 @@ dropped_frames_total{camera="gate"} 8
 events_total{camera="gate"} 6
 info{version="1.2.3"} 1
 lost_events_total{camera="gate"} 9
+metadata_bytes_per_second{camera="gate"} 13
 metadata_frames_total{camera="gate"} 5
 readers{camera="gate"} 2
 restarts_total{camera="gate"} 11
 source_losses_total{camera="gate"} 10
 source_up{camera="gate",source="source"} 1
 subscribers{camera="gate"} 3
+video_bytes_per_second{camera="gate"} 12
 video_frames_total{camera="gate"} 4
 `)
 }

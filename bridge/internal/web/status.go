@@ -48,9 +48,10 @@ type Camera struct {
 	Brokers []Source `json:"brokers,omitempty"`
 	Device  *Device  `json:"device,omitempty"`
 
-	Readers     int    `json:"readers"`
-	Subscribers int    `json:"subscribers"`
-	Counts      Counts `json:"counts"`
+	Readers     int      `json:"readers"`
+	Subscribers int      `json:"subscribers"`
+	Counts      Counts   `json:"counts"`
+	BitRates    BitRates `json:"bit_rates"`
 
 	Notices         []string `json:"notices,omitempty"`
 	UnmappedClasses []string `json:"unmapped_classes,omitempty"`
@@ -84,6 +85,14 @@ type Source struct {
 	Address string `json:"address"`
 	Up      bool   `json:"up"`
 	Error   string `json:"error,omitempty"`
+}
+
+// BitRates are in bits a second, over the last ten seconds.
+type BitRates struct {
+	// Video is that of the main stream.
+	Video int `json:"video"`
+	// Metadata is an estimate of the XML for one reader, whether or not there is one.
+	Metadata int `json:"metadata"`
 }
 
 // Counts are totals since the camera started.

@@ -50,7 +50,6 @@ func setShape(out *metadata.Object, in *vendorin.Object) {
 	if in.Centre.Valid {
 		out.Centre = normalise(in.Centre.Value)
 	}
-	out.Polygon = appendAnticlockwise(out.Polygon, in.Polygon)
 }
 
 func isOutside(from, to float64) bool {

@@ -95,6 +95,7 @@ func (s *Scene) unpublish(t *Track) {
 	t.id = s.ids.take(t.vendorID)
 	t.object.ID = t.id
 	t.published = false
+	t.sent = sent{}
 }
 
 // findOwners gives each of the frame's faces, plates and other parts the object that it belongs to.

@@ -54,6 +54,9 @@ func (s *Scene) Sweep(now clock.Instant) {
 		}
 		delete(s.byVendor, t.vendorID)
 		s.ids.release(t.id)
+		if t.sent.isStale && t.isInView() && !t.hidden {
+			s.backlog.keep(&t.object) // No frame has had its last position.
+		}
 		if t.published {
 			s.out.Deleted = append(s.out.Deleted, t.id)
 		}

@@ -28,7 +28,7 @@ func newDescriber(options Options) describer {
 	}}
 }
 
-// describe fills in an object but for its ids, and reports false if it is hidden.
+// describe fills in an object but for its ids and its looks, and reports false if it is hidden.
 func (d *describer) describe(out *metadata.Object, in *vendorin.Object) bool {
 	*out = metadata.Object{
 		Polygon:       out.Polygon[:0],
@@ -45,8 +45,7 @@ func (d *describer) describe(out *metadata.Object, in *vendorin.Object) bool {
 		return false
 	}
 	setShape(out, in)
-	setColours(out, in.Colours)
-	setTraits(out, in)
+	setVehicle(out, in)
 
 	if p := &in.Position.Value; in.Position.Valid && math.Abs(p.Latitude) <= 90 && math.Abs(p.Longitude) <= 180 {
 		out.HasPosition = true
@@ -55,6 +54,16 @@ func (d *describer) describe(out *metadata.Object, in *vendorin.Object) bool {
 		out.HasElevation = p.Elevation.Valid
 		out.Elevation = p.Elevation.Value
 	}
+	return true
+}
+
+// addLooks adds what only clients need: the outline, colours, traits and details.
+func (d *describer) addLooks(out *metadata.Object, in *vendorin.Object) {
+	if out.HasShape {
+		out.Polygon = appendAnticlockwise(out.Polygon, in.Polygon)
+	}
+	setColours(out, in.Colours)
+	setTraits(out, in)
 	if in.Height.Valid {
 		if len(out.Classes) > 0 && out.Classes[0].Type == human {
 			out.BodyHeight = int(math.Round(clip(in.Height.Value*100, 0, math.MaxInt16)))
@@ -68,7 +77,15 @@ func (d *describer) describe(out *metadata.Object, in *vendorin.Object) bool {
 	} else {
 		out.Details = out.Details[:0]
 	}
-	return true
+}
+
+// keepLooks gives an object those of its last looks that do not change as it moves.
+func keepLooks(now, before *metadata.Object) {
+	now.Colours = append(now.Colours, before.Colours...)
+	now.Face = before.Face
+	now.Body = before.Body
+	now.BodyHeight = before.BodyHeight
+	now.Details = now.Details[:0]
 }
 
 // setColours keeps the heaviest colours, heaviest first.

@@ -8,14 +8,8 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/clock"
 	"github.com/onvif-bridge/onvif-bridge/mapping/internal/names"
-	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
-
-// Document returns the scene's part of the current document.
-func (s *Scene) Document() *metadata.Scene {
-	return &s.out
-}
 
 // Timeout returns how long something that a layer lists may go unlisted.
 func (s *Scene) Timeout(layer string) time.Duration {

@@ -29,6 +29,8 @@ type Options struct {
 	OnUnmapped                    func(kind, name string)
 	// FindOwners is for the rules, which must not count a face beside its person.
 	FindOwners bool
+	// FrameInterval, if set, is the least average time between frames.
+	FrameInterval time.Duration
 }
 
 // A Scene is the live tracks of one camera.
@@ -49,12 +51,19 @@ type Scene struct {
 	plates  plates
 	matcher matcher
 
+	limiter limiter
+	backlog backlog
+	// comesInParts says that a frame may show objects of earlier records.
+	comesInParts bool
+
 	// These belong to the current document. Listed are the frame's tracks, and sources their objects in it.
 	listed  []*Track
 	sources []*vendorin.Object
 	out     metadata.Scene
 	ptz     metadata.PTZ
 	scratch metadata.Object
+	// hasNews says that its record tells of objects, and sends that it gets a frame.
+	hasNews, sends bool
 }
 
 // A layer is one of the trackers that share a stream. Most streams have one.
@@ -68,7 +77,10 @@ type layer struct {
 
 // New returns an empty Scene, which is to be configured.
 func New() *Scene {
-	return &Scene{ids: ids{taken: map[int]struct{}{}}, byVendor: map[vendorin.ID]*Track{}, layers: map[string]*layer{"": {}}}
+	return &Scene{
+		ids: ids{taken: map[int]struct{}{}}, byVendor: map[vendorin.ID]*Track{}, layers: map[string]*layer{"": {}},
+		backlog: backlog{places: map[int]int{}},
+	}
 }
 
 // Configure leaves the tracks alive.
@@ -77,6 +89,7 @@ func (s *Scene) Configure(options Options) {
 	s.describer = newDescriber(options)
 	s.trackTimeout = options.TrackTimeout
 	s.findsOwners = options.FindOwners
+	s.limiter.setInterval(options.FrameInterval)
 	if !isRenamed {
 		return
 	}
@@ -92,6 +105,8 @@ func (s *Scene) Begin() {
 	*out = metadata.Scene{Objects: out.Objects[:0], Deleted: out.Deleted[:0], Grids: out.Grids[:0], Details: out.Details[:0]}
 	s.listed = s.listed[:0]
 	s.sources = s.sources[:0]
+	s.hasNews = false
+	s.sends = true
 }
 
 func (s *Scene) layerOf(name string) *layer {
@@ -107,6 +122,7 @@ func (s *Scene) layerOf(name string) *layer {
 // Apply takes a frame's news. The error says that some objects found no room.
 func (s *Scene) Apply(f *vendorin.Frame, now clock.Instant) (overflow error) {
 	s.frame++
+	s.admit(f, now)
 	in := s.layerOf(f.Layer)
 	lastWhole := in.wholeFrame
 	s.matcher.match(f.Objects, s.live, in, now)
@@ -167,6 +183,11 @@ func (s *Scene) see(id vendorin.ID, o *vendorin.Object, in *layer, partial bool,
 	if !s.describer.describe(&s.scratch, o) {
 		return nil, nil
 	}
+	if s.needsLooks(t, o) {
+		s.describer.addLooks(&s.scratch, o)
+	} else {
+		keepLooks(&s.scratch, &t.object)
+	}
 	if t == nil {
 		if len(s.live) >= maxTracks {
 			return nil, errTooManyTracks
@@ -207,24 +228,4 @@ func keepUnsaid(now, before *metadata.Object, news *vendorin.Object) {
 		now.LegacyClasses = append(now.LegacyClasses, before.LegacyClasses...)
 		now.Vehicle = before.Vehicle
 	}
-}
-
-// Draw puts in the document the frame's objects, and then the others that are still in view.
-func (s *Scene) Draw(now clock.Instant) {
-	for _, t := range s.listed {
-		s.draw(t, now)
-	}
-	for _, t := range s.live {
-		isListed := len(s.listed) > 0 && t.lastFrame == s.frame
-		if !isListed && !t.ended && !t.hidden && t.isInView() && now < s.deadlineOf(t) {
-			t.object.HasParent = t.parent != nil && !t.parent.ended && !t.parent.hidden
-			s.draw(t, now)
-		}
-	}
-}
-
-func (s *Scene) draw(t *Track, now clock.Instant) {
-	s.out.Objects = append(s.out.Objects, t.object)
-	t.published = true
-	t.lastDrawn = now
 }

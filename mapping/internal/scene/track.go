@@ -42,9 +42,10 @@ type Track struct {
 	// owner is what it is a part of, whether or not the source says so. It is known only with Options.FindOwners.
 	owner  *Track
 	hidden bool
-	// published says that clients know its id. They last had its box at lastDrawn.
+	// published says that clients know its id, or will with the next frame. They last had its box at lastDrawn.
 	published bool
 	lastDrawn clock.Instant
+	sent      sent
 	// detection is set if its source gives it no id.
 	detection *detection
 
@@ -63,6 +64,15 @@ type Track struct {
 	plate string
 	// splitFrom and mergedInto keep a repeated announcement from being published again.
 	splitFrom, mergedInto vendorin.Optional[int]
+}
+
+// sent is what the last frame with a track in it has said.
+type sent struct {
+	once bool
+	// isStale says that the track has been seen since.
+	isStale bool
+	plate   string
+	removed bool
 }
 
 // isInView reports whether the track is drawn: no whole frame has left it out since it was seen.

@@ -10,8 +10,8 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/vendorin"
 )
 
-// setTraits fills in what tells one person or vehicle from another.
-func setTraits(out *metadata.Object, in *vendorin.Object) {
+// setVehicle fills in what tells one vehicle from another.
+func setVehicle(out *metadata.Object, in *vendorin.Object) {
 	if p := &in.Plate; p.Number != "" {
 		out.Plate = metadata.Plate{
 			Number: p.Number, Likelihood: likelihood(vendorin.Class{Likelihood: p.Likelihood}), Type: p.Type, Country: p.Country, Issuer: p.Issuer,
@@ -24,6 +24,10 @@ func setTraits(out *metadata.Object, in *vendorin.Object) {
 	} else if in.Brand != "" || in.Model != "" {
 		addDetail(&out.Details, "vehicle").Text = strings.TrimSpace(in.Brand + " " + in.Model)
 	}
+}
+
+// setTraits fills in what tells one person from another.
+func setTraits(out *metadata.Object, in *vendorin.Object) {
 	if len(in.Face) > 0 {
 		out.Face = fitTraits(in.Face, faceSchema(), "fc:", "HumanFace", &out.Details)
 	}

@@ -89,14 +89,16 @@ func (s *Stream) Publish(d *metadata.Document, taken time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	now := time.Now()
-	if d.Scene != nil {
+	// The camera's own events come without a time. A document of `max_rate:` has one, though it may have no frame.
+	isDated := d.Scene != nil || !d.Time.IsZero()
+	if isDated {
 		s.sceneAge = max(now.Sub(taken), -mostAhead)
 	}
 	s.sendStates()
 	if len(d.Events) > 0 {
 		s.config.Broker.Publish(d.Events)
 	}
-	if d.Scene != nil {
+	if isDated {
 		s.sceneTime = d.Time
 	}
 	if !slices.ContainsFunc(s.readers, func(r *reader) bool { return r.senders[Metadata] != nil }) {

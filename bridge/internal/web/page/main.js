@@ -6,6 +6,7 @@ let watched = { name: null, stop() {} };
 
 const labels = { source: "Source", substream: "Sub stream", metadata: "Metadata", device: "Device", events: "Subscription", mqtt: "MQTT" };
 const plural = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
+const bitRate = bits => bits < 1e6 ? `${Math.round(bits / 1e3)} kbit/s` : `${(bits / 1e6).toFixed(1)} Mbit/s`;
 const anchor = camera => "#" + encodeURIComponent(camera.name);
 // If the URL names no camera, the page opens on the first one that has boxes.
 const current = () => cameras.find(camera => anchor(camera) === location.hash) ?? cameras.find(camera => camera.objects) ?? cameras[0];
@@ -27,6 +28,7 @@ function facts(camera) {
       ["Camera", [device.model, device.profile && `profile ${device.profile}`].filter(Boolean).join(", ") || "not known yet"],
       ["Passed on", `${device.offers?.join(", ") ?? "nothing"}; ${plural(device.calls, "call")}, ${device.lost_calls} unanswered`],
     ] : [],
+    ["Bit rates", `video ${bitRate(camera.bit_rates.video)}, metadata ${bitRate(camera.bit_rates.metadata)}`],
     ["Clients", `${plural(camera.readers, "reader")}, ${plural(camera.subscribers, "subscriber")}`],
     ["Lost by clients", `${plural(counts.dropped_frames, "frame")}, ${plural(counts.lost_events, "event")}`],
     ["Decoded", `${plural(counts.metadata_frames, "frame")}, ${plural(counts.events, "event")}, ${counts.damaged_records} damaged`],
