@@ -64,7 +64,8 @@ func (d *Dome) createPullPoint(r *request) (string, *soap.Fault) {
 	d.lastSubscription++
 	// The nonce keeps a dome that starts on the same port from knowing the name.
 	id := strconv.Itoa(d.lastSubscription) + "-" + d.digestNonce[:6]
-	expiry := time.Now().Add(life)
+	now := time.Now()
+	expiry := now.Add(life)
 	p := &pullPoint{id: id, filter: filter, life: life, expiry: expiry, firstExpiry: expiry, changed: make(chan struct{}), port: d.options.Port}
 	if d.has(SubscriptionsOnOtherPorts) {
 		listener, port, err := d.listen(0)
@@ -78,7 +79,7 @@ func (d *Dome) createPullPoint(r *request) (string, *soap.Fault) {
 	d.pullPoints[id] = p
 	p.notify(d.initialStates()...)
 	return soap.Tag("tev:SubscriptionReference", d.reference(r, p)) +
-		soap.Tag("wsnt:CurrentTime", soap.FormatTime(d.now())) + soap.Tag("wsnt:TerminationTime", soap.FormatTime(expiry.Add(d.clockShift))), nil
+		soap.Tag("wsnt:CurrentTime", soap.FormatTime(now.Add(d.clockShift))) + soap.Tag("wsnt:TerminationTime", soap.FormatTime(expiry.Add(d.clockShift))), nil
 }
 
 func (d *Dome) reference(r *request, p *pullPoint) string {

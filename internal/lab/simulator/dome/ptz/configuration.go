@@ -1,6 +1,7 @@
 package ptz
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -32,6 +33,7 @@ var auxiliaryCommands = []string{"tt:Wiper|On", "tt:Wiper|Off", "tt:IRLamp|On", 
 
 // settings are what SetConfiguration can change.
 type settings struct {
+	name             string
 	timeout          time.Duration
 	speed            position
 	translationSpace string
@@ -97,7 +99,7 @@ func (h *Head) Configuration(name string) string {
 	for _, space := range h.settings.defaultSpaces() {
 		defaults.WriteString(soap.Tag("tt:"+space[0], space[1]))
 	}
-	return soap.Configuration(name, ConfigurationToken, h.options.Profiles, soap.Tag("tt:NodeToken", NodeToken), defaults.String(),
+	return soap.NamedConfiguration(name, ConfigurationToken, h.settings.name, h.options.Profiles, soap.Tag("tt:NodeToken", NodeToken), defaults.String(),
 		h.settings.speed.xml("tt:DefaultPTZSpeed", panTiltSpeed, zoomSpeed), soap.Tag("tt:DefaultPTZTimeout", soap.FormatDuration(h.settings.timeout)),
 		soap.Tag("tt:PanTiltLimits", space2D("tt:Range", panTiltPosition)), soap.Tag("tt:ZoomLimits", space1D("tt:Range", zoomPosition, soap.Unsigned)))
 }
@@ -143,6 +145,7 @@ func (h *Head) setConfiguration(body *etree.Element) (string, *soap.Fault) {
 
 // with returns the settings as a PTZConfiguration changes them, and whether they are possible.
 func (s settings) with(given *etree.Element) (settings, bool) {
+	s.name = cmp.Or(soap.Text(given, "Name"), s.name)
 	if space := soap.Text(given, "DefaultRelativePanTiltTranslationSpace"); space == panTiltFOV || space == panTiltTranslation {
 		s.translationSpace = space
 	}

@@ -51,7 +51,7 @@ func New(options Options) *Head {
 	return &Head{
 		options: options,
 		pan:     motor.Axis{Limits: soap.Signed}, tilt: motor.Axis{Limits: soap.Signed}, zoom: motor.Axis{Limits: soap.Unsigned},
-		settings: settings{timeout: options.Timeout, speed: position{1, 1, 1}, translationSpace: panTiltTranslation},
+		settings: settings{name: ConfigurationToken, timeout: options.Timeout, speed: position{1, 1, 1}, translationSpace: panTiltTranslation},
 		presets: []preset{
 			{"1", "Gate", position{0, -0.2, 0.4}},
 			{"2", "Tower", position{-0.5, 0.2, 0.15}},

@@ -136,5 +136,10 @@ func ParseDuration(value string) (time.Duration, bool) {
 
 // Configuration returns an element of a type that extends tt:ConfigurationEntity.
 func Configuration(name, token string, useCount int, content ...string) string {
-	return Tag(name+` token="`+token+`"`, Tag("tt:Name", token), Tag("tt:UseCount", strconv.Itoa(useCount)), strings.Join(content, ""))
+	return NamedConfiguration(name, token, token, useCount, content...)
+}
+
+// NamedConfiguration is Configuration for one whose Name is not its token.
+func NamedConfiguration(element, token, name string, useCount int, content ...string) string {
+	return Tag(element+` token="`+token+`"`, Tag("tt:Name", Escape(name)), Tag("tt:UseCount", strconv.Itoa(useCount)), strings.Join(content, ""))
 }
