@@ -57,11 +57,7 @@ func TestEveryFormat(t *testing.T) {
 	for _, r := range runs {
 		yaml += r.camera.YAML(loopback + ":0")
 	}
-	var schemas string
-	t.Run("validator", func(t *testing.T) {
-		testkit.Python(t, "lxml")
-		schemas = testkit.Shared(t, "onvif/schema")
-	})
+	schemas := schemasIfAny(t)
 
 	var (
 		cameras together
@@ -80,7 +76,7 @@ func TestEveryFormat(t *testing.T) {
 	}
 	cameras.Wait()
 	if left == 0 && !t.Failed() {
-		elsewhere := regexp.MustCompile(needsNetwork)
+		elsewhere := regexp.MustCompile(needsNetwork + "|" + needsDome)
 		checkManual(t, slices.DeleteFunc(all, func(r conformance.Result) bool { return elsewhere.MatchString(r.ID) }))
 	}
 }

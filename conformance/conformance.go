@@ -30,7 +30,8 @@ type Options struct {
 	Select *regexp.Regexp
 	// Schemas is a folder that holds ONVIF's schemas and those that they import.
 	Schemas string
-	// Disruptive allows the cases that reboot the device, reset it or set its clock.
+	// Disruptive allows the cases that move the camera, change its imaging and switch its relays, and those that set
+	// its clock, reboot it and reset it.
 	Disruptive bool
 	// Multicast allows discovery by multicast. Without it, everything is sent to the device's address.
 	Multicast bool

@@ -81,6 +81,16 @@ func startCamera(t *testing.T) bridge.CameraAddresses {
 	return startBridge(t, onLoopback+richCamera(simulate(t), "cam", loopback+":0"))[0]
 }
 
+// schemasIfAny returns the folder of the schemas. Without it or the validator, it skips a subtest and returns "".
+func schemasIfAny(t *testing.T) (folder string) {
+	t.Helper()
+	t.Run("validator", func(t *testing.T) {
+		testkit.Python(t, "lxml")
+		folder = testkit.Shared(t, "onvif/schema")
+	})
+	return folder
+}
+
 func options(url, pattern string) conformance.Options {
 	return conformance.Options{URL: url, User: "admin", Password: password, Select: regexp.MustCompile(pattern)}
 }

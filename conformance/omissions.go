@@ -20,7 +20,6 @@ type omission struct {
 
 // omissions are all that the suite has. A test holds the manual's table to them.
 func omissions() []omission {
-	hasPTZ := func(d *engine.Device) bool { return d.HasService("tptz") }
 	isUnicast := func(d *engine.Device) bool { return !d.Multicast }
 	return []omission{
 		{
@@ -28,11 +27,11 @@ func omissions() []omission {
 			steps: "setting the encoder to JPEG",
 		},
 		{
-			ids:   slices.Concat(numbered("RTSS-1-1", 34, 35, 36, 37, 38, 39, 41, 42, 43), numbered("MEDIA2_RTSS-1-1", 1, 2, 3, 8, 9, 10)),
+			ids:   slices.Concat(numbered("RTSS-1-1", 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44), numbered("MEDIA2_RTSS-1-1", 1, 2, 3, 4, 8, 9, 10, 11)),
 			steps: "setting the encoder",
 		},
 		{
-			ids:   slices.Concat(numbered("RTSS-1-1", 31, 34, 35, 36, 37, 38, 39, 41, 42, 43, 45), numbered("MEDIA2_RTSS-1-1", 1, 2, 3, 8, 9, 10)),
+			ids:   slices.Concat(numbered("RTSS-1-1", 31, 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44, 45), numbered("MEDIA2_RTSS-1-1", 1, 2, 3, 4, 8, 9, 10, 11)),
 			steps: "decoding the video",
 		},
 		{
@@ -63,11 +62,6 @@ func omissions() []omission {
 			ids:   numbered("DEVICE-6-1", 1, 2, 3, 4, 5),
 			steps: "changing DNS, in whose place a metadata configuration is changed",
 			when:  "the network can be configured", applies: (*engine.Device).HasNetworkSettings,
-		},
-		{
-			ids:   slices.Concat(numbered("MEDIA-1-1", 5), numbered("MEDIA2_RTSS-4-1", 1, 2, 3, 4)),
-			steps: "adding PTZ to the profile",
-			when:  "the device has PTZ", applies: hasPTZ,
 		},
 		{
 			ids:   numbered("MEDIA2-2-2", 5),

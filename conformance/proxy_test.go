@@ -110,7 +110,8 @@ func startProxyAt(t *testing.T, listener net.Listener, camera bridge.CameraAddre
 	t.Helper()
 	device, stream, relay := testkit.Must(url.Parse(camera.ONVIF)), testkit.Must(url.Parse(camera.RTSP)), testkit.Listen(t)
 	go spoil.serveRTSP(relay, stream.Host)
-	toRelay := strings.NewReplacer("rtsp://"+stream.Host, "rtsp://"+relay.Addr().String())
+	// The dome names its own port, whatever the Host header says.
+	toRelay := strings.NewReplacer("rtsp://"+stream.Host, "rtsp://"+relay.Addr().String(), "http://"+device.Host+"/", "http://"+listener.Addr().String()+"/")
 
 	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		asked, _ := io.ReadAll(r.Body)

@@ -41,7 +41,8 @@ func newConform() *cobra.Command {
 	flags.StringVar(&c.pattern, "run", "", "run only the cases whose id matches this `regexp`")
 	flags.StringVar(&c.junit, "junit", "", "also write the results to this `file`, as JUnit XML")
 	flags.StringVar(&c.options.Schemas, "schemas", "", "validate against the ONVIF schemas in this `folder`; needs Python's lxml")
-	flags.BoolVar(&c.options.Disruptive, "disruptive", false, "also set the device's clock, reboot it and RESET it to factory defaults")
+	flags.BoolVar(&c.options.Disruptive, "disruptive", false,
+		"also MOVE the camera, change its imaging, SWITCH its relays, set its clock, reboot it and RESET it to factory defaults")
 	flags.BoolVar(&c.options.Multicast, "multicast", false, "probe by multicast, and listen for Hello and Bye")
 	flags.BoolVar(&c.insecure, "insecure", false, "accept any TLS certificate")
 	return cmd

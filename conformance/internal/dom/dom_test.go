@@ -48,3 +48,13 @@ func FuzzWhatParsesCanBeSentBack(f *testing.F) {
 		}
 	})
 }
+
+func TestSeconds(t *testing.T) {
+	for text, want := range map[string]string{
+		"PT5S": "5", "PT0.25S": "0.25", "PT1H2M": "3720", "P0Y0M1DT0H0M1.000S": "86401", "": "NaN", "PT": "NaN", "5": "NaN", "-PT1S": "NaN",
+	} {
+		if got := FormatNumber(Build(Value("a", text)).Seconds("")); got != want {
+			t.Errorf("%q is %s s, not %s", text, got, want)
+		}
+	}
+}

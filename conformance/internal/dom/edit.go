@@ -39,6 +39,24 @@ func (n *Node) Set(path, value string) {
 	}
 }
 
+// Put is Set, and makes the elements that are missing, in ONVIF's schema namespace. The order says where they go among others.
+func (n *Node) Put(path, value string, order []string) {
+	elements, _, _ := strings.Cut(path, "@")
+	parent := n
+	for name := range strings.SplitSeq(elements, "/") {
+		if !parent.Has(name) {
+			later := order[slices.Index(order, name)+1:]
+			at := slices.IndexFunc(parent.children, func(child *Node) bool { return slices.Contains(later, child.Local()) })
+			if at < 0 {
+				at = len(parent.children)
+			}
+			parent.children = slices.Insert(parent.children, at, Build(Element("tt:"+name)))
+		}
+		parent = parent.Find(name)
+	}
+	n.Set(path, value)
+}
+
 // Remove takes out the children of a name, or an @attribute.
 func (n *Node) Remove(name string) {
 	n.children = slices.DeleteFunc(n.children, func(child *Node) bool { return child.name.Local == name })

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 )
@@ -17,8 +18,17 @@ type Case struct {
 	Background bool
 	// Parallel starts the case together with the next one, if that is parallel too.
 	Parallel bool
-	// Disruptive skips the case unless the run allows it to reboot the device, reset it or set its clock.
+	// Disruptive skips the case unless the run allows it to move, switch or set something on the camera, or to restart it.
 	Disruptive bool
+}
+
+// Disruptive marks groups of cases as disruptive, and joins them.
+func Disruptive(groups ...[]Case) []Case {
+	cases := slices.Concat(groups...)
+	for i := range cases {
+		cases[i].Disruptive = true
+	}
+	return cases
 }
 
 // InEachStyle makes five cases, numbered from first, that run a check with each unusual way of declaring namespaces.

@@ -11,7 +11,7 @@ import (
 // The operations on a property.
 const (
 	Initialized = "Initialized"
-	changed     = "Changed"
+	Changed     = "Changed"
 	Deleted     = "Deleted"
 )
 
@@ -31,7 +31,7 @@ func NotificationsIn(t *engine.T, parents ...*dom.Node) []Notification {
 			n := Notification{Topic: TopicIn(holder.Find("Topic")), Operation: message.Text("@PropertyOperation"), Message: message}
 			t.Require(n.Topic != "" && !strings.Contains(n.Topic, dom.Undeclared), "the topic %q cannot be resolved", n.Topic)
 			t.Require(!message.Time("@UtcTime").IsZero(), "an event of %s has no valid UtcTime", n.Topic)
-			t.Require(slices.Contains([]string{"", Initialized, changed, Deleted}, n.Operation), "%q is no PropertyOperation", n.Operation)
+			t.Require(slices.Contains([]string{"", Initialized, Changed, Deleted}, n.Operation), "%q is no PropertyOperation", n.Operation)
 			found = append(found, n)
 		}
 	}

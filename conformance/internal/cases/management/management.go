@@ -1,5 +1,5 @@
-// Package management holds the DEVICE and SECURITY cases of the device service: capabilities, the clock, relays, the
-// network and logins. It keeps no state.
+// Package management holds the DEVICE and SECURITY cases of the device service: capabilities, the clock, the network
+// and logins. It keeps no state.
 //
 // Its code runs on the goroutine of the case that calls it, and it starts no other.
 package management

@@ -1,8 +1,6 @@
 package management
 
 import (
-	"strconv"
-
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/media"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
@@ -24,33 +22,7 @@ func systemCases() []engine.Case {
 			t.RequirePresent(t.Call("tds:GetDeviceInformation"), "Manufacturer", "Model", "FirmwareVersion", "SerialNumber", "HardwareId")
 		}},
 		{ID: "DEVICE-4-1-1", Title: "the list of users", Check: checkUsers},
-		{ID: "DEVICE-5-1-1", Title: "the list of relays", Check: func(t *engine.T) {
-			relays := getRelays(t)
-			t.Require(len(relays) > 0, "there is no relay")
-			t.RequireDistinct(relays, "@token")
-		}},
-		{ID: "DEVICE-5-1-2", Title: "the relays are as many as GetCapabilities says", Check: func(t *engine.T) {
-			listed := len(getRelays(t))
-			claimed := t.GetCapabilities("Device").Text("Device/IO/RelayOutputs")
-			t.Require(strconv.Itoa(listed) == claimed, "%d relays are listed and %q claimed", listed, claimed)
-		}},
-		{ID: "DEVICE-5-1-11", Title: "settings for an unknown relay are refused", Check: func(t *engine.T) {
-			getRelays(t)
-			t.RequireFault(engine.AnyFault, "tds:SetRelayOutputSettings", dom.Value("RelayOutputToken", engine.UnknownToken),
-				dom.Element("Properties", dom.Value("tt:Mode", "Bistable"), dom.Value("tt:DelayTime", "PT1S"), dom.Value("tt:IdleState", "open")))
-		}},
-		{ID: "DEVICE-5-1-12", Title: "switching an unknown relay is refused", Check: func(t *engine.T) {
-			getRelays(t)
-			t.RequireFault(engine.AnyFault, "tds:SetRelayOutputState", dom.Value("RelayOutputToken", engine.UnknownToken), dom.Value("LogicalState", "inactive"))
-		}},
 	}, engine.InEachStyle("DEVICE-6-1", 1, "a change", func(t *engine.T) { media.Media2.Rename(t, media.Metadata) })...)
-}
-
-// getRelays skips the case on a device that claims none.
-func getRelays(t *engine.T) []*dom.Node {
-	claimed := t.Capabilities("tmd").Number("@RelayOutputs") > 0 || t.GetCapabilities("Device").Number("Device/IO/RelayOutputs") > 0
-	t.SkipUnless(claimed, "the device has no relays")
-	return t.Call("tds:GetRelayOutputs").All("RelayOutputs")
 }
 
 func checkUsers(t *engine.T) {

@@ -17,17 +17,17 @@ const ConfigurationChanged = "tns1:Media/ConfigurationChanged"
 func checkChanges(k kind, variants func(t *engine.T, config, options *dom.Node) []*dom.Node) engine.Check {
 	return func(t *engine.T) {
 		all := Media2.Configurations(t, k)
-		changes := newWatcher(t, ConfigurationChanged)
+		changes := NewWatcher(t, ConfigurationChanged)
 		for _, config := range all {
 			edited := Media2.EditableCopy(t, k, config)
 			for i, variant := range variants(t, edited, Media2.Options(t, k, OfConfiguration(config))[0]) {
 				variant.Set("Name", fmt.Sprint(engine.ScratchName, i+1))
 				Media2.Set(t, k, variant)
-				changes.await(config.Text("@token"), k)
+				changes.Await(config.Text("@token"), k)
 				requireTaken(t, variant, Media2.Configuration(t, k, config))
 			}
 		}
-		changes.stop()
+		changes.Stop()
 	}
 }
 
@@ -91,11 +91,8 @@ func metadataVariants(t *engine.T, config, options *dom.Node) []*dom.Node {
 	full := config.As("tr2", "Configuration")
 	bare := config.As("tr2", "Configuration")
 	if t.HasService("tptz") {
-		can := options.Find("PTZStatusFilterOptions")
-		status := can.True("PanTiltStatusSupported") || can.True("ZoomStatusSupported")
-		position := can.True("PanTiltPositionSupported") || can.True("ZoomPositionSupported")
-		full.Insert(ptzStatus(status, position), "Multicast")
-		bare.Insert(ptzStatus(false, false), "Multicast")
+		SelectPTZ(full, options)
+		SelectPTZ(bare, nil)
 	}
 	SelectMetadata(t, full, true, ChangeEvents())
 	SelectMetadata(t, bare, false, "")
@@ -105,10 +102,6 @@ func metadataVariants(t *engine.T, config, options *dom.Node) []*dom.Node {
 		bare.Set("@CompressionType", offered[min(1, len(offered)-1)])
 	}
 	return []*dom.Node{full, bare}
-}
-
-func ptzStatus(status, position bool) *dom.Node {
-	return dom.Build(dom.Element("tt:PTZStatus", dom.Value("tt:Status", fmt.Sprint(status)), dom.Value("tt:Position", fmt.Sprint(position))))
 }
 
 // ChangeEvents selects the events that announce a configuration's change.

@@ -12,7 +12,7 @@ type profileEditor struct {
 	*engine.T
 	service Service
 	profile *dom.Node
-	changes watcher
+	changes Watcher
 	// tried has the kinds that it has added.
 	tried map[kind]bool
 }
@@ -27,7 +27,7 @@ func (m Service) checkDynamicProfile(t *engine.T) {
 	withVideo := []kind{VideoEncoder}
 	if m == Media2 {
 		withVideo = append(withVideo, Analytics, Metadata)
-		e.changes = newWatcher(t, profileChanged)
+		e.changes = NewWatcher(t, ProfileChanged)
 	}
 	withVideo = slices.DeleteFunc(withVideo, func(k kind) bool { return !supports(t, k) })
 
@@ -42,7 +42,7 @@ func (m Service) checkDynamicProfile(t *engine.T) {
 	e.tryEach(audioOutput, m.optional(t, audioOutput), audioDecoder)
 	m.deleteProfile(t, e.profile)
 	m.requireGone(t, e.profile)
-	e.changes.stop()
+	e.changes.Stop()
 }
 
 func (e profileEditor) tryEach(k kind, sources []*dom.Node, companions ...kind) {
@@ -50,6 +50,9 @@ func (e profileEditor) tryEach(k kind, sources []*dom.Node, companions ...kind) 
 		e.add(k, source)
 		for _, companion := range companions {
 			e.tryCompanion(k, source, companion)
+		}
+		if e.service == Media1 && k == VideoSource && e.HasService("tptz") {
+			e.tryPTZ(source)
 		}
 		if e.service == Media2 && k == VideoSource {
 			// Media2 removes by token as well as by kind.
@@ -80,6 +83,18 @@ func (e profileEditor) tryCompanion(k kind, source *dom.Node, companion kind) {
 	requireHeld("")
 }
 
+func (e profileEditor) tryPTZ(source *dom.Node) {
+	requireSourceHeld := func() {
+		held := Media1.ConfigurationIn(Media1.Profile(e.T, e.profile), VideoSource)
+		e.Require(held.Text("@token") == source.Text("@token"), "a change of the PTZ has changed the VideoSource")
+	}
+	if Media1.AddPTZ(e.T, e.profile, AnyNode) {
+		requireSourceHeld()
+		Media1.Remove(e.T, e.profile, PTZ)
+		requireSourceHeld()
+	}
+}
+
 func (e profileEditor) add(k kind, config *dom.Node) {
 	e.service.Add(e.T, e.profile, k, config)
 	e.tried[k] = true
@@ -87,5 +102,5 @@ func (e profileEditor) add(k kind, config *dom.Node) {
 }
 
 func (e profileEditor) awaitChange() {
-	e.changes.await(e.profile.Text("@token"), "")
+	e.changes.Await(e.profile.Text("@token"), "")
 }

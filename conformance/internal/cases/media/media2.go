@@ -62,7 +62,7 @@ func checkMedia2Capabilities(t *engine.T) {
 	t.RequirePresent(can, "ProfileCapabilities@MaximumNumberOfProfiles", "ProfileCapabilities@ConfigurationsSupported")
 	listed := strings.Fields(can.Text("ProfileCapabilities@ConfigurationsSupported"))
 	t.Require(len(listed) > 0 && !slices.Contains(listed, allKinds), "ConfigurationsSupported must name the kinds one by one")
-	for k, service := range map[kind]string{Analytics: "tan", "PTZ": "tptz"} {
+	for k, service := range map[kind]string{Analytics: "tan", PTZ: "tptz"} {
 		t.Require(slices.Contains(listed, k) == t.HasService(service), "ConfigurationsSupported and GetServices disagree on %s", k)
 	}
 	for k, needed := range map[kind]kind{VideoEncoder: VideoSource, audioEncoder: audioSource, audioOutput: audioDecoder} {

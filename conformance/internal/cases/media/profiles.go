@@ -10,7 +10,8 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
 )
 
-const profileChanged = "tns1:Media/ProfileChanged"
+// ProfileChanged is the topic that announces a profile's change.
+const ProfileChanged = "tns1:Media/ProfileChanged"
 
 // reference names a configuration to Media2.
 func reference(k kind, config *dom.Node) string {
@@ -90,13 +91,13 @@ func (m Service) requireGone(t *engine.T, profile *dom.Node) {
 
 func checkCreationIsAnnounced(t *engine.T) {
 	source := Media2.Configurations(t, VideoSource)[0]
-	changes := newWatcher(t, profileChanged)
+	changes := NewWatcher(t, ProfileChanged)
 	profile := Media2.CreateProfile(t, reference(VideoSource, source))
-	changes.await(profile.Text("@token"), "")
+	changes.Await(profile.Text("@token"), "")
 	Media2.requireIn(t, profile, VideoSource, source)
 	Media2.deleteProfile(t, profile)
-	changes.await(profile.Text("@token"), "")
-	changes.stop()
+	changes.Await(profile.Text("@token"), "")
+	changes.Stop()
 	Media2.requireGone(t, profile)
 }
 

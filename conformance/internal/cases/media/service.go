@@ -22,6 +22,7 @@ const (
 	audioDecoder kind = "AudioDecoder"
 	Analytics    kind = "Analytics"
 	Metadata     kind = "Metadata"
+	PTZ          kind = "PTZ"
 	allKinds     kind = "All"
 )
 

@@ -5,21 +5,22 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
 )
 
-// A watcher awaits the events that announce changes. On a device without their topic it does nothing.
-type watcher struct {
+// A Watcher awaits the events that announce changes. On a device without their topic it does nothing.
+type Watcher struct {
 	topic        string
 	subscription *events.Subscription
 }
 
-func newWatcher(t *engine.T, topic string) watcher {
+// NewWatcher subscribes to a topic.
+func NewWatcher(t *engine.T, topic string) Watcher {
 	if !events.Declares(t, topic) {
-		return watcher{}
+		return Watcher{}
 	}
-	return watcher{topic, events.PullPoint.Subscribe(t, events.DefaultLifetime, events.TopicFilter(topic))}
+	return Watcher{topic, events.PullPoint.Subscribe(t, events.DefaultLifetime, events.TopicFilter(topic))}
 }
 
-// await requires an event about a token and, unless that is empty, a kind of configuration.
-func (w watcher) await(token string, k kind) {
+// Await requires an event about a token and, unless that is empty, a kind of configuration.
+func (w Watcher) Await(token string, k kind) {
 	if w.subscription == nil {
 		return
 	}
@@ -28,7 +29,8 @@ func (w watcher) await(token string, k kind) {
 	})
 }
 
-func (w watcher) stop() {
+// Stop ends the subscription.
+func (w Watcher) Stop() {
 	if w.subscription != nil {
 		w.subscription.Unsubscribe()
 	}

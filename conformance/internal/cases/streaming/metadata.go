@@ -47,7 +47,24 @@ func prepareMetadata(t *engine.T) (profile, config *dom.Node) {
 			media.Media2.Add(t, profile, media.Analytics, compatible[0])
 		}
 	}
-	return profile, streamAllEvents(t, media.Media2, config, true)
+	config = streamAllEvents(t, media.Media2, config, true)
+	if t.HasService("tptz") {
+		streamPTZ(t, profile, config, options)
+	}
+	return profile, config
+}
+
+// streamPTZ adds the PTZ status, if that is on offer, to a configuration that is put back anyway.
+func streamPTZ(t *engine.T, profile, config, options *dom.Node) {
+	if !media.SelectPTZ(config, options) {
+		config.Remove("PTZStatus")
+		return
+	}
+	if media.Media2.ConfigurationIn(profile, media.PTZ) == nil {
+		t.Cleanup(func() { media.Media2.Remove(t, profile, media.PTZ) })
+		media.Media2.AddPTZ(t, profile, media.AnyNode)
+	}
+	media.Media2.Set(t, media.Metadata, config)
 }
 
 func (s *session) playMetadata() *rtsp.Track {

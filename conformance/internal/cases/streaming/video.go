@@ -35,28 +35,36 @@ func videoCases() []engine.Case {
 		{ID: "RTSS-1-1-37", Title: "MPEG-4 over UDP", Check: checkVideo(media.Media1, "MPEG4", rtsp.UDP)},
 		{ID: "RTSS-1-1-38", Title: "MPEG-4 through the HTTP tunnel", Check: checkVideo(media.Media1, "MPEG4", rtsp.Tunnel)},
 		{ID: "RTSS-1-1-39", Title: "MPEG-4 over TCP", Check: checkVideo(media.Media1, "MPEG4", rtsp.TCP)},
+		{ID: "RTSS-1-1-40", Title: "a key frame of MPEG-4 on request", Check: checkKeyFrameOnRequest(media.Media1, "MPEG4")},
 		{ID: "RTSS-1-1-41", Title: "H.264 over UDP", Check: checkVideo(media.Media1, "H264", rtsp.UDP)},
 		{ID: "RTSS-1-1-42", Title: "H.264 through the HTTP tunnel", Check: checkVideo(media.Media1, "H264", rtsp.Tunnel)},
 		{ID: "RTSS-1-1-43", Title: "H.264 over TCP", Check: checkVideo(media.Media1, "H264", rtsp.TCP)},
+		{ID: "RTSS-1-1-44", Title: "a key frame of H.264 on request", Check: checkKeyFrameOnRequest(media.Media1, "H264")},
 		{ID: "RTSS-1-1-45", Title: "the tunnel takes base64 with line breaks", Check: checkVideo(media.Media1, anyEncoding, rtsp.WrappedTunnel)},
 		{ID: "MEDIA2_RTSS-1-1-1", Title: "H.264 over UDP", Check: checkVideo(media.Media2, "H264", rtsp.UDP)},
 		{ID: "MEDIA2_RTSS-1-1-2", Title: "H.264 through the HTTP tunnel", Check: checkVideo(media.Media2, "H264", rtsp.Tunnel)},
 		{ID: "MEDIA2_RTSS-1-1-3", Title: "H.264 over TCP", Check: checkVideo(media.Media2, "H264", rtsp.TCP)},
+		{ID: "MEDIA2_RTSS-1-1-4", Title: "a key frame of H.264 on request", Check: checkKeyFrameOnRequest(media.Media2, "H264")},
 		{ID: "MEDIA2_RTSS-1-1-8", Title: "H.265 over UDP", Check: checkVideo(media.Media2, "H265", rtsp.UDP)},
 		{ID: "MEDIA2_RTSS-1-1-9", Title: "H.265 through the HTTP tunnel", Check: checkVideo(media.Media2, "H265", rtsp.Tunnel)},
 		{ID: "MEDIA2_RTSS-1-1-10", Title: "H.265 over TCP", Check: checkVideo(media.Media2, "H265", rtsp.TCP)},
+		{ID: "MEDIA2_RTSS-1-1-11", Title: "a key frame of H.265 on request", Check: checkKeyFrameOnRequest(media.Media2, "H265")},
 	}
 }
 
-// dialVideo connects to the first profile that is set to an encoding.
 func dialVideo(t *engine.T, m media.Service, encoding string, transport rtsp.Transport) *session {
+	return dial(t, m, videoProfile(t, m, encoding, transport), transport)
+}
+
+// videoProfile returns the first profile that is set to an encoding.
+func videoProfile(t *engine.T, m media.Service, encoding string, transport rtsp.Transport) *dom.Node {
 	needStreaming(t, m, transport)
 	profiles := m.ProfilesWith(t, media.VideoEncoder)
 	at := slices.IndexFunc(profiles, func(p *dom.Node) bool {
 		return encoding == anyEncoding || m.ConfigurationIn(p, media.VideoEncoder).Text("Encoding") == encoding
 	})
 	t.SkipUnless(at >= 0, "no profile is set to "+encoding)
-	return dial(t, m, profiles[at], transport)
+	return profiles[at]
 }
 
 func checkVideo(m media.Service, encoding string, transport rtsp.Transport) engine.Check {
