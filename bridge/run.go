@@ -1,6 +1,6 @@
 // Package bridge presents cameras and analytics engines with proprietary
 // metadata as ONVIF cameras. It holds the entry points and the table of formats.
-// Run's goroutine starts, reloads and stops the cameras; the status page only reads them.
+// Run's goroutine starts, reloads and stops the cameras; the status page reads them, and edits their lines and zones.
 package bridge
 
 import (

@@ -27,13 +27,14 @@ const retryInterval = 5 * time.Second
 
 // A service is a running bridge.
 type service struct {
-	log         zerolog.Logger
-	formatNamed func(string) vendorin.Format
-	guard       *access.Guard
-	newServer   func(virtual.ServerConfig) (virtual.Server, error)
-	connections *live.Connections
-	restarts    chan string
-	ready       atomic.Bool
+	log          zerolog.Logger
+	formatNamed  func(string) vendorin.Format
+	guard        *access.Guard
+	newServer    func(virtual.ServerConfig) (virtual.Server, error)
+	connections  *live.Connections
+	restarts     chan string
+	ready        atomic.Bool
+	hasStateFile atomic.Bool
 
 	// These belong to run's goroutine. Config is the one that is being served.
 	config *config.Config
@@ -88,6 +89,7 @@ func (s *service) run(ctx context.Context, c *Config, options Options) error {
 }
 
 func (s *service) openServer(c *config.Config, secure *tls.Config) (err error) {
+	s.hasStateFile.Store(c.State != "")
 	s.server, err = s.newServer(virtual.ServerConfig{
 		RTSP: c.RTSP, RTPPort: c.RTPPort, Advertised: c.Advertised, TLS: secure, RequireTLS: c.TLS.Required,
 		Discovery: c.Discovery, StateFile: c.State, NotifyNetworks: c.NotifyNetworks, Guard: s.guard, Log: s.log,

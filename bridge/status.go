@@ -6,7 +6,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 )
 
-// Ready, Status and Monitor make the service a web.Bridge.
+// Ready and the methods below make the service a web.Bridge.
 func (s *service) Ready() bool {
 	return s.ready.Load()
 }
@@ -32,4 +32,17 @@ func (s *service) Monitor(name string) *web.Monitor {
 		return s.cameras[at].Monitor()
 	}
 	return nil
+}
+
+func (s *service) RuleSet(name string) web.RuleSet {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if at := s.indexOf(name); at >= 0 {
+		return s.cameras[at]
+	}
+	return nil
+}
+
+func (s *service) HasStateFile() bool {
+	return s.hasStateFile.Load()
 }

@@ -75,6 +75,12 @@ func (b *browser) run(steps ...chromedp.Action[chromedp.Void]) {
 	testkit.Check(chromedp.Do(b.tab, steps...))
 }
 
+// open loads a page afresh, with the functions that the conditions use.
+func (b *browser) open(url string) {
+	b.run(chromedp.Navigate("about:blank"), chromedp.Navigate(url))
+	b.run(chromedp.Evaluate[chromedp.Void](string(testkit.Must(os.ReadFile("testdata/status_page.js")))))
+}
+
 func (b *browser) await(t *testing.T, condition string) {
 	t.Helper()
 	testkit.Eventually(t, condition, func() bool {
@@ -93,8 +99,10 @@ func TestStatusPageInChromium(t *testing.T) {
 	const markup = "<img src=x onerror=document.title='run'>"
 	b, engine := newBrowser(t), newMockEngine(t)
 	r := startYAML(t, withWeb()+simulated(t)+entry("engine", engine.keys()))
-	b.run(chromedp.EmulateViewport(1360, 900), chromedp.Navigate(withLogin(r.Web)+"#bosch"))
-	b.run(chromedp.Evaluate[chromedp.Void](string(testkit.Must(os.ReadFile("testdata/status_page.js")))))
+	r.addRule(t, "bosch", `{"name": "Westbound", "type": "LineCounting", "send_crossings": true, "direction": "left", "segments": [[[0.7, 0.98], [0.7, 0.72]]]}`)
+	r.addRule(t, "bosch", `{"name": "Lawn", "type": "FieldDetector", "classes": ["Human"], "field": [[0.2, 0.46], [0.55, 0.46], [0.59, 0.66], [0.16, 0.66]]}`)
+	b.run(chromedp.EmulateViewport(1360, 900))
+	b.open(withLogin(r.Web) + "#bosch")
 
 	// The car moves six pixels a frame, so a box that is a frame late is that far off.
 	b.await(t, "offsets.length >= 15")
@@ -102,6 +110,7 @@ func TestStatusPageInChromium(t *testing.T) {
 		t.Errorf("the box is %.1f pixels off the car", offset)
 	}
 	b.await(t, `text("events").includes("Gate") && text("record").startsWith("0000  00 01") && text("document").includes("<tt:Polygon>")`)
+	b.await(t, `row("Westbound").querySelector("output").value > 0 && row("Lawn").matches(".lit")`)
 	b.await(t, `extent(overlay, isYellow)?.left > 150 && extent(overlay, isYellow).left < 300 && extent(overlay, isGrid)`)
 	b.screenshot("desktop")
 	b.await(t, `rtsp.value == "`+r.Cameras[1].RTSP+`" && onvif.value == "`+r.Cameras[1].ONVIF+`"`)

@@ -1,10 +1,22 @@
-// What TestStatusPageInChromium sees of the page: its text and its pixels.
+// What the tests in Chromium see of the page: its text and its pixels.
 
 var exceptions = [];
 onerror = message => exceptions.push(message);
 onunhandledrejection = event => exceptions.push(String(event.reason));
 
 var text = id => document.getElementById(id).textContent;
+var shape = name => [...shapes.children].find(group => group.dataset.name === name);
+var row = name => [...ruleList.children].find(item => item.querySelector("strong").textContent === name);
+var buttons = () => [...rules.querySelectorAll("button")].filter(button => button.checkVisibility()).map(button => button.textContent).join();
+
+// wasLit holds the name of each shape that has ever lit up.
+var wasLit = new Set();
+new MutationObserver(() => shapes.querySelectorAll(".lit").forEach(group => wasLit.add(group.dataset.name))).observe(shapes, { childList: true });
+
+// The button says so only for a moment.
+var wasCopied = false;
+new MutationObserver(() => wasCopied ||= text("copyYAML") === "Copied").observe(copyYAML, { childList: true });
+
 var isRed = (r, g, b) => r > 170 && g < 90 && b < 90;
 var isYellow = (r, g, b, a) => a > 200 && r > 240 && g > 190 && g < 225 && b < 90;
 var isGrid = (r, g, b, a) => a > 30 && a < 60 && r > 240 && b > 240;

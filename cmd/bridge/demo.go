@@ -60,7 +60,13 @@ func newDemo(logs *logFlags) *cobra.Command {
 			if !cmd.Flags().Changed("log-level") {
 				log = log.Level(zerolog.WarnLevel)
 			}
-			return bridge.Run(cmd.Context(), config, bridge.Options{Log: log, Ready: func(a bridge.Addresses) { d.print(cmd.OutOrStdout(), a) }})
+			ready := func(addresses bridge.Addresses) {
+				if err := d.drawRules(cmd.Context(), addresses.Web); err != nil {
+					log.Warn().Err(err).Msg("cannot draw the demo's line and zone")
+				}
+				d.print(cmd.OutOrStdout(), addresses)
+			}
+			return bridge.Run(cmd.Context(), config, bridge.Options{Log: log, Ready: ready})
 		}),
 	}
 	cmd.Flags().StringVar(&d.listen, "listen", loopback, "the IP `address` that the bridge listens on")

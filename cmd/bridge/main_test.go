@@ -3,6 +3,8 @@ package main
 import (
 	"bytes"
 	"context"
+	"io"
+	"net/http"
 	"os"
 	"regexp"
 	"strings"
@@ -119,6 +121,17 @@ func TestDemo(t *testing.T) {
 	for _, url := range urls {
 		testkit.Play(t, url, testkit.ReaderOptions{}).AwaitVideo(t, 3)
 	}
+
+	page := regexp.MustCompile(`See them at (\S+)`).FindStringSubmatch(out.String())[1]
+	read := func(path string) string {
+		response := testkit.Must(http.Get(page + path))
+		defer response.Body.Close()
+		return string(testkit.Must(io.ReadAll(response.Body)))
+	}
+	withBoxes := regexp.MustCompile(`"name":"(\w+)"[^{]*"objects":true`).FindStringSubmatch(read("status.json"))[1]
+	testkit.Equal(t, "the camera that the page opens on", withBoxes, demoCamera)
+	drawn := regexp.MustCompile(`^\{"stored":\[\{"name":"Westbound".*\{"name":"Lawn"`)
+	testkit.Equal(t, "it has a line and a zone that can be edited", drawn.MatchString(read("rules/"+demoCamera)), true)
 }
 
 func TestSimulatePrintsAValidConfiguration(t *testing.T) {

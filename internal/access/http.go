@@ -94,13 +94,21 @@ func (g *Guard) Require(least Role, next http.Handler) http.Handler {
 		case login.Role < least:
 			http.Error(w, "this needs the role "+least.String(), http.StatusForbidden)
 		default:
-			ctx, cancel := context.WithCancel(r.Context())
+			ctx, cancel := context.WithCancel(context.WithValue(r.Context(), loginKey{}, login))
 			defer cancel()
 			stop := g.AfterRemoval(login, cancel)
 			defer stop()
 			next.ServeHTTP(w, r.WithContext(ctx))
 		}
 	})
+}
+
+type loginKey struct{}
+
+// LoginOf returns the user that Require has let through. Digest credentials cannot be checked twice.
+func LoginOf(r *http.Request) Login {
+	login, _ := r.Context().Value(loginKey{}).(Login)
+	return login
 }
 
 // A nonce carries its own date and signature, so that strangers cost no memory.

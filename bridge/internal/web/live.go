@@ -3,11 +3,14 @@ package web
 import (
 	"bufio"
 	"encoding/binary"
+	"encoding/json"
 	"math"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 )
 
 // The kinds of message in a live stream.
@@ -17,6 +20,7 @@ const (
 	kindPicture  = 'J'
 	kindRecord   = 'R' // what the next document was made of
 	kindDocument = 'D'
+	kindStates   = 'S' // of the lines and zones, in JSON, after a document that has changed them
 )
 
 // A liveWriter writes the stream that only the page reads. Times are seconds
@@ -27,18 +31,22 @@ type liveWriter struct {
 	out   *bufio.Writer
 	epoch time.Time
 	muxer muxer
+	rules RuleSet
+	// states are the last that were written.
+	states []rules.State
 }
 
 func (s *Server) serveLive(w http.ResponseWriter, r *http.Request) {
 	monitor := s.config.Bridge.Monitor(r.PathValue("camera"))
-	if monitor == nil {
+	set := s.config.Bridge.RuleSet(r.PathValue("camera"))
+	if monitor == nil || set == nil {
 		http.NotFound(w, r)
 		return
 	}
 	updates, stop := monitor.watch()
 	defer stop()
 	w.Header().Set("Content-Type", "application/octet-stream")
-	live := &liveWriter{out: bufio.NewWriter(w), epoch: time.Now().Add(-time.Minute)}
+	live := &liveWriter{out: bufio.NewWriter(w), epoch: time.Now().Add(-time.Minute), rules: set}
 	for {
 		select {
 		case next, open := <-updates:
@@ -57,6 +65,7 @@ func (l *liveWriter) write(u update) error {
 	case u.unit == nil:
 		l.message(kindRecord, at, u.record)
 		l.message(kindDocument, at, u.document)
+		l.writeStates(at)
 	case u.unit.Track.Codec == media.JPEG:
 		if parts, err := media.Depacketize(u.unit); err == nil {
 			l.message(kindPicture, at, parts[0])
@@ -65,6 +74,15 @@ func (l *liveWriter) write(u update) error {
 		l.muxer.write(u.unit, at, func(kind byte, content []byte) { l.message(kind, at, content) })
 	}
 	return l.out.Flush()
+}
+
+func (l *liveWriter) writeStates(at time.Duration) {
+	_, _, states := l.rules.Rules()
+	if !slices.Equal(states, l.states) {
+		l.states = states
+		text, _ := json.Marshal(states) // It has only plain fields.
+		l.message(kindStates, at, text)
+	}
 }
 
 func (l *liveWriter) message(kind byte, at time.Duration, content []byte) {

@@ -2,10 +2,13 @@ package web
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/onvif-bridge/onvif-bridge/internal/rules"
 )
 
 func metricsHandler(bridge Bridge, version string) http.Handler {
@@ -17,6 +20,7 @@ func metricsHandler(bridge Bridge, version string) http.Handler {
 			metricWriter(out).gauge("config_current", "0 if the file has been changed and could not be loaded.", one(status.ReloadError == ""), nil)
 			for i := range status.Cameras {
 				metricWriter(out).camera(&status.Cameras[i])
+				metricWriter(out).ruleCounts(status.Cameras[i].Name, bridge.RuleSet(status.Cameras[i].Name))
 			}
 		}))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
@@ -48,6 +52,19 @@ func (w metricWriter) camera(c *Camera) {
 	}
 	for _, broker := range c.Brokers {
 		w.gauge("broker_up", "1 if the MQTT broker is connected.", one(broker.Up), prometheus.Labels{"camera": c.Name, "broker": broker.Address})
+	}
+}
+
+func (w metricWriter) ruleCounts(camera string, set RuleSet) {
+	if set == nil { // A reload has just removed the camera.
+		return
+	}
+	configured, stored, states := set.Rules()
+	all := slices.Concat(configured, stored)
+	for _, state := range states {
+		if slices.ContainsFunc(all, func(r rules.Rule) bool { return r.Name == state.Name && r.Type.Counts() }) {
+			w.gauge("counted_objects", "The count of a line of the bridge's own.", int(state.Count), prometheus.Labels{"camera": camera, "rule": state.Name})
+		}
 	}
 }
 

@@ -1,5 +1,5 @@
 // Package web serves the status page, health checks and metrics. It owns their
-// port and each camera's Monitor, and changes nothing in the bridge.
+// port and each camera's Monitor. All that it changes in the bridge is the lines and zones that are drawn.
 //
 // Each request has a goroutine, which reads the bridge through the Bridge
 // interface. A camera's goroutines write to its Monitor, which has a mutex and
@@ -74,6 +74,9 @@ func (s *Server) handler() http.Handler {
 	guarded.HandleFunc("GET /status.json", s.serveStatus)
 	guarded.Handle("GET /metrics", metricsHandler(s.config.Bridge, s.config.Version))
 	guarded.HandleFunc("GET /live/{camera...}", s.serveLive)
+	guarded.HandleFunc("GET /rules/{camera...}", s.serveRules)
+	// A page on another site must not borrow the login that a browser has kept.
+	guarded.Handle("POST /rules/{camera...}", http.NewCrossOriginProtection().Handler(http.HandlerFunc(s.changeRule)))
 
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })

@@ -22,11 +22,12 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 )
 
-// A fakeBridge has one Monitor, of the camera "Front gate/1".
+// A fakeBridge has one Monitor and one RuleSet, of the camera "Front gate/1".
 type fakeBridge struct {
 	ready   bool
 	status  Status
 	monitor Monitor
+	rules   fakeRules
 	// host is the last one that Status was given.
 	host string
 }
@@ -47,8 +48,21 @@ func (b *fakeBridge) Monitor(camera string) *Monitor {
 	return &b.monitor
 }
 
+func (b *fakeBridge) RuleSet(camera string) RuleSet {
+	if camera != "Front gate/1" {
+		return nil
+	}
+	return &b.rules
+}
+
+func (b *fakeBridge) HasStateFile() bool {
+	return true
+}
+
 func configFor(b *fakeBridge) Config {
-	policy := access.Policy{Users: []access.User{{Name: "viewer", Password: "s3cret", Role: access.Viewer}}}
+	policy := access.Policy{Users: []access.User{
+		{Name: "viewer", Password: "s3cret", Role: access.Viewer}, {Name: "olga", Password: "s3cret", Role: access.Operator},
+	}}
 	return Config{Address: "127.0.0.1:0", Guard: access.NewGuard(policy, zerolog.Nop()), Version: "1.2.3", Bridge: b}
 }
 

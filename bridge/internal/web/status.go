@@ -10,6 +10,10 @@ type Bridge interface {
 	Status(host string) Status
 	// Monitor returns nil if there is no such camera.
 	Monitor(camera string) *Monitor
+	// RuleSet returns nil if there is no such camera.
+	RuleSet(camera string) RuleSet
+	// HasStateFile reports whether what is drawn outlasts the process.
+	HasStateFile() bool
 }
 
 // Status is /status.json. Scripts read it, so its names never change.

@@ -1,7 +1,8 @@
 import { byId } from "./dom.js";
 import { logEvents, showRecord } from "./inspect.js";
 import { draw, readScene } from "./overlay.js";
-import { Fragments, Pictures } from "./players.js";
+import { behind, Fragments, Pictures } from "./players.js";
+import { takeStates } from "./rules.js";
 
 const headSize = 13;
 const text = bytes => new TextDecoder().decode(bytes);
@@ -31,6 +32,10 @@ class View {
   record = null;
   lastShown = -Infinity;
 
+  constructor(camera) {
+    this.camera = camera;
+  }
+
   // shown is called by the player, with the time of each picture.
   shown = time => {
     const slack = 0.005;
@@ -49,6 +54,8 @@ class View {
     if (kind === "V" || kind === "J") this.player?.append(content, time);
     if (kind === "R") this.record = content;
     if (kind === "D") this.takeDocument(text(content), time);
+    // A line lights up when the picture shows the crossing.
+    if (kind === "S") setTimeout(takeStates, behind * 1000, this.camera, JSON.parse(text(content)) ?? []);
   }
 
   takeDocument(xml, time) {
@@ -73,8 +80,9 @@ export function watch(name) {
   (async () => {
     while (!abort.signal.aborted) {
       view?.play(null);
-      view = new View();
+      view = new View(name);
       draw(null);
+      takeStates(name, []);
       byId("events").replaceChildren();
       try {
         const response = await fetch(url, { signal: abort.signal });

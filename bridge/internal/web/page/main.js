@@ -1,5 +1,8 @@
+import { copy } from "./clipboard.js";
 import { byId, clock, element, replace } from "./dom.js";
 import { watch } from "./live.js";
+import "./rule_panel.js";
+import { showRulesOf } from "./rules.js";
 
 let cameras = [];
 let watched = { name: null, stop() {} };
@@ -65,6 +68,8 @@ function render() {
   byId("caption").textContent = camera.health === "down" ? "The source is lost" : playable ? ""
     : video ? `${video.codec} is passed on, but not shown here` : "Metadata only";
 
+  showRulesOf(camera.objects ? camera.name : null);
+
   // Browsers allow few connections to one server, so only one camera is live.
   if (camera.name !== watched.name) {
     watched.stop();
@@ -90,16 +95,7 @@ async function poll() {
   setTimeout(poll, 1000);
 }
 
-async function copy(button) {
-  const input = byId(button.dataset.copy);
-  input.select();
-  // The clipboard API exists only over HTTPS and on localhost.
-  const copied = await navigator.clipboard?.writeText(input.value).then(() => true, () => false) || document.execCommand("copy");
-  button.textContent = copied ? "Copied" : "Ctrl+C";
-  setTimeout(() => button.textContent = "Copy", 1500);
-}
-
-for (const button of document.querySelectorAll("[data-copy]")) button.onclick = () => copy(button);
+for (const button of document.querySelectorAll("[data-copy]")) button.onclick = () => copy(button, byId(button.dataset.copy));
 byId("hold").onclick = ({ target }) => target.ariaPressed = target.ariaPressed !== "true";
 onhashchange = render;
 poll();

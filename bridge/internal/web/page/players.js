@@ -1,7 +1,7 @@
 import { byId } from "./dom.js";
 
 // Both players run a little behind, so that a picture's metadata is there before it is.
-const behind = 0.3;
+export const behind = 0.3;
 
 // Fragments plays fMP4.
 export class Fragments {
