@@ -116,7 +116,7 @@ func TestDemo(t *testing.T) {
 	out := background(t, "demo", "--free-ports")
 	out.Await(t, "Ctrl+C")
 	urls := regexp.MustCompile(`rtsp://127\.0\.0\.1:\S+`).FindAllString(out.String(), -1)
-	testkit.Equal(t, "cameras", len(urls), len(bridge.Formats()))
+	testkit.Equal(t, "a camera of each format, and the dome", len(urls), len(bridge.Formats())+1)
 	out.Await(t, "See them at http://127.0.0.1:")
 	for _, url := range urls {
 		testkit.Play(t, url, testkit.ReaderOptions{}).AwaitVideo(t, 3)
