@@ -112,7 +112,7 @@ func measureAlarms(s settings) error {
 		return fmt.Errorf("%d events were sent and %d arrived, %d of them out of place", 2*s.alarms, events, misplaced)
 	}
 	measured := fmt.Sprintf("%.1f s; CPU %.1f s, %s an event; %.0f MB; each start and end once and in order",
-		took.Seconds(), cpu.Seconds(), (cpu/time.Duration(events)).Round(time.Microsecond), after.Peak)
+		took.Seconds(), cpu.Seconds(), (cpu / time.Duration(events)).Round(time.Microsecond), after.Peak)
 	report("alarms", fmt.Sprint(s.alarms, " alarms to a pushed subscriber"), measured, "", true)
 	return nil
 }

@@ -1,5 +1,6 @@
 // Command bench measures the bridge against a bare gortsplib relay, etree and
-// encoding/xml. It reads /proc, so it needs Linux. docs/performance.md explains the figures.
+// encoding/xml, or soaks it. It reads /proc, so it needs Linux.
+// docs/performance.md explains the figures.
 package main
 
 import (
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/bench/child"
+	"github.com/onvif-bridge/onvif-bridge/internal/lab/bench/soak"
 )
 
 type settings struct {
@@ -61,13 +63,18 @@ func main() {
 	flag.IntVar(&s.alarms, "alarms", 100_000, "the number of alarms in the row of that name")
 	flag.StringVar(&s.profile, "profile", "", "write the CPU and heap profiles of each row's process to `PREFIX`NAME.cpu and .heap")
 	only := flag.String("run", strings.Join(rowNames(), ","), "the `names` of the rows to measure")
+	soakFor := flag.Duration("soak", 0, "in place of the rows, run a bridge for this long among failing cameras and clients")
+	seed := flag.Uint64("seed", 1, "the seed of the soak's random actions")
 	role := flag.String("role", "", "used by the benchmark, to start the processes that it measures")
 	flag.Parse()
 
 	var err error
-	if *role != "" {
+	switch {
+	case *role != "":
 		err = child.Play(roleOf(*role))
-	} else {
+	case *soakFor > 0:
+		err = soak.Run(os.Stdout, *soakFor, *seed)
+	default:
 		err = measure(s, strings.Split(*only, ","))
 	}
 	if err != nil {
