@@ -77,7 +77,9 @@ func (s *soak) suffer(ctx context.Context, c *camera, trouble func()) {
 	c.records <- "{" + ownAlarm(true) + "}"
 	sent := c.sent[ownAlarms].Add(1)
 	// What the bridge has not read yet would be lost through no fault of its own.
-	if !await(ctx, func() bool { return min(c.pulled.account(ownAlarms).received, c.pushed.account(ownAlarms).received) >= sent }) {
+	if !await(ctx, func() bool {
+		return min(c.pulled.account(ownAlarms).received, c.pushed.account(ownAlarms).received) >= sent
+	}) {
 		s.journal.fault(c, "an alarm did not reach both subscribers in %s", patience)
 	}
 	c.disturbances.Add(1)
