@@ -107,6 +107,12 @@ func (m *Mapper) NextTimeout() (time.Duration, bool) {
 	return time.Duration(due - m.now), due != clock.Never
 }
 
+// StepClock says that the clock which gives the times has been set by so much, and
+// that no time has passed. Without it, a leap forward is a gap in which all has timed out.
+func (m *Mapper) StepClock(step time.Duration) {
+	m.clock.Step(step)
+}
+
 // Describe returns all that the mapper can put in a document.
 func (m *Mapper) Describe() metadata.Description {
 	return m.alarms.Describe()

@@ -64,7 +64,7 @@ func NewServer(config virtual.ServerConfig) (virtual.Server, error) {
 }
 
 func (s *server) listenOptions(maxConnections int) listen.Options {
-	return listen.Options{MaxConnections: maxConnections, TLS: s.config.TLS, RequireTLS: s.config.RequireTLS, Log: s.config.Log}
+	return listen.Options{MaxConnections: maxConnections, TLS: s.config.TLS, RequireTLS: s.config.RequireTLS, Log: s.config.Log, Listen: s.config.Listen}
 }
 
 func (s *server) Close() {

@@ -31,6 +31,8 @@ type Options struct {
 	// RequireTLS refuses plain text.
 	RequireTLS bool
 	Log        zerolog.Logger
+	// Listen, if set, stands for the network.
+	Listen func(address string) (net.Listener, error)
 }
 
 // A Port hands its connections to a function.
@@ -46,7 +48,11 @@ type Port struct {
 
 // Open starts to listen. Nothing is accepted before Serve.
 func Open(address string, options Options) (*Port, error) {
-	listener, err := net.Listen("tcp", address)
+	listen := options.Listen
+	if listen == nil {
+		listen = func(address string) (net.Listener, error) { return net.Listen("tcp", address) }
+	}
+	listener, err := listen(address)
 	if err != nil {
 		return nil, err
 	}

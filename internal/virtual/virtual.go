@@ -46,6 +46,8 @@ type ServerConfig struct {
 	NotifyNetworks []netip.Prefix
 	Guard          *access.Guard
 	Log            zerolog.Logger
+	// Listen, if set, stands for the network, which a test on a fake clock cannot use. There is no UDP then.
+	Listen func(address string) (net.Listener, error)
 }
 
 // An Advertised address is where clients reach a port. Either part may be unset.
@@ -109,6 +111,7 @@ type Presentation struct {
 
 // CameraConfig configures a Camera.
 type CameraConfig struct {
+	Clock SystemClock
 	// Name is for people, and Path is its form in URLs.
 	Name, Path   string
 	Address      string

@@ -55,11 +55,9 @@ type analytics struct {
 	frames, events, panics uint64
 }
 
-func newAnalytics(keys *config.Camera, format vendorin.Format, video *videoCount, monitor *web.Monitor, log zerolog.Logger) *analytics {
-	a := &analytics{format: format, monitor: monitor, log: log, keys: keys}
-	a.clock.video = video
-	a.rates.video = video
-	a.clock.configure(&keys.Mapped)
+func newAnalytics(keys *config.Camera, format vendorin.Format, clock clock, monitor *web.Monitor, log zerolog.Logger) *analytics {
+	a := &analytics{format: format, monitor: monitor, log: log, keys: keys, clock: clock}
+	a.rates.video = clock.video
 	a.silence.limit = longestSilence(keys, format)
 	a.damage.log = log
 	a.pipeline = pipeline.New(format, keys, &a.clock, a.publish, log)
@@ -121,7 +119,20 @@ func (a *analytics) run(step func()) {
 	defer a.mutex.Unlock()
 	defer panics.Recover(a.afterPanic)
 	if a.timer != nil {
+		a.followSystemClock()
 		step()
+	}
+}
+
+// followSystemClock keeps a step of the system's clock from ending tracks and alarms, or prolonging them.
+func (a *analytics) followSystemClock() {
+	step := a.clock.followSystem()
+	if step != 0 {
+		a.pipeline.StepClock(step)
+	}
+	if step < -time.Second && !a.keys.CameraClock {
+		const text = "the system's clock was set back by %s, so the time of boxes and events stands still until it has caught up, or the bridge is restarted"
+		a.pipeline.Notice(fmt.Sprintf(text, -step.Round(time.Second)))
 	}
 }
 
@@ -251,9 +262,10 @@ func (a *analytics) publish(d *metadata.Document, decoded bool) {
 	if isSent {
 		a.lastSent = now
 	}
+	taken := a.clock.instantOf(d.Time)
 	wait := idleInterval - now.Sub(a.lastSent)
 	if timeout, isDue := a.pipeline.NextTimeout(); isDue {
-		wait = min(wait, max(timeout+d.Time.Sub(a.clock.now()), shortestWait))
+		wait = min(wait, max(timeout+taken.Sub(a.clock.present()), shortestWait))
 	}
 	a.keepCounts(now)
 	a.nextTick = now.Add(wait)
@@ -265,7 +277,6 @@ func (a *analytics) publish(d *metadata.Document, decoded bool) {
 
 	a.rates.note(d, now)
 	a.events += uint64(len(d.Events))
-	taken := a.clock.onBridge(d.Time)
 	a.monitor.Document(d, taken, decoded)
 	a.out.Publish(d, taken)
 }

@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -38,6 +39,7 @@ type Surroundings struct {
 	// Reboot is called when a client asks for one. It must not wait for Stop.
 	Reboot func(name string)
 	Log    zerolog.Logger
+	Clock  virtual.SystemClock
 }
 
 // A Camera joins the parts of one running camera. Status, Monitor, Rules and EditRules are for
@@ -75,7 +77,8 @@ func Start(keys *config.Camera, format vendorin.Format, around Surroundings, bef
 	}
 	plans := planSources(keys, format, behind)
 	c := &Camera{name: keys.Name, format: keys.Format, keys: keys}
-	c.analytics = newAnalytics(keys, format, &c.video, &c.monitor, log)
+	c.video.start = time.Now()
+	c.analytics = newAnalytics(keys, format, newClock(&keys.Mapped, &c.video, around.Clock), &c.monitor, log)
 	c.health = newHealth(slices.Concat(plans, devicePlans), c.analytics, log)
 
 	err := c.analytics.start(before.analytics, func(presentation virtual.Presentation) (_ virtual.Camera, err error) {
@@ -83,6 +86,7 @@ func Start(keys *config.Camera, format vendorin.Format, around Surroundings, bef
 		settings.Presentation = presentation
 		settings.Legacy = before.Legacy
 		settings.Log = log
+		settings.Clock = around.Clock
 		if behind != nil {
 			settings.Device = behind
 		}

@@ -42,8 +42,17 @@ type input struct {
 // A videoCount follows the main video, which takes no lock.
 type videoCount struct {
 	frames, bytes atomic.Uint64
-	// last is the time of the last frame, in Unix nanoseconds.
-	last atomic.Int64
+	// last is the time of the last frame, in nanoseconds from start, so that it stays on the monotonic clock.
+	last  atomic.Int64
+	start time.Time
+}
+
+// lastTime is zero before the first frame.
+func (v *videoCount) lastTime() time.Time {
+	if v.frames.Load() == 0 {
+		return time.Time{}
+	}
+	return v.start.Add(time.Duration(v.last.Load()))
 }
 
 func (in *input) connected(audio *media.Track) {
@@ -61,7 +70,7 @@ func (in *input) unit(u *media.Unit) {
 		in.awaitKeyFrame(u)
 	}
 	if isPicture && in.plan.stream == 0 {
-		in.video.last.Store(u.Time.UnixNano())
+		in.video.last.Store(int64(u.Time.Sub(in.video.start)))
 		in.video.frames.Add(1)
 		in.video.bytes.Add(uint64(u.Size()))
 		in.monitor.Unit(u)

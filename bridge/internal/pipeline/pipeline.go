@@ -54,7 +54,8 @@ type Pipeline struct {
 	hasOwnRelays bool
 	hasMaxRate   bool
 	// last is the time of the last document.
-	last time.Time
+	last         time.Time
+	repeatedHour repeatedHour
 
 	// These belong to the payload being decoded. As fields, they spare a closure for each.
 	moment    source.Moment
@@ -136,6 +137,7 @@ func (p *Pipeline) mapFrame(f *vendorin.Frame) {
 		keepRelayTokens(f)
 	}
 
+	f.Time = p.repeatedHour.resolve(f.Time, p.moment.Time, p.decoding.Location)
 	at := p.clock.TimeOf(f, p.momentOf(f))
 	if p.hasMaxRate {
 		p.TickUntil(at) // What was kept back belongs before a gap, and a recording has no timer to send it.
@@ -195,6 +197,12 @@ func (p *Pipeline) Restart(at time.Time) {
 // Tick is for a moment at which the source has said nothing.
 func (p *Pipeline) Tick(at time.Time) {
 	p.send(p.mapper.Tick(at), false)
+}
+
+// StepClock says that the clock which dates the documents has been set by so much.
+func (p *Pipeline) StepClock(step time.Duration) {
+	p.last = p.last.Add(step)
+	p.mapper.StepClock(step)
 }
 
 // SetOutage says which of the camera's connections are down.

@@ -27,9 +27,9 @@ type Clock struct {
 	mayGoBack bool
 	// now is the time of this document, and before that of the last.
 	now, before time.Time
-	// given is the last time that was asked for.
-	given   time.Time
-	elapsed Instant
+	// given is the last time that was asked for, and reached the one up to which elapsed has counted.
+	given, reached time.Time
+	elapsed        Instant
 }
 
 // AllowGoingBack says whether time is the camera's, which may be set back.
@@ -53,14 +53,26 @@ func (c *Clock) Advance(at time.Time) {
 	case c.given.IsZero():
 		c.before = at
 		c.now = at
-	case at.After(c.now):
-		c.count(at.Sub(c.now))
+		c.reached = at
+	case at.After(c.reached):
+		c.count(at.Sub(c.reached))
 	case at.After(c.given):
 		c.count(at.Sub(c.given)) // The source's clock was set back, and runs on from there.
 	}
 	c.given = at
+	if at.After(c.reached) || c.mayGoBack {
+		c.reached = at
+	}
 	if at.After(c.now) || c.mayGoBack {
 		c.now = at
+	}
+}
+
+// Step says that the times to come are from a clock that has been set by so much.
+func (c *Clock) Step(step time.Duration) {
+	if !c.given.IsZero() {
+		c.given = c.given.Add(step)
+		c.reached = c.reached.Add(step)
 	}
 }
 

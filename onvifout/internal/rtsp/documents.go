@@ -15,7 +15,7 @@ import (
 const (
 	// signOfLife is how often an empty document is sent when the selection leaves nothing.
 	signOfLife = 900 * time.Millisecond
-	// mostAhead allows for video that comes a little early. More means that the wall clock was set back.
+	// mostAhead allows for video that comes a little early.
 	mostAhead = time.Second
 	// maxMissedDeletes is as many tracks as can be live, and so known to a reader.
 	maxMissedDeletes = 10000

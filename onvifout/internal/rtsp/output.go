@@ -93,8 +93,10 @@ func (p udpPair) port() int {
 }
 
 func (p udpPair) close() {
-	p[0].Close()
-	p[1].Close()
+	if p[0] != nil {
+		p[0].Close()
+		p[1].Close()
+	}
 }
 
 // output sends from the address that the client connected to, which matters

@@ -9,6 +9,7 @@ import (
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
 	"github.com/onvif-bridge/onvif-bridge/internal/panics"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 )
 
 const (
@@ -30,6 +31,7 @@ type reader struct {
 	// client names the destination in the log.
 	client string
 	log    zerolog.Logger
+	clock  virtual.SystemClock
 	// needsStates says that the reader is new, or has missed documents.
 	needsStates bool
 	missed      missedDocuments
@@ -41,7 +43,7 @@ type reader struct {
 }
 
 func (s *Stream) newReader(client string, senders [slotCount]*rtpSender, out output, fail func()) *reader {
-	return &reader{client: client, log: s.config.Log, senders: senders, output: out, fail: fail, needsStates: true, busy: true}
+	return &reader{client: client, log: s.config.Log, clock: s.config.Clock, senders: senders, output: out, fail: fail, needsStates: true, busy: true}
 }
 
 func (r *reader) start() {
@@ -129,7 +131,7 @@ func (r *reader) writeUnit(sender *rtpSender, u *media.Unit, timestamp uint32) b
 		for _, p := range u.Packets {
 			b = sender.appendPacket(b, timestamp, p.Marker, extension{p.ExtensionProfile, p.GetExtension(0)}, p.Payload)
 		}
-		return sender.appendReport(b, timestamp, u.Time)
+		return sender.appendReport(b, timestamp, r.clock.At(u.Time))
 	})
 	return sender.decodable
 }
@@ -144,6 +146,6 @@ func (r *reader) writeDocument(rendered *rendering, timestamp uint32, at time.Ti
 			left -= len(piece)
 			b = sender.appendPacket(b, timestamp, left == 0, extension{}, piece)
 		}
-		return sender.appendReport(b, timestamp, at)
+		return sender.appendReport(b, timestamp, r.clock.At(at))
 	})
 }

@@ -79,8 +79,8 @@ func (s *rtpSender) appendPacket(b []byte, timestamp uint32, marker bool, x exte
 
 // appendReport appends a sender report when one is due, or when the last one
 // would give this timestamp another time. So UtcTime and RTCP always agree.
+// The time is by the system's clock.
 func (s *rtpSender) appendReport(b []byte, timestamp uint32, at time.Time) []byte {
-	at = at.Round(0) // Reports speak of the wall clock.
 	byClock := at.Sub(s.reported)
 	byTimestamp := time.Duration(int32(timestamp-s.reportedTimestamp)) * time.Second / time.Duration(s.clockRate)
 	if byClock.Abs() < reportInterval && (byClock-byTimestamp).Abs() < time.Millisecond {

@@ -63,6 +63,9 @@ func NewServer(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	if config.Listen.Listen != nil {
+		return serve(config, port, udpPair{}) // What stands for the network has no UDP.
+	}
 	udp, err := listenUDP(port.Addr().IP, config.RTPPort)
 	if err != nil {
 		port.Close()
@@ -95,12 +98,16 @@ func serve(config Config, port *listen.Port, udp udpPair) (*Server, error) {
 }
 
 func (s *Server) startProtocol() error {
-	rtpAddress := fmt.Sprintf(":%d", s.udp.port())
+	var rtpAddress, rtcpAddress string
+	if s.udp[0] != nil {
+		rtpAddress = fmt.Sprintf(":%d", s.udp.port())
+		rtcpAddress = fmt.Sprintf(":%d", s.udp.port()+1)
+	}
 	s.protocol = &gortsplib.Server{
 		Handler:        &handler{s},
 		RTSPAddress:    s.config.Address,
 		UDPRTPAddress:  rtpAddress,
-		UDPRTCPAddress: fmt.Sprintf(":%d", s.udp.port()+1),
+		UDPRTCPAddress: rtcpAddress,
 		// These only switch multicast on; each camera has its own group.
 		MulticastIPRange:  "239.0.0.0/24",
 		MulticastRTPPort:  2,
@@ -115,7 +122,7 @@ func (s *Server) startProtocol() error {
 			switch address {
 			case rtpAddress:
 				return s.udp[0], nil
-			case s.protocol.UDPRTCPAddress:
+			case rtcpAddress:
 				return s.udp[1], nil
 			}
 			return net.ListenPacket(network, address)

@@ -9,6 +9,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/media"
+	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/events"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/internal/loss"
 	"github.com/onvif-bridge/onvif-bridge/onvifout/metadata"
@@ -40,6 +41,7 @@ type StreamConfig struct {
 	Broker *events.Broker
 	Losses *loss.Account
 	Log    zerolog.Logger
+	Clock  virtual.SystemClock
 }
 
 // A Profile is a choice of tracks.

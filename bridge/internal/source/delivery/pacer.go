@@ -97,7 +97,7 @@ func (p *Pacer) until(due time.Time) {
 	if p.due.IsZero() || now.Sub(due) > time.Second {
 		due = now
 	}
-	p.due = due
+	p.due = now.Add(due.Sub(now)) // Going by way of now follows the wall clock when that is stepped.
 	Sleep(p.ctx, time.Until(due))
 }
 

@@ -85,7 +85,7 @@ func New(config Config) *State {
 	s.Stream = rtsp.NewStream(rtsp.StreamConfig{
 		Name: config.Name, Path: config.Path, Videos: s.VideoCount(), Multicast: config.Multicast,
 		OnReader: s.RequestKeyFrame,
-		Broker:   s.Broker, Losses: s.Losses, Log: config.Log,
+		Broker:   s.Broker, Losses: s.Losses, Log: config.Log, Clock: config.Clock,
 	})
 	s.Present(config.Presentation)
 	s.applyBrokers()
