@@ -61,6 +61,16 @@ func TestZones(t *testing.T) {
 			f.repeat(10, figure(1, "car", 0.4, 0.6))
 			f.repeat(10, figure(1, "car", 0.5, 0.6))
 		}, entered},
+		"a parked car with a shadow": {edited(yard(), func(r *own.Rule) { r.Field = points(0, 0, 1, 0, 1, 0.62, 0, 0.62) }), func(f *film) {
+			car := figure(1, "car", 0.5, 0.6)
+			stretched := car
+			stretched.Box.Value.Bottom = 0.75
+			for range 3 {
+				f.repeat(60, car)
+				f.repeat(30, stretched)
+			}
+			f.repeat(30, figure(1, "car", 0.5, 0.75))
+		}, visited},
 		"a still loiterer": {yardWith(0, 30*time.Second), func(f *film) { f.repeat(301, inside) }, loiters},
 		"a source that speaks on change": {yardWith(0, 30*time.Second), func(f *film) {
 			held := inside

@@ -13,6 +13,7 @@ import (
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/config"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/pipeline"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source"
+	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/device"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/web"
 	"github.com/onvif-bridge/onvif-bridge/internal/panics"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
@@ -33,6 +34,8 @@ type analytics struct {
 	format  vendorin.Format
 	monitor *web.Monitor
 	log     zerolog.Logger
+	// hide is nil without a camera behind the bridge, whose login and address it takes out of a text.
+	hide func(string) string
 
 	mutex    sync.Mutex
 	keys     *config.Camera
@@ -55,12 +58,17 @@ type analytics struct {
 	frames, events, panics uint64
 }
 
-func newAnalytics(keys *config.Camera, format vendorin.Format, clock clock, monitor *web.Monitor, log zerolog.Logger) *analytics {
+func newAnalytics(keys *config.Camera, format vendorin.Format, clock clock, monitor *web.Monitor, behind *device.Device, log zerolog.Logger) *analytics {
 	a := &analytics{format: format, monitor: monitor, log: log, keys: keys, clock: clock}
+	if behind != nil {
+		a.hide = behind.Hide
+		monitor.Hide = behind.Hide
+	}
 	a.rates.video = clock.video
 	a.silence.limit = longestSilence(keys, format)
 	a.damage.log = log
 	a.pipeline = pipeline.New(format, keys, &a.clock, a.publish, log)
+	a.pipeline.HideSecrets(a.hide)
 	return a
 }
 

@@ -78,7 +78,7 @@ func Start(keys *config.Camera, format vendorin.Format, around Surroundings, bef
 	plans := planSources(keys, format, behind)
 	c := &Camera{name: keys.Name, format: keys.Format, keys: keys}
 	c.video.start = time.Now()
-	c.analytics = newAnalytics(keys, format, newClock(&keys.Mapped, &c.video, around.Clock), &c.monitor, log)
+	c.analytics = newAnalytics(keys, format, newClock(&keys.Mapped, &c.video, around.Clock), &c.monitor, behind, log)
 	c.health = newHealth(slices.Concat(plans, devicePlans), c.analytics, log)
 
 	err := c.analytics.start(before.analytics, func(presentation virtual.Presentation) (_ virtual.Camera, err error) {

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"slices"
 	"sync"
 	"time"
 
@@ -36,6 +37,8 @@ type deviceWatch struct {
 	mutex    sync.Mutex
 	lastLoss fault
 	loggedAt time.Time
+	// warning is the one that was logged last.
+	warning string
 }
 
 func planDevice(keys *config.Camera) []plan {
@@ -44,6 +47,13 @@ func planDevice(keys *config.Camera) []plan {
 
 func (w *deviceWatch) Described(info virtual.DeviceInfo) {
 	w.out.SetDevice(info)
+	warning := w.device.Summary().Warning
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if warning != "" && warning != w.warning {
+		w.log.Warn().Msg(warning)
+	}
+	w.warning = warning
 }
 
 func (w *deviceWatch) DeviceChanged(failure error) {
@@ -92,6 +102,9 @@ func (w *deviceWatch) report(status *web.Camera) {
 	summary := w.device.Summary()
 	status.Device = &web.Device{Model: summary.Model, Profile: summary.Profile, Offers: summary.Offers}
 	status.Device.Calls, status.Device.LostCalls = w.device.Calls()
+	if summary.Warning != "" {
+		status.Notices = slices.Concat(status.Notices, []string{summary.Warning})
+	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.lastLoss.reportLoss(status)

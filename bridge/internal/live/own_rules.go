@@ -49,6 +49,7 @@ func (a *analytics) mappedKeys() *config.Camera {
 // renewPipeline starts from nothing but the counts.
 func (a *analytics) renewPipeline() {
 	a.pipeline = pipeline.New(a.format, a.mappedKeys(), &a.clock, a.publish, a.log)
+	a.pipeline.HideSecrets(a.hide)
 	a.pipeline.RestoreCounts(a.own.saved)
 }
 

@@ -53,6 +53,8 @@ type Pipeline struct {
 	// hasOwnRelays says that the format's relays are those that clients can switch.
 	hasOwnRelays bool
 	hasMaxRate   bool
+	// hide is nil without a camera behind the bridge.
+	hide func(string) string
 	// last is the time of the last document.
 	last         time.Time
 	repeatedHour repeatedHour
@@ -133,6 +135,7 @@ func (p *Pipeline) mapFrame(f *vendorin.Frame) {
 	p.result.Device = cmp.Or(f.Device, p.result.Device)
 	p.Notice(f.Notice)
 	p.checkPicture(f)
+	p.cleanFrame(f)
 	if p.hasOwnRelays {
 		keepRelayTokens(f)
 	}

@@ -26,6 +26,7 @@ func (p *Pipeline) DecodeEvent(xml []byte, at time.Time) (damage []error) {
 	p.result = Result{}
 	p.report(p.eventDecoder.Decode(&vendorin.Payload{Carrier: vendorin.Stream, Data: xml, End: true}, func(f *vendorin.Frame) {
 		f.Subscribed = true
+		p.cleanFrame(f)
 		keepRelayTokens(f)
 		document, err := p.mapper.Map(f, at)
 		p.report(err)

@@ -22,6 +22,9 @@ const (
 // A Monitor shows one camera to the page. With nobody watching, it only keeps
 // the last events. The zero value is ready.
 type Monitor struct {
+	// Hide, if set before the first record, takes secrets out of records.
+	Hide func(string) string
+
 	watched atomic.Bool
 
 	mutex   sync.Mutex
@@ -88,6 +91,9 @@ func (m *Monitor) Document(d *metadata.Document, at time.Time, decoded bool) {
 	if decoded {
 		u.record = bytes.Clone(m.record)
 		m.record = m.record[:0]
+	}
+	if m.Hide != nil {
+		u.record = []byte(m.Hide(string(u.record)))
 	}
 	m.show(u)
 }

@@ -103,6 +103,9 @@ func (s *Server) serveReadiness(w http.ResponseWriter, _ *http.Request) {
 func (s *Server) serveStatus(w http.ResponseWriter, r *http.Request) {
 	status := s.config.Bridge.Status((&url.URL{Host: r.Host}).Hostname())
 	status.Version = s.config.Version
+	if access.LoginOf(r).Role < access.Administrator {
+		status.hideDevices()
+	}
 	w.Header().Set("Content-Type", "application/json")
 	_ = json.NewEncoder(w).Encode(status) // The client has gone.
 }

@@ -69,7 +69,7 @@ func (a *Alarms) readForeign(given *vendorin.Event) error {
 		a.router.onUnmapped("rule", names.Cut(e.Topic))
 	}
 	out := metadata.Event{
-		Topic: topic, Time: a.out.now, Operation: a.out.pulseOperation, Source: withOwnTokens(e.Source), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
+		Topic: topic, Time: a.out.now, Operation: a.out.pulseOperation, Source: withOwnTokens(e), Key: itemsOf(e.Key), Data: itemsOf(e.Data),
 	}
 	if topic.Property {
 		return a.updateForeign(out, e)
@@ -222,12 +222,17 @@ func itemsOf(in []vendorin.Item) (out []metadata.Item) {
 }
 
 // withOwnTokens replaces the tokens by which a VMS finds an event's camera.
-func withOwnTokens(source []vendorin.Item) []metadata.Item {
-	items := itemsOf(source)
+func withOwnTokens(e *vendorin.Event) []metadata.Item {
+	items := itemsOf(e.Source)
 	for i, item := range items {
 		switch item.Name {
 		case "VideoSource", "VideoSourceToken":
 			items[i].Value = metadata.VideoSourceToken
+		case "Source":
+			// Under other topics, it may be an input or a microphone.
+			if root, _, _ := strings.Cut(e.Path(), "/"); root == "VideoSource" || root == "RuleEngine" {
+				items[i].Value = metadata.VideoSourceToken
+			}
 		case itemVideoSourceConfig:
 			items[i].Value = metadata.VideoSourceConfigurationToken
 		case itemAnalyticsConfig:

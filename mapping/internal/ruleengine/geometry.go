@@ -32,7 +32,7 @@ func (p point) cross(q point) float64 { return p.x*q.y - p.y*q.x }
 // A place is where a box is.
 type place struct {
 	bottom, centre point
-	band           float64
+	width, band    float64
 }
 
 func placeOf(box *metadata.Box, aspect float64) place {
@@ -41,8 +41,22 @@ func placeOf(box *metadata.Box, aspect float64) place {
 	return place{
 		bottom: point{x, within((1 - box.Bottom) / 2)},
 		centre: point{x, within((2 - box.Top - box.Bottom) / 4)},
+		width:  (box.Right - box.Left) / 2 * aspect,
 		band:   clamp(bandShare*(box.Top-box.Bottom)/2, leastBand, 1),
 	}
+}
+
+// movedEdges returns how many edges of a box are clearly elsewhere than they were.
+func (p *place) movedEdges(was *place) (count int) {
+	shift := p.centre.minus(was.centre)
+	halfGrowth := (p.width - was.width) / 2
+	bottom := p.bottom.y - was.bottom.y
+	for _, edge := range [...]float64{shift.x - halfGrowth, shift.x + halfGrowth, 2*shift.y - bottom, bottom} {
+		if math.Abs(edge) > was.band {
+			count++
+		}
+	}
+	return count
 }
 
 func clamp(v, low, high float64) float64 {

@@ -54,9 +54,11 @@ func (p *pass) moveTo(at point, line *shape, band float64, now clock.Instant, de
 	cuts := line.cuts(p.last, at)
 	p.last = at
 	p.net += cuts
-	p.due = 0
+	if cuts != 0 || !isClear {
+		p.due = 0
+	}
 	switch {
-	case !isClear:
+	case !isClear || p.due != 0:
 		return 0
 	case cuts == 0 && p.net*side < 0:
 		p.net = 0 // It has come back round the line's end.

@@ -11,6 +11,8 @@ import (
 const (
 	// idleJumpDelay replaces rules.JumpDelay for an object that stood still, whose box changes as others pass it.
 	idleJumpDelay = 1500 * time.Millisecond
+	// parkedAfter is how long a box must stand before the leap of one edge is taken for a shadow or a passer-by.
+	parkedAfter = 5 * time.Second
 	// longestReturn is how far back along its way an object can turn up after it was missed. Beyond that, its id has gone to another.
 	longestReturn = 0.4
 )
@@ -27,6 +29,9 @@ type object struct {
 	wasIdle  bool
 	// origin is where its centre was first, and step how its lower edge has moved last.
 	origin, step point
+	// rest is where it has stood since restsSince.
+	rest       place
+	restsSince clock.Instant
 }
 
 // progress is how far an object has got with one rule.
@@ -54,12 +59,14 @@ func (e *Engine) see(t *scene.Track) {
 	if !o.hasPlace || o.isAnother(&at) {
 		e.closePasses(o)
 		*o = object{track: t, progress: o.progress, hasPlace: true, place: at, origin: at.centre, seen: e.now, wasIdle: seen.Idle}
+		o.rest = at
+		o.restsSince = e.now
 		for i, r := range e.rules {
 			e.start(o, i, r)
 		}
 		return
 	}
-	if seen.Idle && o.wasIdle {
+	if seen.Idle && o.wasIdle || o.isParked(&at, e.now) {
 		return // However its box changes, it has gone nowhere.
 	}
 	delay := o.moveTo(&at, e.now)
@@ -105,6 +112,19 @@ func (o *object) isAnother(at *place) bool {
 	}
 	leap := at.centre.minus(o.place.centre)
 	return leap.length() > longestReturn && leap.dot(o.place.centre.minus(o.origin)) < 0
+}
+
+// isParked reports whether one edge alone has leapt, of a box that has long stood still.
+func (o *object) isParked(at *place, now clock.Instant) bool {
+	moved := at.movedEdges(&o.rest)
+	if moved == 1 && now >= o.restsSince.Add(parkedAfter) && at.movedEdges(&o.place) == 1 {
+		return true
+	}
+	if moved > 0 {
+		o.rest = *at
+		o.restsSince = now
+	}
+	return false
 }
 
 // moveTo returns how long the move is in doubt. One at a steady speed, however fast, is not.

@@ -32,8 +32,8 @@ func checkHTTP(w http.ResponseWriter, r *http.Request) error {
 		w.Header().Set("Allow", http.MethodPost)
 		return refusal(http.StatusMethodNotAllowed, "this is an ONVIF service: add its address to your VMS")
 	}
-	// A web page can send these two types to any address without asking.
-	kind := r.Header.Get("Content-Type")
+	// A web page can send plain text and forms to any address without asking, with any parameters.
+	kind, _, _ := strings.Cut(r.Header.Get("Content-Type"), ";")
 	if r.Header.Get("Origin") != "" && !strings.Contains(kind, "xml") || strings.HasPrefix(kind, "multipart/") {
 		return refusal(http.StatusUnsupportedMediaType, "the content type must be "+V12.contentType())
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"runtime"
 	"strings"
 	"sync"
@@ -94,6 +95,15 @@ func TestEveryRefusalIsLoggedWithItsCause(t *testing.T) {
 		log.Await(t, cause)
 	}
 	testkit.Equal(t, "a wrong password in the log", strings.Contains(log.String(), "wrong"), false)
+}
+
+func TestWhatAnotherSiteCanSendUnaskedIsRefused(t *testing.T) {
+	for kind, isTaken := range map[string]bool{"text/plain": false, "text/plain; x=xml": false, "": false, "application/soap+xml; charset=utf-8": true} {
+		request := httptest.NewRequest(http.MethodPost, "/", nil)
+		request.Header.Set("Origin", "http://other.example")
+		request.Header.Set("Content-Type", kind)
+		testkit.Equal(t, kind, checkHTTP(httptest.NewRecorder(), request) == nil, isTaken)
+	}
 }
 
 func TestPanicCostsOnlyItsConnection(t *testing.T) {

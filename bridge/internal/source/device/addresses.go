@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net"
 	"net/url"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -86,4 +87,14 @@ func isSameStream(users, cameras endpoint.Address) bool {
 		}
 	}
 	return strings.EqualFold(strings.TrimRight(a.Path, "/"), strings.TrimRight(b.Path, "/"))
+}
+
+// isSameChannel reports whether both paths end in one number. Hikvision's
+// manuals give /Streaming/Channels/201 for what ONVIF calls /Streaming/Unicast/channels/201.
+func isSameChannel(users, cameras endpoint.Address) bool {
+	if cameras.IsZero() {
+		return false
+	}
+	channel := path.Base(users.URL().Path)
+	return number(channel) > 0 && channel == path.Base(cameras.URL().Path)
 }

@@ -45,6 +45,7 @@ func newClient(config *Config) *client {
 	address := config.Address
 	c := &client{address: address.OrPath("http:" + usualPath), timeout: config.Timeout}
 	c.login.method = method{token: address.HasUser()}
+	c.login.renewing = make(chan struct{}, 1)
 	c.secrets.start(address)
 	c.kept = &http.Transport{
 		DialContext: c.dial, TLSClientConfig: trust.Config(config.Fingerprint), DisableCompression: true,

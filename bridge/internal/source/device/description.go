@@ -56,11 +56,23 @@ func (c *client) describe(ctx context.Context, config *Config, known virtual.Dev
 	return d, ctx.Err()
 }
 
-func (c *client) describeView(ctx context.Context, config *Config, d *description) (err error) {
-	d.view, err = c.readView(ctx, d.services, config)
+func (c *client) describeView(ctx context.Context, config *Config, d *description) error {
+	profiles, gap := c.readProfiles(ctx, d.services)
+	if profiles == nil {
+		return gap
+	}
+	v, err := c.readView(ctx, d.services, profiles, config)
 	if err != nil {
 		return err
 	}
+	hasPTZ := config.PTZ && v.ptz != nil && d.services.urls[xmlns.PTZ] != ""
+	for _, failure := range []error{d.services.gap, gap} {
+		if d.note(failure) && d.info.PTZConfiguration != "" && !hasPTZ {
+			return failure // One bad reply must not turn a dome into a fixed camera.
+		}
+	}
+
+	d.view = v
 	d.info.ID = config.id()
 	d.info.SubStream = d.view.findsSub
 	for i, s := range d.view.streams {
@@ -72,7 +84,7 @@ func (c *client) describeView(ctx context.Context, config *Config, d *descriptio
 		d.note(s.failure)
 	}
 
-	if !config.PTZ || d.view.ptz == nil || d.services.urls[xmlns.PTZ] == "" {
+	if !hasPTZ {
 		d.info.PTZConfiguration = ""
 		d.info.PTZCapabilities = ""
 		return nil

@@ -85,6 +85,9 @@ func TestSecretsAreHiddenAndDataIsNot(t *testing.T) {
 	for _, c := range []struct{ login, given, want string }{
 		{"admin:12345", `<P x="0.123456" token="1"><Name>admin</Name></P>`, `<P x="0.123456" token="1"><Name>admin</Name></P>`},
 		{"admin:12345", `<Name>12345</Name>`, `<Name>***</Name>`},
+		{"admin:secret", `<Name>u%3Dadmin%26p%3Dsecret</Name>`, `<Name>u%3D***%26p%3D***</Name>`},
+		{"admin:secret", `<R xmlns:x="http://192.0.2.1/x"><x:Name>cam192.0.2.1</x:Name></R>`, `<R xmlns:x="http://***/x"><x:Name>cam***</x:Name></R>`},
+		{"admin:onvif", `<R a="http://www.onvif.org/ver10/x">http://www.onvif.org/?onvif</R>`, `<R a="http://www.onvif.org/ver10/x">***</R>`},
 		{"admin:1", `<P x="1" token="1"/>`, `<P x="1" token="1"/>`},
 		{"admin:p@ss", `<Name u="at 192.0.2.1">rtsp://admin:p%40ss@10.1.1.1/a by admin</Name>`, `<Name u="at ***">*** by ***</Name>`},
 		{"admin:p@ss", `<R><Security><Nonce>n</Nonce></Security><Name>192.0.2.10</Name></R>`, `<R><Name>192.0.2.10</Name></R>`},
@@ -118,4 +121,12 @@ func FuzzReply(f *testing.F) {
 		testkit.Equal(t, "the password is told", bytes.Contains(n.xml, []byte(">pa55word<")), false)
 		testkit.WellFormed(t, bytes.ReplaceAll(n.xml, []byte("\n"), []byte(" ")))
 	})
+}
+
+func TestEachWayToRefuseALoginIsKnown(t *testing.T) {
+	c := newClient(&Config{Address: testkit.Must(endpoint.Parse("http://user:pa55word@cam", ""))})
+	const fault = "<Envelope><Body><Fault><faultstring>The security token could not be authenticated or authorized</faultstring></Fault></Body></Envelope>"
+	_, err := c.readReply(&http.Response{StatusCode: http.StatusBadRequest}, []byte(fault))
+	testkit.Equal(t, "WS-Security's words are a refusal", IsRefusal(err), true)
+	testkit.Equal(t, "Basic is found", findChallenge(http.Header{"Www-Authenticate": {"Negotiate", `Basic realm="r"`}}) != nil, true)
 }

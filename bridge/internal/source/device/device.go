@@ -159,6 +159,7 @@ func (d *Device) Close() {
 	d.cancel()
 	d.mutex.Unlock()
 	d.routines.Wait()
+	d.sendLastStops()
 	d.events.stop()
 	d.client.close()
 }

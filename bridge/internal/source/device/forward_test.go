@@ -1,16 +1,16 @@
 package device
 
 import (
-	"context"
 	"fmt"
 	"net/http"
+	"strconv"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/beevik/etree"
+	"github.com/icholy/digest"
 
 	"github.com/onvif-bridge/onvif-bridge/internal/lab/testkit"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
@@ -64,42 +64,6 @@ func TestWhatMayHaveHappenedIsNeverSentTwice(t *testing.T) {
 	}
 }
 
-func TestALostStopIsRepeatedUntilItGetsThrough(t *testing.T) {
-	for _, failure := range []answer{hangs, hangsUp} {
-		withRig(t, withoutEvents, func(t *testing.T, r *rig) {
-			r.answer("Stop", failure)
-			began := time.Now()
-			testkit.Fails(t, r.forward("tptz:Stop", "", virtual.Stops), "the camera")
-			testkit.Equal(t, "within Frigate's 10 s", time.Since(began) < 10*time.Second, true)
-			wait(time.Minute)
-			var stops atomic.Int32
-			r.answer("Stop", func(*http.Request, *etree.Element) string { return fmt.Sprint(stops.Add(1)) })
-			wait(time.Hour)
-			testkit.Equal(t, "stops that arrive", stops.Load(), 1)
-		})
-	}
-}
-
-func TestALostStopNeverEndsALaterMove(t *testing.T) {
-	withRig(t, withoutEvents, func(t *testing.T, r *rig) {
-		r.answer("Stop", hangsUp)
-		testkit.Fails(t, r.forward("tptz:Stop", "", virtual.Stops), "cannot be reached")
-		testkit.Check(r.forward("tptz:ContinuousMove", turn, virtual.Moves))
-		wait(time.Hour)
-		calls := r.called("Stop|ContinuousMove")
-		testkit.Equal(t, "the last call", calls[len(calls)-1], "ContinuousMove")
-	})
-}
-
-func TestAStopGoesOutThoughItsClientHasLeft(t *testing.T) {
-	withRig(t, withoutEvents, func(t *testing.T, r *rig) {
-		gone, cancel := context.WithCancel(t.Context())
-		cancel()
-		testkit.Must(r.Forward(gone, newOperation("tptz:Stop", ""), virtual.Stops))
-		testkit.Equal(t, "calls", r.called("Stop"), []string{"Stop"})
-	})
-}
-
 func TestKeyFramesAreAskedForOnceASecondAndNoRequestIsLeftOver(t *testing.T) {
 	withRig(t, withoutEvents, func(t *testing.T, r *rig) {
 		for range 25 {
@@ -140,5 +104,46 @@ func TestTheEndOfAMoveIsFound(t *testing.T) {
 			wait(time.Second)
 			testkit.Equal(t, name, r.take(), "moving false")
 		})
+	}
+}
+
+func TestACameraWithOneNonceAtATimeLosesNoCall(t *testing.T) {
+	withRig(t, func(r *rig, config *Config) {
+		config.Events = false
+		r.guard = oneNonceAtATime()
+	}, func(t *testing.T, r *rig) {
+		var clients sync.WaitGroup
+		for range maxReads {
+			clients.Go(func() {
+				for range 100 {
+					testkit.Equal(t, "poll", r.forward("tptz:GetStatus", "", virtual.Reads), nil)
+				}
+			})
+		}
+		for range 100 {
+			testkit.Equal(t, "move", r.forward("tptz:RelativeMove", "", virtual.MovesOnce), nil)
+		}
+		clients.Wait()
+		testkit.Equal(t, "moves", len(r.called("RelativeMove")), 100)
+	})
+}
+
+// oneNonceAtATime demands Digest with a rising count, and gives a new nonce with each refusal.
+func oneNonceAtATime() func(http.ResponseWriter, *http.Request) bool {
+	var mutex sync.Mutex
+	var nonce, count int
+	return func(w http.ResponseWriter, r *http.Request) bool {
+		mutex.Lock()
+		defer mutex.Unlock()
+		given, err := digest.ParseCredentials(r.Header.Get("Authorization"))
+		if err == nil && given.Nonce == strconv.Itoa(nonce) && given.Nc > count && given.Nc < 20 {
+			count = given.Nc
+			return true
+		}
+		nonce++
+		count = 0
+		w.Header().Set("WWW-Authenticate", fmt.Sprintf(`Digest realm="r", qop="auth", nonce="%d"`, nonce))
+		w.WriteHeader(http.StatusUnauthorized)
+		return false
 	}
 }

@@ -19,6 +19,9 @@ import (
 // loginPause keeps a wrong password from being tried in every form at every call, since cameras lock an account.
 const loginPause = 5 * time.Second
 
+// maxRenewals is for a camera that has one nonce at a time: calls that are under way together spoil each other's.
+const maxRenewals = maxReads + 4
+
 // A method is one form of the login.
 type method struct {
 	// token says to sign with a UsernameToken, dated by a clock that is offset ahead of the bridge's.
@@ -36,6 +39,11 @@ type login struct {
 	offset time.Duration
 	// failed is when all methods were last refused.
 	failed time.Time
+	// isProven says that the method has worked since then.
+	isProven bool
+
+	// renewing is full while a call has new nonces to itself.
+	renewing chan struct{}
 }
 
 func (l *login) current() method {
@@ -48,12 +56,20 @@ func (l *login) keep(m method) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.method = m
+	l.isProven = true
 }
 
 func (l *login) noteFailure() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.failed = time.Now()
+	l.isProven = false
+}
+
+func (l *login) hasWorked() bool {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return l.isProven
 }
 
 func (l *login) hasJustFailed() bool {
@@ -78,6 +94,25 @@ func (l *login) cameraOffset() time.Duration {
 	return l.offset
 }
 
+// renewAlone reports whether one of several more tries has worked. Other calls wait meanwhile, and so ask for no nonce.
+func (l *login) renewAlone(ctx context.Context, works func() bool) bool {
+	select {
+	case l.renewing <- struct{}{}:
+		defer func() { <-l.renewing }()
+	case <-ctx.Done():
+		return false
+	}
+	for range maxRenewals {
+		if !l.hasWorked() {
+			return false
+		}
+		if works() {
+			return true
+		}
+	}
+	return false
+}
+
 // logInAgain tries the other methods, each once. A refused request has not been carried out, so any may be sent again.
 func (c *client) logInAgain(ctx context.Context, r request, refused method, refusal *refusalError) (response *etree.Element, err error) {
 	err = refusal
@@ -96,10 +131,16 @@ func (c *client) logInAgain(ctx context.Context, r request, refused method, refu
 		}
 		return !isRefused
 	}
+	worksRenewed := func() bool {
+		renewed := refused
+		renewed.challenge = refusal.challenge
+		return refused.challenge != nil && refusal.challenge != nil && works(renewed)
+	}
 
-	renewed := refused
-	renewed.challenge = refusal.challenge
-	if refused.challenge != nil && refusal.challenge != nil && works(renewed) || c.login.hasJustFailed() {
+	if worksRenewed() || c.login.hasJustFailed() {
+		return response, err
+	}
+	if refused.challenge.isDigest() && c.login.renewAlone(ctx, worksRenewed) {
 		return response, err
 	}
 	if refused.challenge == nil && refusal.challenge.isDigest() && works(method{challenge: refusal.challenge}) {
@@ -131,8 +172,10 @@ func findChallenge(header http.Header) *challenge {
 		}
 		return &challenge{digest: found}
 	}
-	if strings.HasPrefix(strings.ToLower(header.Get("WWW-Authenticate")), "basic") {
-		return &challenge{}
+	for _, offer := range header.Values("WWW-Authenticate") {
+		if strings.HasPrefix(strings.ToLower(offer), "basic") {
+			return &challenge{}
+		}
 	}
 	return nil
 }

@@ -36,7 +36,17 @@ func (p *profile) pixels() int {
 	return p.encoder.Width * p.encoder.Height
 }
 
+// isBetterThan prefers any other codec to JPEG, and then the larger picture.
+func (p *profile) isBetterThan(other *profile) bool {
+	isJPEG := p.encoder.Codec == "JPEG"
+	if isJPEG != (other.encoder.Codec == "JPEG") {
+		return !isJPEG
+	}
+	return p.pixels() > other.pixels()
+}
+
 // readProfiles joins both services' lists. Media leaves out H.265, and Media2 may be listed and broken.
+// The profiles are nil if none has video. The error is also that of one service alone.
 func (c *client) readProfiles(ctx context.Context, s services) ([]*profile, error) {
 	var profiles []*profile
 	var failure error
@@ -62,7 +72,7 @@ func (c *client) readProfiles(ctx context.Context, s services) ([]*profile, erro
 	if !slices.ContainsFunc(profiles, (*profile).hasVideo) {
 		return nil, cmp.Or(failure, errors.New("the camera has no profile with video"))
 	}
-	return profiles, nil
+	return profiles, failure
 }
 
 // add takes what one service says. Media2 comes second, and knows the encoder better.

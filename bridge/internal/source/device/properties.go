@@ -22,7 +22,7 @@ type properties struct {
 	// hold is the user's, or zero.
 	hold time.Duration
 	// These are what the camera has shown of its habits.
-	startsAtRest, repeatsAlarms, endsAlarms bool
+	tellsStates, startsAtRest, repeatsAlarms, endsAlarms bool
 }
 
 type property struct {
@@ -38,6 +38,7 @@ func newProperties(hold time.Duration) properties {
 
 func (ps *properties) note(n *notification) {
 	known := ps.byIdentity[n.identity]
+	ps.tellsStates = ps.tellsStates || n.isInitial
 	if n.isDetectors() {
 		ps.startsAtRest = ps.startsAtRest || n.isOff && n.isInitial
 		ps.endsAlarms = ps.endsAlarms || n.isOff && !n.isInitial
@@ -56,7 +57,7 @@ func (ps *properties) endOf(p *property) time.Time {
 	losesEnds := !ps.endsAlarms && (!ps.startsAtRest || ps.repeatsAlarms)
 	switch {
 	case !p.last.isOn:
-	case !p.doubted.IsZero():
+	case !p.doubted.IsZero() && (ps.tellsStates || p.last.isDetectors()):
 		return p.doubted.Add(confirmationWait)
 	case p.last.isDetectors() && (ps.hold > 0 || losesEnds):
 		return p.told.Add(cmp.Or(ps.hold, usualHold))

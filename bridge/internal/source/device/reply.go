@@ -23,7 +23,7 @@ const maxMarkup = 100000
 var (
 	declaredCharset = regexp.MustCompile(`^<\?xml[^>]*encoding=["']([\w-]+)["']`)
 	// loginFault matches the codes and reasons by which cameras refuse a login.
-	loginFault = regexp.MustCompile(`(?i)not ?authori[sz]ed|unauthori[sz]ed|FailedAuthentication|InvalidSecurity|MessageExpired|FailedCheck`)
+	loginFault = regexp.MustCompile(`(?i)not ?authori[sz]ed|unauthori[sz]ed|not be authenticated|FailedAuthentication|InvalidSecurity|MessageExpired|FailedCheck`)
 )
 
 func (c *client) readReply(response *http.Response, body []byte) (*etree.Element, error) {

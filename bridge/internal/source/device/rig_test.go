@@ -29,6 +29,8 @@ import (
 type rig struct {
 	*Device
 	began time.Time
+	// guard, if set, reports whether a request's login is good, and refuses it otherwise.
+	guard func(http.ResponseWriter, *http.Request) bool
 
 	mutex sync.Mutex
 	// answers replace the usual ones, by operation.
@@ -104,6 +106,9 @@ func wait(d time.Duration) {
 }
 
 func (r *rig) ServeHTTP(w http.ResponseWriter, request *http.Request) {
+	if r.guard != nil && !r.guard(w, request) {
+		return
+	}
 	operation := testkit.XML(testkit.Must(io.ReadAll(request.Body))).FindElement("//Body/*")
 	r.mutex.Lock()
 	r.calls = append(r.calls, call{operation, time.Since(r.began)})

@@ -1,6 +1,7 @@
 package device
 
 import (
+	"net"
 	"net/url"
 	"regexp"
 	"slices"
@@ -22,6 +23,9 @@ const (
 
 // anyAddress matches a URL or an IPv4 address.
 var anyAddress = regexp.MustCompile(`\w+://\S+|\b\d{1,3}(\.\d{1,3}){3}\b(:\d+)?`)
+
+// onvifURI matches ONVIF's own namespaces and spaces, which stay whole though the password be "onvif".
+var onvifURI = regexp.MustCompile(`^http://www\.onvif\.org/ver\d\d/[\w/.-]*$`)
 
 // secrets are the camera's login and addresses, which no client may learn. Any goroutine may use them.
 type secrets struct {
@@ -45,20 +49,33 @@ func (s *secrets) addHost(host string) {
 	}
 }
 
+// Hide takes the camera's login and address out of a text that has come from it by another way, such as its metadata track.
+func (d *Device) Hide(text string) string {
+	if d.client.secrets.isMeantAsData("", text) {
+		return text
+	}
+	return d.client.secrets.hide(text)
+}
+
 // hide leaves the user's name where it stands alone, since a preset may well be called "admin".
 func (s *secrets) hide(text string) string {
-	s.mutex.Lock()
-	hosts := s.hosts
-	s.mutex.Unlock()
 	clean := hideWord(text, s.password)
 	clean = hideWord(clean, url.QueryEscape(s.password))
-	for _, host := range hosts {
-		clean = hideWord(clean, host)
-	}
+	clean = s.hideHosts(clean)
 	if clean == text {
 		return text
 	}
 	return hideWord(anyAddress.ReplaceAllString(clean, hidden), s.user)
+}
+
+func (s *secrets) hideHosts(text string) string {
+	s.mutex.Lock()
+	hosts := s.hosts
+	s.mutex.Unlock()
+	for _, host := range hosts {
+		text = hideWord(text, host)
+	}
+	return text
 }
 
 // hideInFault can be thorough, since a fault's text is only for people.
@@ -75,7 +92,10 @@ func (s *secrets) clean(e *etree.Element) *etree.Element {
 
 func (s *secrets) hideIn(e *etree.Element) {
 	for i, a := range e.Attr {
-		if a.Space != "xmlns" && a.Key != "space" && !s.isMeantAsData(a.Key, a.Value) {
+		switch {
+		case a.Space == "xmlns" || a.Key == "space":
+			e.Attr[i].Value = s.hideHosts(a.Value) // A short password may be part of a vendor's URI by chance.
+		case !s.isMeantAsData(a.Key, a.Value):
 			e.Attr[i].Value = s.hide(a.Value)
 		}
 	}
@@ -98,7 +118,7 @@ func (s *secrets) isMeantAsData(name, value string) bool {
 	_, notNumber := strconv.ParseFloat(strings.TrimSpace(value), 64)
 	isToken := strings.HasSuffix(strings.ToLower(name), "token")
 	isChance := len(value) <= longestChance || notNumber == nil && strings.TrimSpace(value) != s.password
-	return isChance && (isToken || notNumber == nil) || strings.HasPrefix(value, "http://www.onvif.org/")
+	return isChance && (isToken || notNumber == nil) || onvifURI.MatchString(value)
 }
 
 // hideWord hides a word wherever it is no part of a longer word, name or number. A long word is never there by chance.
@@ -106,6 +126,10 @@ func hideWord(text, word string) string {
 	const longWord = 16
 	if word == "" || !strings.Contains(text, word) {
 		return text
+	}
+	joins := isWordByte
+	if net.ParseIP(word).To4() != nil {
+		joins = isDigit
 	}
 	var out strings.Builder
 	for from := 0; ; {
@@ -116,7 +140,9 @@ func hideWord(text, word string) string {
 		start := from + at
 		end := start + len(word)
 		out.WriteString(text[from:start])
-		if len(word) < longWord && (start > 0 && isWordByte(text[start-1]) || end < len(text) && isWordByte(text[end])) {
+		goesOnBefore := start > 0 && joins(text[start-1]) && !endsInEscape(text[:start])
+		goesOnAfter := end < len(text) && joins(text[end])
+		if len(word) < longWord && (goesOnBefore || goesOnAfter) {
 			out.WriteString(word)
 		} else {
 			out.WriteString(hidden)
@@ -125,6 +151,15 @@ func hideWord(text, word string) string {
 	}
 }
 
+// endsInEscape finds the %3D of a URL, whose last byte begins no word.
+func endsInEscape(text string) bool {
+	return len(text) >= 3 && text[len(text)-3] == '%'
+}
+
+func isDigit(b byte) bool {
+	return b >= '0' && b <= '9'
+}
+
 func isWordByte(b byte) bool {
-	return b >= '0' && b <= '9' || b|0x20 >= 'a' && b|0x20 <= 'z'
+	return isDigit(b) || b|0x20 >= 'a' && b|0x20 <= 'z'
 }

@@ -15,6 +15,8 @@ type services struct {
 	urls map[string]string
 	// innerPort is the one that the camera believes its services to be on.
 	innerPort string
+	// gap is the failure of one of the two lists, which may leave a service out.
+	gap error
 }
 
 // readServices asks both ways, since either list may be missing or short.
@@ -43,6 +45,10 @@ func (c *client) readServices(ctx context.Context) (services, error) {
 	add(xmlns.DeviceIO, text(older, "Capabilities", "Extension", "DeviceIO", "XAddr"))
 
 	if s.urls[xmlns.Media] != "" || s.urls[xmlns.Media2] != "" {
+		s.gap = errListed
+		if errListed == nil || isDeclined(errListed) {
+			s.gap = errOlder
+		}
 		return s, nil
 	}
 	err := cmp.Or(errOlder, errListed, errors.New("the camera lists no media service"))

@@ -161,3 +161,13 @@ func TestAfterARebootAStateThatIsNotConfirmedEnds(t *testing.T) {
 		testkit.Equal(t, "told", r.take(), "Kept=true, Forgotten=false")
 	})
 }
+
+func TestAnInputOutlastsThePullPointOfACameraThatTellsNoStates(t *testing.T) {
+	withRig(t, nil, func(t *testing.T, r *rig) {
+		r.raise("Device/Trigger/DigitalInput", "1", "Changed", true)
+		r.take()
+		r.pending <- refusal
+		wait(time.Hour)
+		testkit.Equal(t, "told", r.take(), "")
+	})
+}

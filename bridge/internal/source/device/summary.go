@@ -2,6 +2,7 @@ package device
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 	"github.com/onvif-bridge/onvif-bridge/internal/virtual"
@@ -14,6 +15,8 @@ type Summary struct {
 	// Profile is the token of the main stream's profile, and OtherViews says that the camera has views besides that one's.
 	Profile    string
 	OtherViews bool
+	// Warning, if set, is what the user should mend.
+	Warning string
 	// Offers holds those of ptz, imaging, relays and events that the camera has and that are wanted.
 	Offers []string
 	// Source, Substream and Snapshot are as the camera tells them. Each may be zero.
@@ -50,6 +53,10 @@ func (d *description) summary(config *Config) Summary {
 	s := Summary{
 		Model: d.model, Profile: v.streams[0].profile.token, OtherViews: len(v.others) > 0,
 		Source: v.streams[0].address, Substream: v.streams[1].address, Snapshot: v.snapshot,
+	}
+	if v.isGuess {
+		s.Warning = fmt.Sprintf("`source:` is none of the streams that the camera names, so moves and events are those of "+
+			"the profile %.64q, which may show another view; name the right one in `device_profile:`", s.Profile)
 	}
 	offer := func(name string, has bool) {
 		if has {

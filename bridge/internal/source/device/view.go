@@ -20,6 +20,8 @@ type view struct {
 	findsSub bool
 	// others are the tokens of the other views, whose events are not this camera's.
 	others []string
+	// isGuess says that the user's address may show another of the views.
+	isGuess bool
 }
 
 type stream struct {
@@ -39,11 +41,7 @@ type viewReader struct {
 	streams  map[*profile]stream
 }
 
-func (c *client) readView(ctx context.Context, s services, config *Config) (view, error) {
-	all, err := c.readProfiles(ctx, s)
-	if err != nil {
-		return view{}, err
-	}
+func (c *client) readView(ctx context.Context, s services, all []*profile, config *Config) (view, error) {
 	r := &viewReader{client: c, services: s, streams: map[*profile]stream{}}
 	r.profiles = slices.DeleteFunc(slices.Clone(all), func(p *profile) bool { return !p.hasVideo() })
 	main, err := r.chooseMain(ctx, config)
@@ -65,14 +63,14 @@ func (c *client) readView(ctx context.Context, s services, config *Config) (view
 	})
 
 	// With a guess among several views, a sub stream or a snapshot might show another one.
-	isSure := !main.guessed || len(v.others) == 0 || config.Profile != ""
+	v.isGuess = main.guessed && len(v.others) > 0 && config.Profile == ""
 	if !config.Substream.IsZero() {
-		v.streams[1] = r.match(ctx, config.Substream)
-	} else if sub := r.smallerThan(main.profile); sub != nil && isSure && config.FindsSubstream {
+		v.streams[1], _ = r.match(ctx, config.Substream) // Only its encoder is at stake.
+	} else if sub := r.smallerThan(main.profile); sub != nil && !v.isGuess && config.FindsSubstream {
 		v.streams[1] = r.streamOf(ctx, sub)
 		v.findsSub = !isDeclined(v.streams[1].failure)
 	}
-	if isSure {
+	if !v.isGuess {
 		v.snapshot, _ = c.readSnapshot(ctx, s, main.profile) // Without one, snapshots come from the video.
 	}
 	return v, nil
@@ -88,18 +86,23 @@ func (r *viewReader) chooseMain(ctx context.Context, config *Config) (stream, er
 		main.guessed = !config.Source.IsZero() && !isSameStream(config.Source, main.address)
 		return main, nil
 	}
-	if matched := r.match(ctx, config.Source); matched.profile != nil {
+	matched, err := r.match(ctx, config.Source)
+	if matched.profile != nil {
 		return matched, nil
 	}
-
 	first := r.profiles[max(slices.IndexFunc(r.profiles, func(p *profile) bool { return p.ptz != nil }), 0)]
-	largest := first
+	hasOtherViews := slices.ContainsFunc(r.profiles, func(p *profile) bool { return p.source != first.source })
+	if err != nil && hasOtherViews {
+		return stream{}, fmt.Errorf("cannot tell which view `source:` shows; name it in `device_profile:`: %w", err)
+	}
+
+	best := first
 	for _, p := range r.profiles {
-		if p.source == first.source && p.pixels() > largest.pixels() && p.encoder.Codec != "JPEG" {
-			largest = p
+		if p.source == first.source && p.isBetterThan(best) {
+			best = p
 		}
 	}
-	main := r.streamOf(ctx, largest)
+	main := r.streamOf(ctx, best)
 	main.guessed = !config.Source.IsZero()
 	return main, nil
 }
@@ -119,21 +122,30 @@ func (r *viewReader) named(name string) (*profile, error) {
 	return nil, fmt.Errorf("`device_profile: %s` is none of the camera's profiles with video: %s", name, strings.Join(names, ", "))
 }
 
-// match returns the stream at the user's address. It has no profile if none is there.
-func (r *viewReader) match(ctx context.Context, address endpoint.Address) stream {
+// match returns the stream at the user's address. It has no profile if none is
+// there. The error then says whether a stream was left out for lack of an answer.
+func (r *viewReader) match(ctx context.Context, address endpoint.Address) (_ stream, unanswered error) {
 	if !strings.HasPrefix(address.Scheme(), "rtsp") {
-		return stream{}
+		return stream{}, nil
 	}
+	var ofSameChannel []stream
 	for _, p := range r.profiles {
 		s := r.streamOf(ctx, p)
-		if isSameStream(address, s.address) {
-			return s
-		}
-		if isUnanswered(s.failure) {
-			break
+		switch {
+		case isSameStream(address, s.address):
+			return s, nil
+		case isSameChannel(address, s.address):
+			ofSameChannel = append(ofSameChannel, s)
+		case isUnanswered(s.failure):
+			return stream{}, s.failure
+		case s.failure != nil && !isDeclined(s.failure):
+			unanswered = s.failure
 		}
 	}
-	return stream{}
+	if len(ofSameChannel) == 1 {
+		return ofSameChannel[0], nil
+	}
+	return stream{}, unanswered
 }
 
 // smallerThan returns the first smaller profile of the same view, or nil. JPEG takes too much of the network to be read unasked.
