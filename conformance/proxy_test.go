@@ -71,6 +71,8 @@ type tamper struct {
 	// refused, if set, matches the operation's requests that get a fault with this detail.
 	refused *regexp.Regexp
 	detail  string
+	// answer, if set, sees every request, and may return a reply in the place of the device's.
+	answer edit
 
 	// response edits those of RTSP, and document the metadata.
 	response, document edit
@@ -115,6 +117,13 @@ func startProxyAt(t *testing.T, listener net.Listener, camera bridge.CameraAddre
 
 	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		asked, _ := io.ReadAll(r.Body)
+		if spoil.answer != nil {
+			answer := spoil.answer(string(asked))
+			if answer != "" {
+				fmt.Fprint(w, answer)
+				return
+			}
+		}
 		active := tamper{}
 		if regexp.MustCompile(`Body><(\w+:)?` + spoil.operation + `[ >]`).Match(asked) {
 			active = spoil

@@ -81,6 +81,12 @@ func ofTypes(instances []*dom.Node, descriptions ...*dom.Node) []*dom.Node {
 // create makes an instance named ScratchName, which lasts until the case ends, and returns its configuration.
 func (e engineKind) create(t *engine.T, wanted string) *dom.Node {
 	config, description := e.creatable(t, wanted)
+	e.createIn(t, config, description)
+	return config
+}
+
+// createIn is create for a given configuration and type. It returns the instance.
+func (e engineKind) createIn(t *engine.T, config, description *dom.Node) *dom.Node {
 	name := description.QName("@Name")
 	profileWithAnalytics(t, config)
 	e.prepareFreeSpace(t, config, description)
@@ -96,7 +102,7 @@ func (e engineKind) create(t *engine.T, wanted string) *dom.Node {
 	t.Require(listed.QName("@Type") == name && configured.QName("@Type") == name, "what was created is not listed")
 	requireDescribed(t, listed, description)
 	t.Require(slices.Equal(parametersOf(listed), parametersOf(configured)), "Media2 gives other parameters for what was created")
-	return config
+	return listed
 }
 
 // parametersOf returns the names of an instance's parameters, with the values of the simple ones.

@@ -1,11 +1,7 @@
 package analytics
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/events"
-	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/media"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/engine"
 )
@@ -45,25 +41,11 @@ func requirePlateMessage(t *engine.T, description *dom.Node) {
 	allowElement(t, description, "Data/VehicleImage", "xs:base64Binary")
 }
 
-func checkPlateOptions(t *engine.T) {
-	describedRules(t, plateRecognition)
-	needAnalytics(t, "RuleOptionsSupported")
-	contents := map[string][]string{
+func checkPlateOptions() engine.Check {
+	return checkOptionContents(plateRecognition, map[string][]string{
 		"IncludeImage":  {"tt:StringItems", "tt:StringList"},
 		"PlateLocation": {"tt:StringItems", "tt:StringList"},
 		"Region":        {"tt:PolygonOptions"},
 		"SnapLine":      {"tt:IntRange"},
-	}
-	for _, config := range rules.configurations(t) {
-		if !slices.Contains(typesOf(rules.descriptions(t, config), "@Name"), plateRecognition) {
-			continue
-		}
-		answer := t.Call("tan:GetRuleOptions", withQName("<RuleType%s>%s</RuleType>", plateRecognition), media.OfConfiguration(config))
-		for _, option := range answer.All("RuleOptions") {
-			name := option.Text("@Name")
-			wanted := contents[name]
-			hasContent := slices.ContainsFunc(option.All("*"), func(n *dom.Node) bool { return slices.Contains(wanted, n.Name()) })
-			t.Require(wanted == nil || hasContent, "the option %s has no %s", name, strings.Join(wanted, " or "))
-		}
-	}
+	})
 }

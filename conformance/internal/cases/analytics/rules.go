@@ -26,9 +26,14 @@ func ruleCases() []engine.Case {
 		{ID: "ANALYTICS-6-1-3", Title: "the rules are of supported types", Check: rules.checkInstances},
 		{ID: "ANALYTICS-6-1-4", Title: "a rule is created", Check: rules.checkCreate},
 		{ID: "ANALYTICS-6-1-5", Title: "a rule is deleted", Check: rules.checkDelete},
+		{ID: "ANALYTICS-6-1-6", Title: "a rule's parameter is changed within its options", Check: checkModify(true)},
+		{ID: "ANALYTICS-6-1-7", Title: "a rule's parameter without options is changed", Check: checkModify(false)},
 		{ID: "ANALYTICS-8-1-1", Title: "the description of the licence plate rule", Check: checkEachDescription(plateRecognition, checkPlateRule)},
-		{ID: "ANALYTICS-8-1-2", Title: "the options of the licence plate rule", Check: checkPlateOptions},
+		{ID: "ANALYTICS-8-1-2", Title: "the options of the licence plate rule", Check: checkPlateOptions()},
 		{ID: "ANALYTICS-9-1-1", Title: "the description of the line counting rule", Check: checkEachDescription(lineCounting, checkCounterRule)},
+		{ID: "ANALYTICS-9-1-2", Title: "the options of the line counting rule", Check: checkOptionContents(lineCounting, map[string][]string{
+			"ReportTimeInterval": {"tt:DurationRange"}, "Segments": {"tt:IntRange"},
+		})},
 	}
 }
 
