@@ -61,10 +61,10 @@ func (s service) ownTypeOf(name string) (rules.Type, bool) {
 func (s service) getSupportedRules(_ *soap.Request, out soap.Node) error {
 	const maxFixed = 2000
 	supported, ofSource := out.Add("SupportedRules"), sourceRules(s.State)
-	for _, topic := range s.Broker.Topics() {
+	for _, topic := range s.editableFirst(s.Broker.Topics()) {
 		t, _ := ruleTypeOf(topic)
 		own, canMake := s.ownTypeOf(t.name)
-		fixed := len(slices.DeleteFunc(slices.Clone(ofSource), func(rule metadata.Rule) bool { return rule.Topic.Name != topic.Name }))
+		fixed := countOf(ofSource, topic)
 		if fixed == 0 && !canMake {
 			continue
 		}
@@ -81,6 +81,32 @@ func (s service) getSupportedRules(_ *soap.Request, out soap.Node) error {
 		messages.Text("ParentTopic", topic.Name)
 	}
 	return nil
+}
+
+// editableFirst puts the types that have a read-only rule last. ONVIF cannot mark such a rule,
+// and a client that tries an edit, as its test tool does, takes a rule of the first type.
+func (s service) editableFirst(topics []*metadata.Topic) []*metadata.Topic {
+	ofSource := sourceRules(s.State)
+	var editable, readOnly []*metadata.Topic
+	for _, topic := range topics {
+		t, _ := ruleTypeOf(topic)
+		isConfigured := slices.ContainsFunc(s.Presented().Rules, func(r rules.Rule) bool { return "tt:"+string(r.Type) == t.name })
+		if isConfigured || countOf(ofSource, topic) > 0 {
+			readOnly = append(readOnly, topic)
+		} else {
+			editable = append(editable, topic)
+		}
+	}
+	return append(editable, readOnly...)
+}
+
+func countOf(list []metadata.Rule, topic *metadata.Topic) (count int) {
+	for _, rule := range list {
+		if rule.Topic.Name == topic.Name {
+			count++
+		}
+	}
+	return count
 }
 
 // getRuleOptions lists none for the source's types, since no parameter of those can be changed.
