@@ -157,6 +157,7 @@ func TestDome(t *testing.T) {
 func runBeforeDome(t *testing.T, ids []string, schemas string) (results []conformance.Result) {
 	t.Helper()
 	d := startDome(t)
+	disturb(t, d) // So the bridge knows the relay's state from the start.
 	camera := startBridgeBefore(t, d)
 	o := disruptive(camera.ONVIF, exactly(append(ids, "SCHEMA-1")))
 	o.Schemas = schemas

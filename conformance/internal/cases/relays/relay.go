@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/cases/events"
 	"github.com/onvif-bridge/onvif-bridge/conformance/internal/dom"
@@ -103,7 +104,7 @@ func (r *relay) trySettings(to settings) bool {
 	wasKept := r.isKept
 	isChanged := true // A request that gets no answer may still have been carried out.
 	if !wasKept {
-		state := r.currentState()
+		state := r.firstState()
 		r.Cleanup(func() {
 			if isChanged {
 				r.restore(state)
@@ -114,6 +115,23 @@ func (r *relay) trySettings(to settings) bool {
 	isChanged = r.Send(r.service.endpoint(r.T), operation, arguments).Fault() == ""
 	r.isKept = wasKept || isChanged
 	return isChanged
+}
+
+// firstStates holds, by token, the state that each relay had before the run first changed it.
+type firstStates struct {
+	byToken map[string]string
+}
+
+// firstState asks only once, since the events that tell a state lag behind the last case's changes.
+func (r *relay) firstState() string {
+	first := engine.Cached[firstStates](r.T)
+	if first.byToken == nil {
+		first.byToken = map[string]string{}
+	}
+	if first.byToken[r.token] == "" {
+		first.byToken[r.token] = r.currentState()
+	}
+	return first.byToken[r.token]
 }
 
 // currentState takes a relay that sends no events to be inactive, since no request tells its state.
@@ -132,6 +150,15 @@ func (r *relay) restore(state string) {
 		state = inactive // Anything else would be another pulse.
 	}
 	r.setState(state)
+
+	// The next case must not take the event of this change for its own.
+	const pause = 100 * time.Millisecond
+	for waited := time.Duration(0); events.Declares(r.T, topic) && waited < engine.AnswerTimeout; waited += pause {
+		r.Sleep(pause)
+		if r.currentState() == state {
+			return
+		}
+	}
 }
 
 // requireListed requires that the relay has the settings that it was given. A bistable one may ignore the delay.
