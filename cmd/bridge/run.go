@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
+	"github.com/onvif-bridge/onvif-bridge/internal/heap"
 )
 
 const defaultConfig = "bridge.yml"
@@ -30,6 +31,7 @@ func newRun(logs *logFlags) *cobra.Command {
 			hangUps := make(chan os.Signal, 1)
 			signal.Notify(hangUps, syscall.SIGHUP)
 			defer signal.Stop(hangUps)
+			go heap.Pace(cmd.Context())
 			return bridge.Run(cmd.Context(), config, bridge.Options{Log: logs.logger(cmd.ErrOrStderr()), Reload: hangUps})
 		}),
 	}

@@ -56,10 +56,10 @@ func readMotionMap(f *vendorin.Frame, p picture, body []byte) error {
 		return err
 	}
 	if !inBytes {
-		for cell := range grid.Columns * grid.Rows {
-			if r.Flag() {
-				grid.Mark(cell)
-			}
+		// A Grid's cells are such bits already.
+		for left, i := grid.Columns*grid.Rows, 0; left > 0; left, i = left-8, i+1 {
+			size := min(left, 8)
+			grid.Cells[i] = byte(r.Uint(size) << (8 - size))
 		}
 		return keepGrid(f, &r, 0)
 	}

@@ -111,7 +111,7 @@ func (n Node) Raw(xml []byte) error {
 		return err
 	}
 	for _, child := range parsed.ChildElements() {
-		n.element.AddChild(child.Copy())
+		n.element.AddChild(child)
 	}
 	return nil
 }

@@ -27,7 +27,8 @@ type repairingConn struct {
 }
 
 func newRepairingConn(conn net.Conn, channels *channels) *repairingConn {
-	return &repairingConn{Conn: conn, in: bufio.NewReader(conn), channels: channels}
+	// The connection has a buffer of its own, so this one only has to look ahead.
+	return &repairingConn{Conn: conn, in: bufio.NewReaderSize(conn, longestFirstLine), channels: channels}
 }
 
 func (c *repairingConn) Read(b []byte) (int, error) {

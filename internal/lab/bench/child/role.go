@@ -12,6 +12,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge"
+	"github.com/onvif-bridge/onvif-bridge/internal/heap"
 )
 
 // A Role does a task, and calls ready when there is something to measure.
@@ -108,5 +109,6 @@ func Bridge(ctx context.Context, task []string, ready func(bridge.Addresses)) er
 		defer log.Close()
 		options.Log = zerolog.New(log).Level(zerolog.InfoLevel).With().Timestamp().Logger()
 	}
+	go heap.Pace(ctx) // As the command does.
 	return bridge.Run(ctx, config, options)
 }
