@@ -113,6 +113,11 @@ func (m *Mapper) StepClock(step time.Duration) {
 	m.clock.Step(step)
 }
 
+// SetUnread says whether only the documents' events are read. Their frames may then lack outlines and details.
+func (m *Mapper) SetUnread(isUnread bool) {
+	m.scene.SetUnread(isUnread)
+}
+
 // Describe returns all that the mapper can put in a document.
 func (m *Mapper) Describe() metadata.Description {
 	return m.alarms.Describe()

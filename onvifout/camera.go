@@ -99,6 +99,14 @@ func (c *virtualCamera) Publish(d *metadata.Document, taken time.Time) {
 	c.Stream.Publish(d, taken)
 }
 
+func (c *virtualCamera) SkipDocument() {
+	c.Stream.SkipDocument()
+}
+
+func (c *virtualCamera) HasMetadataReader() bool {
+	return c.Stream.HasMetadataReader()
+}
+
 func (c *virtualCamera) Status() virtual.Status {
 	status := virtual.Status{
 		Address: c.Addresses.ONVIF, Video: c.Stream.Track(rtsp.MainVideo),

@@ -15,6 +15,8 @@ type Frame struct {
 
 	// Objects are all the objects in view, unless the frame is Partial.
 	Objects []Object
+	// Complete is nil unless the frame is from a Brief payload. It adds what has been put off to the object at an index.
+	Complete func(index int) `json:"-"`
 	// Partial says that the frame is news about a part of the scene, or that some
 	// of it is missing. An object that it does not list stays as it was, and one
 	// that it lists without a shape or a class keeps the one that it had.

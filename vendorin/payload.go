@@ -33,6 +33,8 @@ type Payload struct {
 	End bool
 	// Lost says that something is missing between the previous payload and this one.
 	Lost bool
+	// Brief lets the decoder put off objects' outlines, colours and details until Frame.Complete asks for them.
+	Brief bool
 
 	// Timestamp is the RTP timestamp of a Packet.
 	Timestamp uint32

@@ -65,6 +65,10 @@ type Camera interface {
 	// Publish sends a document to the readers, and its events to the subscribers.
 	// Taken is the time of its picture by the bridge's clock.
 	Publish(d *metadata.Document, taken time.Time)
+	// SkipDocument stands for Publish where a document is not sent, so that no video waits for it.
+	SkipDocument()
+	// HasMetadataReader reports whether a client plays the metadata track.
+	HasMetadataReader() bool
 	// Present changes what the camera tells clients of itself.
 	Present(Presentation)
 	// SetSource records what the source says about itself.

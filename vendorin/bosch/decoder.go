@@ -27,6 +27,9 @@ type decoder struct {
 	// size counts the bytes of the open frame's tags.
 	size   int
 	damage []error
+	// isBrief is the current payload's. Complete is kept, as a method value is an allocation.
+	isBrief  bool
+	complete func(index int)
 
 	objects objects
 	flags   flags
@@ -37,12 +40,14 @@ type decoder struct {
 }
 
 func newDecoder(options vendorin.Options) (vendorin.Decoder, error) {
-	return &decoder{
+	d := &decoder{
 		clock:   clock{options: options},
 		objects: objects{known: map[vendorin.ID]*object{}},
 		alarms:  alarms{known: map[alarm]occurrence{}, names: map[int]string{}},
 		hazards: [2]hazard{flame: {class: "Flame", base: flameIDs}, smoke: {class: "Smoke", base: smokeIDs}},
-	}, nil
+	}
+	d.complete = d.completeObject
+	return d, nil
 }
 
 // Decode reads one RTP payload, which is a run of tags (Table 3).
@@ -53,6 +58,7 @@ func (d *decoder) Decode(p *vendorin.Payload, emit func(*vendorin.Frame)) error 
 		return nil
 	}
 	d.damage = d.damage[:0]
+	d.isBrief = p.Brief
 	if p.Lost {
 		d.tags.drop()
 		d.whole = false
@@ -103,6 +109,12 @@ func (d *decoder) fail(err error) {
 	}
 }
 
+func (d *decoder) completeObject(index int) {
+	if err := d.objects.complete(&d.frame, index, d.picture, d.timestamp); err != nil {
+		d.damage = append(d.damage, err)
+	}
+}
+
 func (d *decoder) finishFrame(emit func(*vendorin.Frame)) {
 	if !d.open {
 		return
@@ -111,7 +123,10 @@ func (d *decoder) finishFrame(emit func(*vendorin.Frame)) {
 	f.Timestamp = vendorin.Some(d.timestamp)
 	f.Partial = !d.whole
 	d.clock.finish(f)
-	d.damage = d.objects.finish(f, d.picture, d.timestamp, d.damage)
+	d.damage = d.objects.finish(f, d.picture, d.timestamp, d.isBrief, d.damage)
+	if d.isBrief {
+		f.Complete = d.complete
+	}
 	for kind := range d.hazards {
 		d.hazards[kind].finish(f, d.flags.isClear(kind, d.whole))
 	}

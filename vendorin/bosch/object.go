@@ -81,15 +81,19 @@ func (o *object) keep(kind byte, body []byte) {
 	}
 }
 
-// describe fills in all that it can. A damaged tag costs only what it said.
-func (o *object) describe(out *vendorin.Object, p picture, now uint32) (damage error) {
+// describe fills in all that it can, or if it is to be brief, what rules and alarms need. A damaged tag costs only what it said.
+func (o *object) describe(out *vendorin.Object, p picture, now uint32, isBrief bool) (damage error) {
 	out.Parent = o.parent
 	out.Idle = o.flags&idleFlag != 0
 	out.Removed = o.flags&removedFlag != 0
 	out.SplitFrom = append(out.SplitFrom, o.splitFrom...)
 	out.MergedFrom = append(out.MergedFrom, o.mergedFrom...)
+	read := readObjectTag
+	if isBrief {
+		read = readObjectTagBriefly
+	}
 	for _, t := range o.tags {
-		if err := readObjectTag(out, p, now, t); err != nil {
+		if err := read(out, p, now, t); err != nil {
 			damage = fmt.Errorf("tag 0x%02X: %w", t.kind, err)
 		}
 	}

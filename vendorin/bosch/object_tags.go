@@ -44,6 +44,19 @@ func leastSize(kind byte) int {
 	return 0
 }
 
+// readObjectTagBriefly passes over all but an object's box, class, speed and position.
+func readObjectTagBriefly(o *vendorin.Object, p picture, now uint32, t keptTag) error {
+	switch t.kind {
+	case currentShapeTag:
+		r := bitio.NewReader(t.body)
+		_, err := readBox(o, p, &r)
+		return err
+	case classTag, metricMotionTag, globalPositionTag:
+		return readObjectTag(o, p, now, t)
+	}
+	return nil
+}
+
 func readObjectTag(o *vendorin.Object, p picture, now uint32, t keptTag) error {
 	if len(t.body) < leastSize(t.kind) {
 		return errShort

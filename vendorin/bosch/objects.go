@@ -27,10 +27,10 @@ const (
 // objects keeps descriptions from frame to frame, since a frame may say only "unchanged".
 type objects struct {
 	known map[vendorin.ID]*object
-	// listed are those of this frame, in order.
-	listed []*object
-	tags   assembler
-	swept  uint32
+	// listed are those of this frame, in order, and described those of the last finished one.
+	listed, described []*object
+	tags              assembler
+	swept             uint32
 }
 
 // list returns an object and puts it in this frame.
@@ -161,13 +161,13 @@ func (os *objects) readDeleted(f *vendorin.Frame, body []byte, base vendorin.ID)
 }
 
 // finish puts the listed objects in the frame, and appends their damage.
-func (os *objects) finish(f *vendorin.Frame, p picture, now uint32, damage []error) []error {
+func (os *objects) finish(f *vendorin.Frame, p picture, now uint32, isBrief bool, damage []error) []error {
 	if p.width == 0 && len(os.listed) > 0 {
 		damage = append(damage, errNoSize)
 	}
 	for _, o := range os.listed {
 		if p.width > 0 {
-			if err := o.describe(f.AddObject(o.id), p, now); err != nil {
+			if err := o.describe(f.AddObject(o.id), p, now, isBrief); err != nil {
 				damage = append(damage, fmt.Errorf("object %d: %w", uint32(o.id), err))
 			}
 		}
@@ -176,8 +176,8 @@ func (os *objects) finish(f *vendorin.Frame, p picture, now uint32, damage []err
 		o.splitFrom = o.splitFrom[:0]
 		o.mergedFrom = o.mergedFrom[:0]
 	}
-	clear(os.listed)
-	os.listed = os.listed[:0]
+	clear(os.described)
+	os.described, os.listed = os.listed, os.described[:0]
 
 	for _, id := range f.Ended {
 		delete(os.known, id)
@@ -187,4 +187,18 @@ func (os *objects) finish(f *vendorin.Frame, p picture, now uint32, damage []err
 		maps.DeleteFunc(os.known, func(_ vendorin.ID, o *object) bool { return isOld(o.lastListed) })
 	}
 	return damage
+}
+
+// complete describes in full an object that finish has described briefly. Areas of flame and smoke have no more to tell.
+func (os *objects) complete(f *vendorin.Frame, index int, p picture, now uint32) error {
+	out := &f.Objects[index]
+	if index >= len(os.described) || os.described[index].id != out.ID {
+		return nil
+	}
+	out.Classes = out.Classes[:0]
+	out.Details = out.Details[:0]
+	if err := os.described[index].describe(out, p, now, false); err != nil {
+		return fmt.Errorf("object %d: %w", uint32(out.ID), err)
+	}
+	return nil
 }

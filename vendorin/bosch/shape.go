@@ -56,13 +56,20 @@ func (s *shape) appendOutline(points []vendorin.Point, p picture, r *bitio.Reade
 	return points, nil
 }
 
-func readCurrentShape(o *vendorin.Object, p picture, r *bitio.Reader) error {
+func readBox(o *vendorin.Object, p picture, r *bitio.Reader) (shape, error) {
 	s, err := readShape(p, r)
+	if err == nil {
+		o.Box = vendorin.Some(s.box)
+		o.Centre = vendorin.Some(s.centre)
+	}
+	return s, err
+}
+
+func readCurrentShape(o *vendorin.Object, p picture, r *bitio.Reader) error {
+	s, err := readBox(o, p, r)
 	if err != nil {
 		return err
 	}
-	o.Box = vendorin.Some(s.box)
-	o.Centre = vendorin.Some(s.centre)
 	o.Details.AddNumbers("base", s.base.X, s.base.Y)
 	o.Details.AddNumbers("pixels", s.pixels)
 	o.Polygon, err = s.appendOutline(o.Polygon, p, r)

@@ -186,6 +186,7 @@ func (a *analytics) present() {
 func (a *analytics) decode(p *vendorin.Payload, at source.Moment) (result pipeline.Result) {
 	a.run(func() {
 		a.monitor.Record(p.Data)
+		a.noteReaders()
 		result = a.pipeline.Decode(p, at)
 		a.account(result)
 		if a.silence.doubtsFormat(p, result.Frames) {
@@ -203,6 +204,7 @@ func (a *analytics) decodePosted(decoder *vendorin.Decoder, p *vendorin.Payload)
 			*decoder = a.pipeline.NewDecoder()
 		}
 		a.monitor.Record(p.Data)
+		a.noteReaders()
 		result := a.pipeline.DecodeWith(*decoder, p, source.Moment{Time: time.Now()})
 		a.account(result)
 		refused = result.Damage
@@ -220,6 +222,12 @@ func (a *analytics) decodeEvent(xml []byte) {
 
 func (a *analytics) endSubscription() {
 	a.run(func() { a.pipeline.EndSubscription(a.clock.now()) })
+}
+
+// noteReaders has frames worked out in full for a client, for the status page, or for the estimate of the bit rate.
+func (a *analytics) noteReaders() {
+	a.rates.isBrief = !a.out.HasMetadataReader() && !a.monitor.IsWatched() && !a.rates.frame.isDue(time.Now())
+	a.pipeline.SetUnread(a.rates.isBrief)
 }
 
 func (a *analytics) account(result pipeline.Result) {
@@ -280,6 +288,7 @@ func (a *analytics) publish(d *metadata.Document, decoded bool) {
 	a.timer.Reset(wait)
 	if !isSent {
 		a.monitor.Skip(decoded)
+		a.out.SkipDocument()
 		return
 	}
 

@@ -23,6 +23,8 @@ type bitRates struct {
 	// frame and event are the sizes of a document without its events, and of one event.
 	frame, event  sampledSize
 	metadataBytes uint64
+	// isBrief says that the frames lack what a reader would get, and so are no samples.
+	isBrief bool
 	// totals has one for each second of the ratePeriod.
 	totals []byteTotals
 }
@@ -38,8 +40,12 @@ type sampledSize struct {
 	time  time.Time
 }
 
+func (s *sampledSize) isDue(now time.Time) bool {
+	return now.Sub(s.time) >= samplePeriod
+}
+
 func (s *sampledSize) of(now time.Time, write func([]byte) []byte) int {
-	if now.Sub(s.time) >= samplePeriod {
+	if s.isDue(now) {
 		buffer, _ := sampleBuffers.Get().(*[]byte)
 		*buffer = write((*buffer)[:0])
 		*s = sampledSize{bytes: len(*buffer), time: now}
@@ -58,11 +64,14 @@ func (r *bitRates) note(d *metadata.Document, now time.Time) {
 	}
 
 	bare := metadata.Document{Time: d.Time, Scene: d.Scene}
-	if d.Scene != nil {
-		r.metadataBytes += uint64(r.frame.of(now, bare.Append))
-	} else {
+	switch {
+	case d.Scene == nil:
 		var envelope [256]byte
 		r.metadataBytes += uint64(len(bare.Append(envelope[:0])))
+	case r.isBrief && len(d.Scene.Objects) > 0:
+		r.metadataBytes += uint64(r.frame.bytes)
+	default:
+		r.metadataBytes += uint64(r.frame.of(now, bare.Append))
 	}
 	if len(d.Events) > 0 {
 		r.metadataBytes += uint64(len(d.Events) * r.event.of(now, d.Events[0].Append))

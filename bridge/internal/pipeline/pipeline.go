@@ -53,6 +53,7 @@ type Pipeline struct {
 	// hasOwnRelays says that the format's relays are those that clients can switch.
 	hasOwnRelays bool
 	hasMaxRate   bool
+	isUnread     bool
 	// hide is nil without a camera behind the bridge.
 	hide func(string) string
 	// last is the time of the last document.
@@ -125,8 +126,15 @@ func (p *Pipeline) DecodeWith(decoder vendorin.Decoder, payload *vendorin.Payloa
 	p.moment = at
 	p.timestamp = payload.Timestamp
 	p.result = Result{}
+	payload.Brief = p.isUnread || p.hasMaxRate
 	p.report(decoder.Decode(payload, p.emit))
 	return p.result
+}
+
+// SetUnread spares the work for what only a reader of the frames would see.
+func (p *Pipeline) SetUnread(isUnread bool) {
+	p.isUnread = isUnread
+	p.mapper.SetUnread(isUnread)
 }
 
 func (p *Pipeline) mapFrame(f *vendorin.Frame) {

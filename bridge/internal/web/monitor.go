@@ -42,6 +42,11 @@ type update struct {
 	record, document []byte
 }
 
+// IsWatched reports whether a page shows the camera.
+func (m *Monitor) IsWatched() bool {
+	return m.watched.Load()
+}
+
 // Unit shows a frame of video.
 func (m *Monitor) Unit(u *media.Unit) {
 	if !m.watched.Load() {
@@ -82,8 +87,9 @@ func (m *Monitor) Document(d *metadata.Document, at time.Time, decoded bool) {
 	}
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.events = append(m.events, d.Events...)
-	m.events = m.events[max(len(m.events)-keptEvents, 0):]
+	newest := d.Events[max(len(d.Events)-keptEvents, 0):]
+	m.events = slices.Delete(m.events, 0, max(len(m.events)+len(newest)-keptEvents, 0))
+	m.events = append(m.events, newest...)
 	if len(m.viewers) == 0 {
 		return
 	}

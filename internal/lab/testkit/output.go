@@ -20,6 +20,7 @@ type Output struct {
 	config    virtual.CameraConfig
 	refusal   error
 	units     int
+	isUnread  bool
 }
 
 // Refuse makes AddCamera fail, or with nil succeed again.
@@ -27,6 +28,13 @@ func (o *Output) Refuse(err error) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	o.refusal = err
+}
+
+// SetUnread makes it say that no client plays the metadata track. It keeps the documents all the same.
+func (o *Output) SetUnread(isUnread bool) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	o.isUnread = isUnread
 }
 
 // AddCamera makes it a virtual.Server.
@@ -74,6 +82,12 @@ func (c outputCamera) Publish(d *metadata.Document, _ time.Time) {
 	c.documents = append(c.documents, d.Append(nil))
 }
 
+func (c outputCamera) HasMetadataReader() bool {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return !c.isUnread
+}
+
 func (c outputCamera) WriteUnit(int, *media.Unit) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
@@ -85,6 +99,7 @@ func (outputCamera) EditRules(func([]rules.Rule) ([]rules.Rule, error)) error {
 }
 
 func (c outputCamera) Suspend() virtual.Legacy           { return c }
+func (outputCamera) SkipDocument()                       {}
 func (outputCamera) ClosePort()                          {}
 func (outputCamera) Restart(int, *media.Track)           {}
 func (outputCamera) Present(virtual.Presentation)        {}

@@ -16,8 +16,19 @@ func (s *Scene) admit(f *vendorin.Frame, now clock.Instant) {
 }
 
 // needsLooks reports whether an object's outline, colours and details are likely to be sent.
-func (s *Scene) needsLooks(t *Track, o *vendorin.Object) bool {
-	return s.sends || s.comesInParts || t == nil || o.Hold > 0 || t.isOwed(o.Plate.Number, o.Removed)
+func (s *Scene) needsLooks(f *vendorin.Frame, t *Track, o *vendorin.Object) bool {
+	switch {
+	case t == nil || o.Hold > 0 || f.Partial || t.isOwed(o.Plate.Number, o.Removed):
+		return true // It may be drawn as it is for long, or be part of an event.
+	case s.isUnread:
+		return false
+	}
+	return s.sends || s.comesInParts
+}
+
+// SetUnread says whether nobody reads the frames.
+func (s *Scene) SetUnread(isUnread bool) {
+	s.isUnread = isUnread
 }
 
 // isOwed reports whether clients must see the track as it is now, whichever frames are sent.

@@ -55,6 +55,7 @@ type Scene struct {
 	backlog backlog
 	// comesInParts says that a frame may show objects of earlier records.
 	comesInParts bool
+	isUnread     bool
 
 	// These belong to the current document. Listed are the frame's tracks, and sources their objects in it.
 	listed  []*Track
@@ -132,15 +133,14 @@ func (s *Scene) Apply(f *vendorin.Frame, now clock.Instant) (overflow error) {
 		in.pace.note(now, len(f.Objects) > 0 || slices.ContainsFunc(f.Signals, recursWithObjects))
 	}
 	for i := range f.Objects {
-		o := &f.Objects[i]
-		t, err := s.see(s.matcher.idOf(i, o), o, in, f.Partial, now)
+		t, err := s.see(f, i, in, now)
 		if err != nil {
 			overflow = err
 		}
 		if t != nil {
 			t.wasMissed = t.lastFrame < lastWhole && t.hold == 0
 			t.lastFrame = s.frame
-			t.noteDetection(o)
+			t.noteDetection(&f.Objects[i])
 		}
 	}
 	if s.findsOwners {
@@ -164,7 +164,7 @@ func (s *Scene) Apply(f *vendorin.Frame, now clock.Instant) (overflow error) {
 		s.ptz = metadata.PTZ(f.PTZ.Value)
 		s.out.PTZ = &s.ptz
 	}
-	if s.describer.extensions {
+	if s.describer.extensions && !s.isUnread {
 		addDetails(&s.out.Details, f.Details)
 	}
 	return overflow
@@ -174,8 +174,10 @@ func recursWithObjects(signal vendorin.Signal) bool {
 	return signal.Recurs == vendorin.WithObjects
 }
 
-// see returns the object's track, or nil if it is not to be listed.
-func (s *Scene) see(id vendorin.ID, o *vendorin.Object, in *layer, partial bool, now clock.Instant) (*Track, error) {
+// see returns the track of the frame's object at an index, or nil if it is not to be listed.
+func (s *Scene) see(f *vendorin.Frame, index int, in *layer, now clock.Instant) (*Track, error) {
+	o := &f.Objects[index]
+	id := s.matcher.idOf(index, o)
 	t := s.byVendor[id]
 	if t != nil && t.lastFrame == s.frame {
 		return nil, nil // The frame lists it twice.
@@ -183,7 +185,10 @@ func (s *Scene) see(id vendorin.ID, o *vendorin.Object, in *layer, partial bool,
 	if !s.describer.describe(&s.scratch, o) {
 		return nil, nil
 	}
-	if s.needsLooks(t, o) {
+	if s.needsLooks(f, t, o) {
+		if f.Complete != nil {
+			f.Complete(index)
+		}
 		s.describer.addLooks(&s.scratch, o)
 	} else {
 		keepLooks(&s.scratch, &t.object)
@@ -205,7 +210,7 @@ func (s *Scene) see(id vendorin.ID, o *vendorin.Object, in *layer, partial bool,
 	t.hold = o.Hold
 	t.saidIdle = o.Idle
 	t.vote()
-	if partial {
+	if f.Partial {
 		keepUnsaid(&t.object, &s.scratch, o)
 	}
 	t.watchPlace(now)

@@ -89,6 +89,7 @@ func (s *Stream) Publish(d *metadata.Document, taken time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	now := time.Now()
+	defer s.releasePicture(now)
 	// The camera's own events come without a time. A document of `max_rate:` has one, though it may have no frame.
 	isDated := d.Scene != nil || !d.Time.IsZero()
 	if isDated {
@@ -101,7 +102,7 @@ func (s *Stream) Publish(d *metadata.Document, taken time.Time) {
 	if isDated {
 		s.sceneTime = d.Time
 	}
-	if !slices.ContainsFunc(s.readers, func(r *reader) bool { return r.senders[Metadata] != nil }) {
+	if !s.hasMetadataReader() {
 		return
 	}
 
@@ -120,6 +121,17 @@ func (s *Stream) Publish(d *metadata.Document, taken time.Time) {
 			s.config.Losses.Note(loss.SlowReader, r.client)
 		}
 	}
+}
+
+// HasMetadataReader reports whether a client plays the metadata track.
+func (s *Stream) HasMetadataReader() bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.hasMetadataReader()
+}
+
+func (s *Stream) hasMetadataReader() bool {
+	return slices.ContainsFunc(s.readers, func(r *reader) bool { return r.senders[Metadata] != nil })
 }
 
 // placeDocument returns the instant that a document sent now stands for, and its timestamp. Neither goes back.

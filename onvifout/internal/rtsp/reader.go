@@ -1,6 +1,7 @@
 package rtsp
 
 import (
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -35,6 +36,8 @@ type reader struct {
 	// needsStates says that the reader is new, or has missed documents.
 	needsStates bool
 	missed      missedDocuments
+	// isHolding keeps the queue back until the document of its last picture is there.
+	isHolding bool
 
 	mutex   sync.Mutex
 	pending *[]byte
@@ -101,10 +104,18 @@ func (r *reader) enqueue(limit int, fill func([]byte) []byte) bool {
 		return false
 	}
 	*r.pending = fill(*r.pending)
-	if !r.busy && len(*r.pending) > 0 {
+	if !r.busy && !r.isHolding && len(*r.pending) > 0 {
 		r.flush()
 	}
 	return true
+}
+
+// release sends what has been held.
+func (r *reader) release() {
+	if r.isHolding {
+		r.isHolding = false
+		r.enqueue(math.MaxInt, func(b []byte) []byte { return b })
+	}
 }
 
 // flush spares a reader that keeps up the cost of waking a goroutine.
@@ -139,6 +150,7 @@ func (r *reader) writeUnit(sender *rtpSender, u *media.Unit, timestamp uint32) b
 // writeDocument reports false if the reader has no room for the document.
 func (r *reader) writeDocument(rendered *rendering, timestamp uint32, at time.Time) bool {
 	sender := r.senders[Metadata]
+	r.isHolding = false
 	return r.enqueue(metadataBacklog, func(b []byte) []byte {
 		document := rendered.bytesFor(sender)
 		left := len(document)

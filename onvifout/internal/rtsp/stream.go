@@ -83,6 +83,7 @@ type Stream struct {
 	sceneAge  time.Duration
 	// lastDocument is the instant that the last document stood for.
 	lastDocument time.Time
+	pairing      pairing
 }
 
 // NewStream returns a Stream without tracks or profiles.
@@ -165,8 +166,14 @@ func (s *Stream) WriteUnit(slot Slot, u *media.Unit) bool {
 
 	timestamp := t.place(u)
 	isEntry := t.isEntry(u)
+	awaitsDocument := slot == MainVideo && s.hasMetadataReader() && s.pairing.notePicture(time.Now())
 	for _, r := range s.readers {
-		if sender := r.senders[slot]; sender != nil && (sender.decodable || isEntry) && !r.writeUnit(sender, u, timestamp) {
+		sender := r.senders[slot]
+		if sender == nil || !sender.decodable && !isEntry {
+			continue
+		}
+		r.isHolding = awaitsDocument && r.senders[Metadata] != nil
+		if !r.writeUnit(sender, u, timestamp) {
 			s.config.Losses.Note(loss.SlowReader, r.client)
 		}
 	}
