@@ -107,6 +107,7 @@ linters:
           allow:
             - github.com/onvif-bridge/onvif-bridge/bridge$
             - github.com/onvif-bridge/onvif-bridge/conformance$
+            - github.com/onvif-bridge/onvif-bridge/internal/heap$
             - github.com/onvif-bridge/onvif-bridge/internal/lab/simulator
           deny:
             - {pkg: github.com/onvif-bridge/onvif-bridge/, desc: commands use the public entry points}
