@@ -9,7 +9,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -85,15 +84,6 @@ func playWithFFmpeg(t *testing.T, url, transport string, originals []string) {
 	checkUnchanged(t, "ffmpeg over "+transport, pictureSums(t, "-rtsp_transport", transport, "-analyzeduration", "1", "-i", url, "-frames:v", "12"), originals)
 }
 
-// playWithGStreamer saves what a depayloader gives, and returns the file.
-func playWithGStreamer(t *testing.T, url, pipeline string) string {
-	t.Helper()
-	saved := filepath.Join(t.TempDir(), "saved")
-	command := fmt.Sprintf("-q rtspsrc latency=100 location=%s ! %s ! identity eos-after=40 ! filesink location=%s", url, pipeline, saved)
-	testkit.Run(t, nil, testkit.Tool(t, "gst-launch-1.0"), strings.Fields(command)...)
-	return saved
-}
-
 // payloadsOf joins the payloads of RTP packets that each follow their length.
 func payloadsOf(stream []byte) (payloads []byte) {
 	for len(stream) > 0 {
@@ -162,11 +152,11 @@ func TestRealSamplesEndToEnd(t *testing.T) {
 
 			playWithFFmpeg(t, url, "tcp", originals)
 			playWithFFmpeg(t, url, "udp", originals)
-			checkUnchanged(t, "GStreamer", pictureSums(t, "-f", c.demuxer, "-i", playWithGStreamer(t, url, c.depay)), originals)
+			checkUnchanged(t, "GStreamer", pictureSums(t, "-f", c.demuxer, "-i", testkit.PlayWithGStreamer(t, url, c.depay)), originals)
 
 			byFFmpeg := testkit.Run(t, nil, testkit.Tool(t, "ffmpeg"), "-v", "error", "-rtsp_transport", "tcp", "-analyzeduration", "1",
 				"-i", url, "-map", "0:d", "-c", "copy", "-t", "2", "-f", "data", "-")
-			byGStreamer := payloadsOf(testkit.Must(os.ReadFile(playWithGStreamer(t, url, "application/x-rtp,media=application ! rtpstreampay"))))
+			byGStreamer := payloadsOf(testkit.Must(os.ReadFile(testkit.PlayWithGStreamer(t, url, "application/x-rtp,media=application ! rtpstreampay"))))
 			for _, documents := range [][]byte{byFFmpeg, byGStreamer} {
 				if !bytes.Contains(documents, []byte(c.inDocument)) {
 					t.Errorf("no %s in %.500s", c.inDocument, documents)

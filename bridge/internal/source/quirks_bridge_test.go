@@ -8,7 +8,6 @@ import (
 	"image/jpeg"
 	"io"
 	"net/http"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -248,9 +247,7 @@ func TestWideJPEGInGStreamer(t *testing.T) {
 	testkit.Equal(t, "video", *b.status().Video, web.Video{Codec: "JPEG", Width: 2560, Height: 32})
 	testkit.Equal(t, "the snapshot's width", b.snapshotWidth(t), 2560)
 
-	saved := filepath.Join(t.TempDir(), "saved")
-	const pipeline = "-q rtspsrc latency=100 location=%s ! application/x-rtp,media=video ! rtpjpegdepay ! identity eos-after=40 ! filesink location=%s"
-	testkit.Run(t, nil, testkit.Tool(t, "gst-launch-1.0"), strings.Fields(fmt.Sprintf(pipeline, b.stream(), saved))...)
+	saved := testkit.PlayWithGStreamer(t, b.stream(), "application/x-rtp,media=video ! rtpjpegdepay")
 	originals := pictureSums(t, "-f", "mjpeg", "-i", testkit.WriteFile(t, "film", slices.Concat(slices.Concat(f.pictures...)...)))
 	got := pictureSums(t, "-f", "mjpeg", "-i", saved)
 	if len(got) < 5 {
