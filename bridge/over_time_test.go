@@ -99,7 +99,8 @@ func TestDelayDatesBoxesBackAndNothingBlanksThem(t *testing.T) {
 	answered := time.Now()
 	after = reader.Await(t, after, `ObjectId="7"`)
 	at, _ := timeOfFrame(reader.Documents()[after-1])
-	if at.Before(sent.Add(-20*time.Second-time.Millisecond)) || at.After(answered.Add(-20*time.Second)) {
+	latest := answered.Add(-20 * time.Second).Round(time.Millisecond) // As UtcTime is rounded.
+	if at.Before(sent.Add(-20*time.Second-time.Millisecond)) || at.After(latest) {
 		t.Errorf("a record that came at %s bears %s", sent, at)
 	}
 
