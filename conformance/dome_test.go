@@ -161,7 +161,7 @@ func runBeforeDome(t *testing.T, ids []string, schemas string) (results []confor
 	camera := startBridgeBefore(t, d)
 	o := disruptive(camera.ONVIF, exactly(append(ids, "SCHEMA-1")))
 	o.Schemas = schemas
-	if regexp.MustCompile(moves).MatchString(ids[0]) && !inCI() {
+	if regexp.MustCompile(moves).MatchString(ids[0]) {
 		o.URL = startProxy(t, camera, shortTimeouts())
 	}
 	before := settingsOf(t, camera.ONVIF)
