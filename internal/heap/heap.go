@@ -14,7 +14,7 @@ const (
 	// headroom is how much garbage may gather. Go's own rule, as much again as is in use, doubles the memory of a large site.
 	headroom = 32 << 20
 	// leastPercent keeps the collector from running without pause.
-	leastPercent = 15
+	leastPercent = 35
 	usualPercent = 100
 
 	checkInterval = time.Second

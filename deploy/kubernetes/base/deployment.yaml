@@ -37,7 +37,7 @@ spec:
             periodSeconds: 5
           # For 50 cameras. See docs/performance.md#sizing.
           resources:
-            requests: {cpu: 250m, memory: 128Mi}
+            requests: {cpu: 300m, memory: 128Mi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
