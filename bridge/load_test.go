@@ -109,19 +109,21 @@ func TestStalledReaderLosesWholeFramesAndGetsTheStates(t *testing.T) {
 		last := units[len(units)-1]
 		return append(slices.Clone(units[:len(units)-1]), slices.Concat(last, bytes.Repeat([]byte{0x55}, pictureSize-len(last))))
 	})
-	r := startBridge(t, engine.keys()+", source: '"+camera.URL()+"'")
+	r := startBridge(t, engine.keys()+", track_timeout: 1m, source: '"+camera.URL()+"'")
 	steady := r.play(t, testkit.ReaderOptions{})
 	stalled, resume := r.playAndStall(t)
 
-	// The object stands until the next list, and makes each document about 1 MB.
-	bulk := tag("objects", strings.Replace(onePerson[9:len(onePerson)-10], "<bb>", tag("flags", strings.Repeat("x", 1<<20))+"<bb>", 1))
-	engine.send(bulk)
+	// The object stands until the next list, and makes each counter's document 1 MB.
+	// Thirty of them are more than the reader's queue and the system's buffers hold.
+	flags := tag("flags", strings.Repeat("x", 1<<20))
+	engine.send(tag("objects", strings.Replace(onePerson[9:len(onePerson)-10], "<bb>", flags+"<bb>", 1)))
+	seen := 0
 	for n := range 30 {
 		engine.send(counter(n))
-		steady.Await(t, n, `Name="Count" Value="`+strconv.Itoa(n))
+		seen = steady.Await(t, seen, `Name="Count" Value="`+strconv.Itoa(n), "xxxxxxxx")
 	}
 	engine.send("<objects/>" + tampered)
-	steady.Await(t, 0, `"IsTamper" Value="true"`)
+	steady.Await(t, seen, `"IsTamper" Value="true"`)
 	steady.AwaitVideo(t, 500)
 	status := r.service.Status("").Cameras[0]
 	testkit.Equal(t, "status", []string{string(status.Health), status.LastError},
