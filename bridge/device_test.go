@@ -3,8 +3,10 @@ package bridge
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"maps"
 	"net/http"
+	"net/http/httptest"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -301,6 +303,24 @@ func TestProbeWritesTheDeviceKey(t *testing.T) {
 
 	_, err = Probe(t.Context(), "cam", []string{strings.Replace(deviceURL(d.URL()), domePassword, "wrong", 1)}, ListenOptions{Duration: time.Second})
 	testkit.Fails(t, err, "refused the user name or password")
+}
+
+func TestProbeSaysWhyAnONVIFCameraIsOfNoUse(t *testing.T) {
+	t.Parallel()
+	camera := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		request := string(testkit.Must(io.ReadAll(r.Body)))
+		switch {
+		case r.Method == http.MethodGet:
+			fmt.Fprint(w, "<html>Welcome</html>")
+		case strings.Contains(request, "GetCapabilities"):
+			fmt.Fprint(w, "<Envelope><Body><AResponse><Capabilities><Media><XAddr>/m</XAddr></Media></Capabilities></AResponse></Body></Envelope>")
+		default:
+			fmt.Fprint(w, "<Envelope><Body><Fault><Reason><Text>the encoder is off</Text></Reason></Fault></Body></Envelope>")
+		}
+	}))
+	defer camera.Close()
+	_, err := Probe(t.Context(), "cam", []string{camera.URL}, ListenOptions{Duration: time.Second})
+	testkit.Fails(t, err, "the encoder is off")
 }
 
 func TestStatusAndMetricsShowTheDevice(t *testing.T) {

@@ -33,13 +33,14 @@ func (p *Probe) Camera(ctx context.Context, name string, addresses []source.Addr
 
 	c := camera{video: found[0], metadata: found[last], device: behind}
 	hasMetadata := errs[last] == nil && found[last].Format.Name != ""
+	speaksONVIF := device.IsRefusal(errDevice) || device.HasNoView(errDevice)
 	switch {
 	case behind != nil:
 		errs[last] = nil
 		c.joinDevice(len(addresses) == 1, hasMetadata)
-	case device.IsRefusal(errDevice) && hasMetadata:
+	case speaksONVIF && hasMetadata:
 		note(&c.metadata.advice, "its ONVIF service would add PTZ, relays and events, but "+errDevice.Error())
-	case device.IsRefusal(errDevice) && (errs[last] == nil || source.IsWrongPath(errs[last])):
+	case speaksONVIF && (errs[last] == nil || source.IsWrongPath(errs[last])):
 		errs[last] = errDevice
 	case errDevice != nil && source.IsWrongPath(errs[last]):
 		errs[last] = fmt.Errorf("no ONVIF service answers there: %w. Nor does a format's usual path: %w", errDevice, errs[last])

@@ -36,7 +36,7 @@ func (c *client) describe(ctx context.Context, config *Config, known virtual.Dev
 	}
 	d := &description{services: s, info: known}
 	if err := c.describeView(ctx, config, d); err != nil {
-		return nil, err
+		return nil, viewError{err}
 	}
 
 	if d.info.PTZConfiguration != "" {

@@ -56,6 +56,19 @@ func (e brokenError) Error() string {
 	return "the camera's reply is " + string(e)
 }
 
+// A viewError comes from a camera that has named its services.
+type viewError struct {
+	cause error
+}
+
+func (e viewError) Error() string {
+	return e.cause.Error()
+}
+
+func (e viewError) Unwrap() error {
+	return e.cause
+}
+
 type timeoutError time.Duration
 
 func (e timeoutError) Error() string {

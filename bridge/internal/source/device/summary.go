@@ -39,6 +39,11 @@ func IsRefusal(err error) bool {
 	return is[*refusalError](err)
 }
 
+// HasNoView reports whether a camera speaks ONVIF, and has not told of video to bridge.
+func HasNoView(err error) bool {
+	return is[viewError](err)
+}
+
 // Summary is empty until the camera has answered.
 func (d *Device) Summary() Summary {
 	described, _, _ := d.state()
