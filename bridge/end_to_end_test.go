@@ -38,7 +38,7 @@ func addWithZeep(t *testing.T, url string, more ...string) (found zeepFindings) 
 func serveAsCamera(t *testing.T, contentType string, pieces [][]byte) string {
 	t.Helper()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if challenge := testkit.DigestChallenge(r.Header.Get("Authorization"), r.Method, "n", password, true); challenge != "" {
+		if challenge := testkit.DigestChallenge(r.Header.Get("Authorization"), r.Method, "n", password, "qop"); challenge != "" {
 			w.Header().Set("WWW-Authenticate", challenge)
 			w.WriteHeader(http.StatusUnauthorized)
 			return

@@ -8,8 +8,6 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/icholy/digest"
-
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/container"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/delivery"
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
@@ -90,10 +88,8 @@ func get(ctx context.Context, client *http.Client, address Address) (*http.Respo
 	if err == nil && response.StatusCode == http.StatusUnauthorized && address.HasUser() {
 		response.Body.Close()
 		request = response.Request.Clone(ctx)
-		err = authorize(request, response.Header, address)
-		if err == nil {
-			response, err = client.Do(request)
-		}
+		authorize(request, response.Header, address)
+		response, err = client.Do(request)
 	}
 	if err != nil {
 		return nil, withoutURL(err)
@@ -108,20 +104,14 @@ func get(ctx context.Context, client *http.Client, address Address) (*http.Respo
 	return nil, endpoint.StatusError{Code: response.StatusCode, Text: http.StatusText(response.StatusCode)}
 }
 
-func authorize(request *http.Request, challenges http.Header, address Address) error {
-	challenge, _ := digest.FindChallenge(challenges) // Without one, Basic is left.
-	if challenge == nil {
+func authorize(request *http.Request, challenges http.Header, address Address) {
+	digest := endpoint.FindDigest(challenges.Values("WWW-Authenticate"))
+	if digest == nil {
 		request.SetBasicAuth(address.User(), address.Password())
-		return nil
+		return
 	}
-	credentials, err := digest.Digest(challenge, digest.Options{
-		Method: request.Method, URI: request.URL.RequestURI(), Count: 1, Username: address.User(), Password: address.Password(),
-	})
-	if err != nil {
-		return err
-	}
-	request.Header.Set("Authorization", credentials.String())
-	return nil
+	header, _ := digest.Answer(address, request.Method, request.URL.RequestURI(), nil)
+	request.Header.Set("Authorization", header)
 }
 
 // withoutURL drops the URL from an error, since its query may hold a password.

@@ -145,6 +145,7 @@ func quirks() map[string]quirk {
 		"a wrong CSeq, and no reason": {behaviour: answering("", `CSeq: \d+`, "CSeq: 0", "200 OK", "200")},
 		"no Content-Type":             {behaviour: answering(base.Describe, "Content-Type.*\n", "")},
 		"501 for OPTIONS":             {behaviour: answering(base.Options, "200 OK", "501 Not Implemented")},
+		"Digest with MD5-sess":        {behaviour: testkit.Behaviour{Login: "sess", Password: password}},
 		"Digest with qop":             {behaviour: testkit.Behaviour{Login: "qop", Password: password}},
 		"0.9 s over each answer":      {behaviour: slowAnswers(), medias: h264Track + audioTrack, timeout: 5 * time.Second},
 		"6 s to the first packet":     {delay: 6 * time.Second, timeout: 5 * time.Second},

@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"bufio"
+	"crypto/md5"
 	"crypto/rand"
 	"fmt"
 	"io"
@@ -23,7 +24,7 @@ import (
 type Behaviour struct {
 	// Medias is the SDP from the first m= line on. Controls must end in the track's number, unless there is one track.
 	Medias string
-	// Login is "", "basic", "digest" or "qop". The user is admin.
+	// Login is "", "basic", "digest", "qop" or "sess". The user is admin.
 	Login, Password string
 	// Timeout is the session's, in seconds.
 	Timeout int
@@ -234,24 +235,30 @@ func (c *Camera) challenge(request *base.Request) string {
 	case b.Login == "basic":
 		return `Basic realm="camera"`
 	}
-	return DigestChallenge(strings.Join(request.Header["Authorization"], ""), string(request.Method), c.nonce, b.Password, b.Login == "qop")
+	return DigestChallenge(strings.Join(request.Header["Authorization"], ""), string(request.Method), c.nonce, b.Password, b.Login)
 }
 
-// DigestChallenge returns "" if an Authorization header proves admin's password.
-func DigestChallenge(authorization, method, nonce, password string, qop bool) string {
+// DigestChallenge returns "" if an Authorization header proves admin's password. The form is digest, qop or sess.
+func DigestChallenge(authorization, method, nonce, password, form string) string {
 	challenge := &digest.Challenge{Realm: "camera", Nonce: nonce}
 	text := fmt.Sprintf(`Digest realm="camera", nonce=%q`, nonce)
-	if qop {
+	if form == "qop" || form == "sess" {
 		challenge.QOP = []string{"auth"}
 		text += `, qop="auth"`
 	}
+	if form == "sess" {
+		text += ", algorithm=MD5-sess"
+	}
 	given, err := digest.ParseCredentials(authorization)
-	if err != nil {
+	if err != nil || form == "sess" && given.Algorithm != "MD5-sess" {
 		return text
 	}
-	want := Must(digest.Digest(challenge, digest.Options{
-		Method: method, URI: given.URI, Count: given.Nc, Cnonce: given.Cnonce, Username: "admin", Password: password,
-	}))
+	options := digest.Options{Method: method, URI: given.URI, Count: given.Nc, Cnonce: given.Cnonce, Username: "admin", Password: password}
+	if form == "sess" {
+		user := md5.Sum([]byte("admin:camera:" + password))
+		options.A1 = fmt.Sprintf("%x", md5.Sum(fmt.Appendf(nil, "%x:%s:%s", user, nonce, given.Cnonce)))
+	}
+	want := Must(digest.Digest(challenge, options))
 	if given.Response != want.Response {
 		return text
 	}

@@ -7,11 +7,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/beevik/etree"
-	"github.com/icholy/digest"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 )
@@ -161,18 +159,15 @@ func (c *client) logInAgain(ctx context.Context, r request, refused method, refu
 
 // A challenge is a camera's demand for HTTP Digest or, without digest, for Basic.
 type challenge struct {
-	digest *digest.Challenge
-	uses   atomic.Int32
+	digest *endpoint.Digest
 }
 
 func findChallenge(header http.Header) *challenge {
-	if found, _ := digest.FindChallenge(header); found != nil { // Without one, Basic is left.
-		for i, quality := range found.QOP {
-			found.QOP[i] = strings.TrimSpace(quality)
-		}
-		return &challenge{digest: found}
+	offers := header.Values("WWW-Authenticate")
+	if digest := endpoint.FindDigest(offers); digest != nil {
+		return &challenge{digest: digest}
 	}
-	for _, offer := range header.Values("WWW-Authenticate") {
+	for _, offer := range offers {
 		if strings.HasPrefix(strings.ToLower(offer), "basic") {
 			return &challenge{}
 		}
@@ -190,9 +185,7 @@ func (c *challenge) answer(r *http.Request, login endpoint.Address) (proof strin
 		r.SetBasicAuth(login.User(), login.Password())
 		return strings.TrimPrefix(r.Header.Get("Authorization"), "Basic ")
 	}
-	credentials, _ := digest.Digest(c.digest, digest.Options{ // FindChallenge returns only those that can be answered.
-		Method: r.Method, URI: r.URL.RequestURI(), GetBody: r.GetBody, Count: int(c.uses.Add(1)), Username: login.User(), Password: login.Password(),
-	})
-	r.Header.Set("Authorization", credentials.String())
-	return credentials.Response
+	header, proof := c.digest.Answer(login, r.Method, r.URL.RequestURI(), r.GetBody)
+	r.Header.Set("Authorization", header)
+	return proof
 }

@@ -1,42 +1,33 @@
 package rtsp
 
 import (
-	"net/http"
-
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
-	"github.com/icholy/digest"
 
 	"github.com/onvif-bridge/onvif-bridge/bridge/internal/source/endpoint"
 )
 
 // A digestLogin answers Digest challenges in gortsplib's place, which knows
-// neither qop nor a nonce that changes during the session.
+// neither qop, nor MD5-sess, nor a nonce that changes during the session.
 type digestLogin struct {
-	address   endpoint.Address
-	challenge *digest.Challenge
-	count     int
+	address endpoint.Address
+	digest  *endpoint.Digest
 }
 
 func (l *digestLogin) onResponse(response *base.Response) {
-	if response.StatusCode == base.StatusUnauthorized {
-		challenges := http.Header{"Www-Authenticate": response.Header["WWW-Authenticate"]}
-		if challenge, err := digest.FindChallenge(challenges); err == nil {
-			l.challenge = challenge
-			l.count = 0
-		}
+	if response.StatusCode != base.StatusUnauthorized {
+		return
+	}
+	if digest := endpoint.FindDigest(response.Header["WWW-Authenticate"]); digest != nil {
+		l.digest = digest
+		// gortsplib asks again only after a challenge that it knows. Its own answer is replaced.
+		response.Header["WWW-Authenticate"] = base.HeaderValue{`Digest realm="r", nonce="n"`}
 	}
 }
 
 func (l *digestLogin) onRequest(request *base.Request) {
-	if l.challenge == nil || !l.address.HasUser() {
+	if l.digest == nil || !l.address.HasUser() {
 		return
 	}
-	l.count++
-	credentials, err := digest.Digest(l.challenge, digest.Options{
-		Method: string(request.Method), URI: request.URL.CloneWithoutCredentials().String(), Count: l.count,
-		Username: l.address.User(), Password: l.address.Password(),
-	})
-	if err == nil {
-		request.Header["Authorization"] = base.HeaderValue{credentials.String()}
-	}
+	header, _ := l.digest.Answer(l.address, string(request.Method), request.URL.CloneWithoutCredentials().String(), nil)
+	request.Header["Authorization"] = base.HeaderValue{header}
 }
