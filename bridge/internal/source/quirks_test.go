@@ -191,7 +191,7 @@ func quirks() map[string]quirk {
 		"a width that overflows, and framesize": {
 			codec: mjpeg, width: 2560, medias: jpegTrack + "a=framesize:26 2560-32\n", pack: sizeInHeader(64, 4), header: payloadType(26), check: isWide,
 		},
-		"quantization tables sent once":     {codec: mjpeg, pack: tablesOnce},
+		"quantization tables sent once":     {codec: mjpeg, pack: tablesOnce, encoded: []string{"-q:v", "4"}}, // At a fixed quality, or the tables would change.
 		"JPEG with no end marker":           {codec: mjpeg, part: cutBy(2, withLength), encoded: alsoInFFmpeg},
 		"JPEG with no end marker or length": {codec: mjpeg, part: cutBy(2, withoutLength)},
 		"4:2:2 as ffmpeg writes it":         {codec: mjpeg, part: withLength, encoded: []string{"-pix_fmt", "yuvj422p"}},
