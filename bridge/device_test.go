@@ -180,6 +180,19 @@ func TestOnlyListedOperationsAreForwardedAndOnlyForOperators(t *testing.T) {
 		testkit.Equal(t, operation, viewer.Try(operation, arguments).Fault(), "ter:NotAuthorized")
 	}
 	viewer.Call(t, "tptz:GetStatus", inMain+"<tds:SystemReboot/>")
+	checkNoneForwarded := func(operations []string) {
+		for _, operation := range operations {
+			_, name, _ := strings.Cut(operation, ":")
+			isForwarded := slices.ContainsFunc(r.dome.Calls(), func(c dome.Call) bool { return strings.Contains(c.Body, ":"+name) })
+			testkit.Equal(t, name+" at the camera", isForwarded, false)
+		}
+	}
+	checkNoneForwarded(slices.Collect(maps.Keys(changes)))
+	operator := r.client()
+	operator.User = "operator"
+	operator.Call(t, "tptz:Stop", inMain)
+
+	// The reboot comes last, since it restarts the bridge's own camera.
 	kept := []string{
 		"tds:CreateUsers", "tds:SetUser", "tds:GetUsers", "tds:SetNetworkInterfaces", "tds:SetNTP", "tds:SetSystemDateAndTime", "tds:StartFirmwareUpgrade",
 		"trt:SetVideoEncoderConfiguration", "tr2:SetVideoEncoderConfiguration", "tptz:SystemReboot", "tds:SetSystemFactoryDefault", "tds:SystemReboot",
@@ -187,13 +200,7 @@ func TestOnlyListedOperationsAreForwardedAndOnlyForOperators(t *testing.T) {
 	for _, operation := range kept {
 		admin.Try(operation, `<Configuration token="video_main"/>`)
 	}
-	for _, operation := range slices.Concat(kept, slices.Collect(maps.Keys(changes))) {
-		_, name, _ := strings.Cut(operation, ":")
-		testkit.Equal(t, name+" at the camera", slices.ContainsFunc(r.dome.Calls(), func(c dome.Call) bool { return strings.Contains(c.Body, ":"+name) }), false)
-	}
-	operator := r.client()
-	operator.User = "operator"
-	operator.Call(t, "tptz:Stop", inMain)
+	checkNoneForwarded(kept)
 }
 
 func TestServicesAreWhatTheCameraHasAndForwardAllows(t *testing.T) {
