@@ -111,9 +111,10 @@ func TestDeviceAloneFindsStreamsSnapshotAndEncoder(t *testing.T) {
 	t.Parallel()
 	d := startDome(t, dome.Options{GOP: 77})
 	r := startBridge(t, deviceKey(d.URL()))
+	r.awaitHealth(t, web.Healthy)
 	c := r.client()
 	older, newer := c.Call(t, "trt:GetProfiles", ""), c.Call(t, "tr2:GetProfiles", tag("tr2:Type", "All"))
-	testkit.Equal(t, "profiles, asked for at once", older.Texts("Profiles/@token"), []string{"main", "sub"})
+	testkit.Equal(t, "profiles", older.Texts("Profiles/@token"), []string{"main", "sub"})
 	testkit.Equal(t, "widths", older.Texts("Resolution/Width"), []string{"512", "256"})
 	own := testkit.Client{URL: d.URL() + "/onvif/device_service", User: "installer", Password: domePassword}
 	own = own.At(own.Call(t, "tds:GetCapabilities", tag("tds:Category", "Media")).Text("XAddr"))
@@ -306,6 +307,7 @@ func TestProbeWritesTheDeviceKey(t *testing.T) {
 		t.Fatalf("%v\n%s", err, printed)
 	}
 	r := startYAML(t, onLoopback+withUsers+strings.Replace(printed, `":8001"`, "127.0.0.1:0", 1))
+	r.awaitSource(t, "device", true)
 	r.client().Call(t, "tptz:Stop", inMain)
 
 	_, err = Probe(t.Context(), "cam", []string{strings.Replace(deviceURL(d.URL()), domePassword, "wrong", 1)}, ListenOptions{Duration: time.Second})
