@@ -31,7 +31,7 @@ func hasVideo(r *sourcetest.Received) bool { return len(r.Units) > 2 }
 
 func TestRTSPLogins(t *testing.T) {
 	t.Parallel()
-	for _, login := range []string{"basic", "digest", "qop", "sess"} {
+	for _, login := range []string{"basic", "digest", "qop", "sess", "sha"} {
 		camera := testkit.NewCamera(t, testkit.Behaviour{Medias: testkit.H264Media, Login: login, Password: awkwardPassword})
 		camera.Film(t, 1400, nil)
 		s, _ := start(t, "rtsp://admin:"+awkwardPassword+"@"+camera.Host, Options{Video: true, UDP: login == "digest"})
@@ -85,7 +85,7 @@ func TestParameterSetsOfTheSDPGoInBand(t *testing.T) {
 
 func TestHTTPLogins(t *testing.T) {
 	t.Parallel()
-	for _, login := range []string{"basic", "digest", "qop", "sess"} {
+	for _, login := range []string{"basic", "digest", "qop", "sess", "sha"} {
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			challenge := testkit.DigestChallenge(r.Header.Get("Authorization"), r.Method, "n", awkwardPassword, login)
 			if _, password, sent := r.BasicAuth(); login == "basic" {

@@ -24,7 +24,7 @@ import (
 type Behaviour struct {
 	// Medias is the SDP from the first m= line on. Controls must end in the track's number, unless there is one track.
 	Medias string
-	// Login is "", "basic", "digest", "qop" or "sess". The user is admin.
+	// Login is "", "basic", "digest", "qop", "sess" or "sha". The user is admin.
 	Login, Password string
 	// Timeout is the session's, in seconds.
 	Timeout int
@@ -238,16 +238,20 @@ func (c *Camera) challenge(request *base.Request) string {
 	return DigestChallenge(strings.Join(request.Header["Authorization"], ""), string(request.Method), c.nonce, b.Password, b.Login)
 }
 
-// DigestChallenge returns "" if an Authorization header proves admin's password. The form is digest, qop or sess.
+// DigestChallenge returns "" if an Authorization header proves admin's password. The form is digest, qop, sess or sha.
 func DigestChallenge(authorization, method, nonce, password, form string) string {
 	challenge := &digest.Challenge{Realm: "camera", Nonce: nonce}
 	text := fmt.Sprintf(`Digest realm="camera", nonce=%q`, nonce)
-	if form == "qop" || form == "sess" {
+	if form != "digest" {
 		challenge.QOP = []string{"auth"}
 		text += `, qop="auth"`
 	}
-	if form == "sess" {
+	switch form {
+	case "sess":
 		text += ", algorithm=MD5-sess"
+	case "sha":
+		challenge.Algorithm = "SHA-256"
+		text += ", algorithm=SHA-256"
 	}
 	given, err := digest.ParseCredentials(authorization)
 	if err != nil || form == "sess" && given.Algorithm != "MD5-sess" {
