@@ -27,6 +27,7 @@ import (
 
 const (
 	answerTimeout = 10 * time.Second
+	teardownWait  = 2 * time.Second
 	maxResponse   = 1 << 20
 	// backlog holds the packets that come while a case waits for something else.
 	backlog = 1 << 14
@@ -74,6 +75,7 @@ type Client struct {
 
 	sequence, uses int
 	session        string
+	isTornDown     bool
 	challenge      *digest.Challenge
 
 	life     context.Context //nolint:containedctx // It ends with the connection, and tells why.
@@ -122,8 +124,14 @@ func (c *Client) own(socket io.Closer) {
 	})
 }
 
-// Close drops the connection.
+// Close drops the connection. It first ends a session over UDP, which would play on to ports that others may be given.
 func (c *Client) Close() {
+	if c.Transport == UDP && c.session != "" && !c.isTornDown {
+		c.Last = &soap.Exchange{} // A failure's report keeps its own exchange.
+		ctx, cancel := context.WithTimeout(c.life, teardownWait)
+		defer cancel()
+		_, _ = c.Do(ctx, "TEARDOWN", c.URL) // If it fails, the session times out.
+	}
 	c.end(nil)
 	c.routines.Wait()
 }
@@ -140,8 +148,11 @@ func (c *Client) Do(ctx context.Context, method, target string, headers ...strin
 		if challenge, missing := digest.FindChallenge(http.Header(response.Header)); missing == nil {
 			c.challenge = challenge
 			c.uses = 0
-			return c.roundTrip(ctx, method, target, headers)
+			response, err = c.roundTrip(ctx, method, target, headers)
 		}
+	}
+	if method == "TEARDOWN" && response.Status == http.StatusOK {
+		c.isTornDown = true
 	}
 	return response, err
 }
