@@ -2,7 +2,6 @@ package rtsp
 
 import (
 	"context"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"net"
@@ -12,10 +11,7 @@ import (
 	"strings"
 )
 
-var (
-	interleaved = regexp.MustCompile(`interleaved=(\d+)`)
-	namedSSRC   = regexp.MustCompile(`ssrc=([[:xdigit:]]{8})\b`)
-)
+var interleaved = regexp.MustCompile(`interleaved=(\d+)`)
 
 // A packet is RTP on an even channel, and RTCP on the next.
 type packet struct {
@@ -37,9 +33,6 @@ func (c *Client) Setup(ctx context.Context, media Media) (*Track, Response, erro
 	response, err := c.Do(ctx, "SETUP", media.URL, "Transport: "+transport)
 	if chosen := interleaved.FindStringSubmatch(response.Header.Get("Transport")); chosen != nil {
 		track.channel, _ = strconv.Atoi(chosen[1]) // The device has the last word.
-	}
-	if named := namedSSRC.FindStringSubmatch(response.Header.Get("Transport")); named != nil && c.Transport == UDP {
-		track.ssrc, _ = hex.DecodeString(named[1]) // The pattern has only hex digits.
 	}
 	c.isTornDown = false
 	c.session, _, _ = strings.Cut(response.Header.Get("Session"), ";")
@@ -105,11 +98,6 @@ func (c *Client) Receive(ctx context.Context) (*Track, *Unit, error) {
 		}
 		return nil, nil, fmt.Errorf("a packet came on channel %d, which was not set up", p.channel)
 	case <-ctx.Done():
-		for _, track := range c.tracks {
-			if track.hasStrays && track.previous == nil {
-				return nil, nil, fmt.Errorf("the %s track has had only packets of another SSRC than SETUP has named", track.Kind)
-			}
-		}
 		return nil, nil, ctx.Err()
 	case <-c.life.Done():
 		return nil, nil, context.Cause(c.life)

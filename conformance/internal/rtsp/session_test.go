@@ -58,25 +58,18 @@ func TestASessionOverUDPIsTornDownOnce(t *testing.T) {
 	}
 }
 
-func TestDatagramsOfAnotherStreamAreLeftOut(t *testing.T) {
+func TestAnotherSSRCOverUDPIsAFault(t *testing.T) {
 	c, _ := setUpOverUDP(t)
 	defer c.Close()
-	receive := func(channel int, data []byte) *Unit {
+	receive := func(channel int, data []byte) error {
 		c.deliver(channel, data)
-		_, unit, err := c.Receive(t.Context())
-		testkit.Check(err)
-		return unit
+		_, _, err := c.Receive(t.Context())
+		return err
 	}
 	picture := func(ssrc uint32) []byte {
 		return testkit.Must(rtp.Packet{Header: rtp.Header{Version: 2, PayloadType: 96, Marker: true, SSRC: ssrc}}.Marshal())
 	}
-	testkit.Equal(t, "a stray picture is taken", receive(0, picture(8)) != nil, false)
-	over, cancel := context.WithCancel(t.Context())
-	cancel()
-	_, _, err := c.Receive(over)
-	testkit.Fails(t, err, "only packets of another SSRC")
-
-	testkit.Equal(t, "its own picture is taken", receive(0, picture(7)) != nil, true)
-	receive(1, testkit.Must(rtcp.SenderReport{SSRC: 8}.Marshal()))
-	testkit.Equal(t, "a stray report is taken", !c.tracks[0].Clock().IsZero(), false)
+	testkit.Check(receive(0, picture(7)))
+	testkit.Fails(t, receive(0, picture(8)), "the SSRC of the video track changes")
+	testkit.Fails(t, receive(1, testkit.Must(rtcp.SenderReport{SSRC: 8}.Marshal())), "a sender report is for another SSRC")
 }

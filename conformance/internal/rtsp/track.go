@@ -1,7 +1,6 @@
 package rtsp
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"strconv"
@@ -25,19 +24,10 @@ type Track struct {
 	lossless bool
 	previous *rtp.Header
 	report   *rtcp.SenderReport
-	// ssrc is set if SETUP has named one for UDP, where a stream that another client has left may reach the port too.
-	ssrc      []byte
-	hasStrays bool
 
 	payloads [][]byte
 	size     int
 	damaged  bool
-}
-
-func (t *Track) isStray(ssrc uint32) bool {
-	isStray := t.ssrc != nil && ssrc != binary.BigEndian.Uint32(t.ssrc)
-	t.hasStrays = t.hasStrays || isStray
-	return isStray
 }
 
 // addRTP returns the unit that a packet's marker ends. Over UDP, a unit that has lost a packet is left out.
@@ -47,8 +37,6 @@ func (t *Track) addRTP(data []byte) (*Unit, error) {
 	switch {
 	case err != nil || p.Version != 2:
 		return nil, fmt.Errorf("a packet of the %s track is not RTP version 2", t.Kind)
-	case t.isStray(p.SSRC):
-		return nil, nil
 	case strconv.Itoa(int(p.PayloadType)) != t.payloadType:
 		return nil, fmt.Errorf("the %s track has payload type %d, and its description says %s", t.Kind, p.PayloadType, t.payloadType)
 	case t.previous == nil:
@@ -83,7 +71,7 @@ func (t *Track) addRTCP(data []byte) error {
 		return fmt.Errorf("the RTCP of the %s track is invalid: %w", t.Kind, err)
 	}
 	for _, p := range packets {
-		if report, ok := p.(*rtcp.SenderReport); ok && !t.isStray(report.SSRC) {
+		if report, ok := p.(*rtcp.SenderReport); ok {
 			if t.previous != nil && report.SSRC != t.previous.SSRC {
 				return errors.New("a sender report is for another SSRC than its track's")
 			}
